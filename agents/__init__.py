@@ -1,0 +1,1 @@
+"""The heuristics and teams that teamsim ships, one package for each problem."""

@@ -1,0 +1,35 @@
+"""Heuristics for the prize-collecting TSP. The teams are the TOML files beside them."""
+
+from .add_vertices import add_vertices
+from .arbitrary_insertion import arbitrary_insertion
+from .consensus import common_edges, common_vertices, differing_vertices
+from .drop_vertices import drop_vertices
+from .dynamic_insertion import dynamic_insertion
+from .edge_insertion import edge_insertion
+from .lin_kernighan import lin_kernighan
+from .or_opt import or_opt
+from .prize_weighted_insertion import prize_weighted_insertion
+from .random_tour import random_tour
+from .rebuild_from_edges import rebuild_from_edges
+from .rebuild_from_vertices import rebuild_from_vertices
+from .static_insertion import static_insertion
+from .swap_vertices import swap_vertices
+
+HEURISTICS = [
+    random_tour,
+    arbitrary_insertion,
+    static_insertion,
+    dynamic_insertion,
+    edge_insertion,
+    prize_weighted_insertion,
+    add_vertices,
+    drop_vertices,
+    swap_vertices,
+    or_opt,
+    lin_kernighan,
+    common_vertices,
+    differing_vertices,
+    common_edges,
+    rebuild_from_vertices,
+    rebuild_from_edges,
+]

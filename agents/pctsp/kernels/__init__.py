@@ -1,0 +1,1 @@
+"""Data structures and moves that several PCTSP agents share."""

@@ -1,0 +1,5 @@
+"""`python -m teamsim`."""
+
+from teamsim.terminal.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""Agents, memories, the simulated clock and the run record. Nothing here knows a problem."""

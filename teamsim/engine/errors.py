@@ -1,0 +1,27 @@
+"""The errors that teamsim raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, an option or a team cannot be used. The message names the cause."""
+
+    @classmethod
+    def at(cls, source: object, line: int | None, cause: str) -> "InputError":
+        return cls(f"{source}: {cause}" if line is None else f"{source}, line {line}: {cause}")
+
+    @classmethod
+    def unknown(cls, what: str, name: object, known: Iterable[str]) -> "InputError":
+        choices = list(known)
+        if close := get_close_matches(str(name), choices, n=1, cutoff=0.75):
+            return cls(f"unknown {what} {name!r}; did you mean {close[0]!r}?")
+        return cls(f"unknown {what} {name!r}; the choices are: {', '.join(choices) or 'none'}")
+
+
+class Infeasible(ValueError):
+    """A solution breaks a rule of its problem. The message says which."""
+
+
+class RunError(RuntimeError):
+    """A run broke and has no result to give."""

@@ -1,0 +1,93 @@
+"""The agents' contract: a heuristic is a plain function, and this module says what it is handed."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from teamsim.engine.problem import Array
+
+STEPS_PER_SECOND = 10**9
+"""Kernels weigh their steps so that each takes about a nanosecond."""
+
+COMPLETE = "solution"
+"""The kind of a complete solution. Any other kind names a sort of partial solution."""
+
+
+class Budget(NamedTuple):
+    """The work that one call may do, and its own count of what it did. Compiled code can take it."""
+
+    steps: int
+    spent: Array
+
+    @classmethod
+    def of(cls, steps: int) -> "Budget":
+        return cls(steps, np.zeros(1, np.int64))
+
+    def spend(self, steps: int) -> None:
+        self.spent[0] += steps
+
+    @property
+    def exhausted(self) -> bool:
+        return bool(self.spent[0] >= self.steps)
+
+
+@dataclass(frozen=True)
+class Heuristic:
+    """A function `(instance, inputs, rng, budget, **parameters)` and what a team must know of it.
+
+    The function returns one solution, a list of them, or None. If it has a parameter `state`, that
+    is a dict of arrays and numbers which it may change, and which its next job gets back.
+    """
+
+    function: Callable[..., Any]
+    inputs: int = 1
+    takes: str = COMPLETE
+    gives: str = COMPLETE
+    repeats: bool = True
+    """Whether it is worth calling again on the same input. If not, it is given each entry once."""
+    refuses: Callable[[Any], str | None] | None = None
+    """Given the instance, why the heuristic cannot work on it, or None."""
+
+    def __call__(self, *arguments: Any, **parameters: Any) -> Any:
+        return self.function(*arguments, **parameters)
+
+    @property
+    def name(self) -> str:
+        return self.function.__name__.replace("_", "-")
+
+    @property
+    def summary(self) -> str:
+        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+
+    @property
+    def has_state(self) -> bool:
+        return "state" in inspect.signature(self.function).parameters
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The tunable parameters with their defaults."""
+        extra = list(inspect.signature(self.function).parameters.values())[4:]
+        return {each.name: each.default for each in extra if each.name != "state"}
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        # The decorator hides the function's name from pickle, which would then copy it by value.
+        module = inspect.getmodule(self.function)
+        name = self.function.__name__
+        if module and module.__name__ != "__main__" and getattr(module, name, None) is self:
+            return getattr, (module, name)
+        return Heuristic, (self.function, self.inputs, self.takes, self.gives, self.repeats, self.refuses)
+
+
+def heuristic(
+    *,
+    inputs: int = 1,
+    takes: str = COMPLETE,
+    gives: str = COMPLETE,
+    repeats: bool = True,
+    refuses: Callable[[Any], str | None] | None = None,
+) -> Callable[[Callable[..., Any]], Heuristic]:
+    """Declare how a function is to be used. See `Heuristic` for the meaning of each argument."""
+    return lambda function: Heuristic(function, inputs, takes, gives, repeats, refuses)

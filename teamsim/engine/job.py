@@ -1,0 +1,139 @@
+"""One job: calls of one heuristic on a batch of inputs, as a worker carries them out."""
+
+import hashlib
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from msgspec import Struct, field
+
+from teamsim.engine import codec
+from teamsim.engine.errors import Infeasible
+from teamsim.engine.heuristic import COMPLETE, Budget, Heuristic
+from teamsim.engine.problem import Instance, Solution
+from teamsim.engine.team import Team
+
+Packed = tuple[bytes, tuple[int, ...]]
+"""A solution's bytes and shape, which cross a pipe far faster than a pickled array."""
+
+
+class Job(Struct, gc=False):
+    agent: str
+    seed: int
+    budget: int
+    calls: list[list[Packed]]
+    state: bytes | None
+
+
+class Output(Struct, gc=False):
+    call: int
+    solution: Packed
+    value: float
+    key: bytes
+    finished: bool
+    """Whether the call ended by itself, rather than for want of budget."""
+
+
+class Report(Struct, gc=False):
+    outputs: list[Output] = field(default_factory=list)
+    calls: int = 0
+    steps: int = 0
+    cpu_seconds: float = 0.0
+    state: bytes | None = None
+    failure: str | None = None
+
+
+class Recipe(NamedTuple):
+    heuristic: Heuristic
+    parameters: dict[str, Any]
+    has_state: bool
+
+
+def pack(solution: Solution) -> Packed:
+    return solution.tobytes(), solution.shape
+
+
+def unpack(packed: Packed) -> Solution:
+    """An array over immutable bytes, so that no heuristic can change its input."""
+    return np.ndarray(packed[1], np.int32, packed[0])
+
+
+def key_of(packed: Packed) -> bytes:
+    return hashlib.sha1(packed[0], usedforsecurity=False).digest()
+
+
+class JobRunner:
+    """All that a worker needs to run the jobs of one team on one instance."""
+
+    def __init__(self, instance: Instance, team: Team) -> None:
+        self._model = instance.model
+        self._instance_type = type(instance)
+        self._recipes = {
+            name: Recipe(
+                heuristic, _typed(team.spec.members[name].parameters, heuristic), heuristic.has_state
+            )
+            for name, heuristic in team.heuristics.items()
+        }
+
+    def __call__(self, job: Job, compile_seconds: Callable[[], float]) -> Report:
+        """Run calls until the budget is spent. Each call may use the whole budget, so that none is
+        cut short by the one before it."""
+        heuristic, parameters, has_state = self._recipes[job.agent]
+        rng = np.random.default_rng(job.seed)
+        report = Report()
+        try:
+            if has_state:
+                parameters = parameters | {"state": codec.decode(job.state) if job.state else {}}
+            for inputs in job.calls:
+                budget = Budget.of(job.budget)
+                solutions = tuple(map(unpack, inputs))
+                began = time.thread_time() - compile_seconds()
+                returned = heuristic.function(self._model, solutions, rng, budget, **parameters)
+                report.cpu_seconds += max(0.0, time.thread_time() - compile_seconds() - began)
+                steps = max(0, int(budget.spent[0])) or job.budget
+                finished = not budget.exhausted
+                for solution in _solutions_in(returned):
+                    report.outputs.append(self._output(report.calls, solution, heuristic, finished))
+                report.calls += 1
+                report.steps += steps
+                if report.steps >= job.budget:
+                    break
+            if has_state:
+                report.state = codec.encode(parameters["state"])
+        except Infeasible as error:
+            return Report(failure=f"it returned an invalid solution: {error}")
+        except (Exception, SystemExit) as error:
+            return Report(failure=f"it raised {type(error).__name__}: {str(error).strip()[:300]}")
+        return report
+
+    def _output(self, call: int, solution: Solution, heuristic: Heuristic, finished: bool) -> Output:
+        value = 0.0
+        if heuristic.gives == COMPLETE:
+            solution, value = self._instance_type.evaluate(self._model, solution)
+            value = value.item() if isinstance(value, np.generic) else value
+        packed = pack(np.asarray(solution, np.int32))
+        return Output(call, packed, value, key_of(packed), finished)
+
+
+def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:
+    """`1` where the default is a float would make numba compile the kernel a second time."""
+    defaults = heuristic.parameters
+    return {key: float(value) if type(defaults[key]) is float else value for key, value in parameters.items()}
+
+
+def _solutions_in(returned: Any) -> list[Solution]:
+    if returned is None:
+        return []
+    is_several = isinstance(returned, list | tuple) and not (returned and np.isscalar(returned[0]))
+    return [as_solution(each) for each in (returned if is_several else [returned])]
+
+
+def as_solution(items: Any) -> Solution:
+    """A read-only copy with the type that kernels are compiled for."""
+    array = np.asarray(items)
+    if array.dtype != np.int32:
+        if array.size and (array.dtype.kind not in "biu" or np.abs(array).max() >= 2**31):
+            raise Infeasible("it is not an array of 32-bit integers")
+        array = array.astype(np.int32)
+    return unpack(pack(array))

@@ -1,0 +1,155 @@
+"""The shared memories: ranked ones for complete solutions, queues for partial ones."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from bisect import insort
+from random import Random
+
+from msgspec import Struct, field
+
+from teamsim.engine.policies import ACCEPTANCE, DESTRUCTION, SELECTION
+from teamsim.engine.problem import Array, Solution
+from teamsim.engine.team import MemorySpec
+
+
+class Entry(Struct, eq=False, gc=False, array_like=True):
+    number: int
+    solution: Solution
+    value: float | int
+    key: bytes
+    """A hash of the solution."""
+    author: str
+    parents: list[int]
+    trail: Array
+    """Each agent's unpaid part in this entry's ancestry; see `credit`."""
+    seen_by: set[str] = field(default_factory=set)
+
+
+class Memory(ABC):
+    """Agents hold `lock` while they use a memory. `reader` names an agent that wants only what is new
+    to it, and is None for one that takes anything."""
+
+    def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
+        self.name = name
+        self.spec = spec
+        self.capacity = capacity
+        self.entries: list[Entry] = []
+        self.lock = asyncio.Lock()
+
+    @abstractmethod
+    def can_give(self, count: int, reader: str | None) -> bool: ...
+
+    @abstractmethod
+    def take(
+        self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
+    ) -> list[list[Entry]]:
+        """The inputs of up to `calls` calls, `count` different entries for each."""
+
+    @abstractmethod
+    def give_back(self, inputs: list[Entry], reader: str | None) -> None:
+        """Undo the taking of one call's inputs, which the job had no budget left for."""
+
+    @abstractmethod
+    def offer(self, entry: Entry, random: Random) -> bool:
+        """Whether the entry was accepted."""
+
+    @property
+    def room(self) -> int | None:
+        """How many more entries writers may produce, or None if there is no limit."""
+        return None
+
+    def restore(self, entries: list[Entry]) -> None:
+        self.entries = entries
+
+
+class RankedMemory(Memory):
+    """Distinct complete solutions, best first. The policies apply once it is full."""
+
+    def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
+        super().__init__(name, spec, capacity)
+        self._keys: set[bytes] = set()
+        self._up_to_date: set[str] = set()
+        """Readers known to have seen every entry, which saves looking again."""
+
+    def can_give(self, count: int, reader: str | None) -> bool:
+        if len(self.entries) < count or reader in self._up_to_date:
+            return False
+        if reader is None or any(reader not in entry.seen_by for entry in self.entries):
+            return True
+        self._up_to_date.add(reader)
+        return False
+
+    def take(
+        self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
+    ) -> list[list[Entry]]:
+        select = SELECTION[selection or self.spec.selection]
+        if reader is None:
+            firsts = [self.entries[select(len(self.entries), random)] for _ in range(calls)]
+        else:
+            unseen = [entry for entry in self.entries if reader not in entry.seen_by]
+            firsts = [unseen.pop(select(len(unseen), random)) for _ in range(min(calls, len(unseen)))]
+            for entry in firsts:
+                entry.seen_by.add(reader)
+        groups = [[first] for first in firsts]
+        for group in groups if count > 1 else ():
+            others = self.entries.copy()
+            others.remove(group[0])
+            group += [others.pop(select(len(others), random)) for _ in range(count - 1)]
+        return groups
+
+    def give_back(self, inputs: list[Entry], reader: str | None) -> None:
+        if reader is not None:
+            inputs[0].seen_by.discard(reader)
+            self._up_to_date.discard(reader)
+
+    def offer(self, entry: Entry, random: Random) -> bool:
+        if entry.key in self._keys:
+            return False
+        if len(self.entries) >= self.capacity:
+            best, worst = self.entries[0].value, self.entries[-1].value
+            if not ACCEPTANCE[self.spec.acceptance](entry.value, best, worst, self.spec.tolerance):
+                return False
+            victim = self.entries.pop(DESTRUCTION[self.spec.destruction](len(self.entries), random))
+            self._keys.remove(victim.key)
+        insort(self.entries, entry, key=lambda each: each.value)
+        self._keys.add(entry.key)
+        self._up_to_date.clear()
+        return True
+
+    def restore(self, entries: list[Entry]) -> None:
+        super().restore(entries)
+        self._keys = {entry.key for entry in entries}
+
+
+class QueueMemory(Memory):
+    """Partial solutions, first in, first out. Writers wait while it is full; what jobs already under
+    way bring in past the capacity pushes out the oldest entries."""
+
+    def can_give(self, count: int, reader: str | None) -> bool:
+        return len(self.entries) >= count
+
+    def take(
+        self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
+    ) -> list[list[Entry]]:
+        taken = min(calls, len(self.entries) // count) * count
+        groups = [self.entries[start : start + count] for start in range(0, taken, count)]
+        del self.entries[:taken]
+        return groups
+
+    def give_back(self, inputs: list[Entry], reader: str | None) -> None:
+        self.entries[:0] = inputs
+        del self.entries[: -self.capacity]
+
+    def offer(self, entry: Entry, random: Random) -> bool:
+        self.entries.append(entry)
+        del self.entries[: -self.capacity]
+        return True
+
+    @property
+    def room(self) -> int:
+        return self.capacity - len(self.entries)
+
+
+def build_memory(name: str, spec: MemorySpec, instance_size: int) -> Memory:
+    kind = RankedMemory if spec.kind == "ranked" else QueueMemory
+    return kind(name, spec, spec.capacity(instance_size))

@@ -1,0 +1,246 @@
+"""Runs tasks in worker processes, the most urgent first, or in this process when there are no workers.
+
+The standard pools start tasks in order of arrival, lose all their tasks when one worker dies, and
+cannot end a single task that hangs. The simulated clock needs all three to be otherwise.
+"""
+
+import asyncio
+import heapq
+import itertools
+import os
+import pickle
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any, Self
+
+from teamsim.engine.errors import RunError
+from teamsim.engine.stop import whole_number
+from teamsim.engine.worker import CompileWatch, write_shared
+
+Runner = Callable[[Any, Callable[[], float]], Any]
+"""Carries out a task. Its second argument tells the CPU seconds spent compiling so far."""
+
+MOST_ATTEMPTS = 3
+MOST_WORKERS = 256
+
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def worker_count(asked: int | None) -> int:
+    """By default, the cores that this process may use."""
+    if asked is not None:
+        return whole_number("workers", asked, most=MOST_WORKERS)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(eq=False)
+class Ticket:
+    """A submitted task. Once `done`, it has a result, or `lost` says why it has none."""
+
+    task: Any
+    patience: float
+    """The seconds after which it counts as hanging."""
+    done: bool = False
+    result: Any = None
+    lost: str | None = None
+    attempts: int = 0
+
+
+class _Worker:
+    def __init__(self, shared: int) -> None:
+        ours, theirs = socket.socketpair()
+        # The worker gets our import path and not our main script, so scripts need no __main__ guard.
+        program = (
+            f"import sys; sys.path[:] = {[str(each) for each in sys.path]!r}; "
+            f"from teamsim.engine.worker import serve; serve({theirs.fileno()}, {shared}, {os.getpid()})"
+        )
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", program],
+                pass_fds=(theirs.fileno(), shared),
+                stdin=subprocess.DEVNULL,
+                stdout=2,  # What an agent prints must not end up in --json output.
+                env=os.environ | _ONE_THREAD,
+                start_new_session=True,
+            )
+        self.connection = Connection(ours.detach())
+        self.ticket: Ticket | None = None
+        self.priority: Any = None
+        self.since = 0.0
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.connection.close()
+
+
+class Pool:
+    """Workers start at once, and get ready while the caller reads its input. Then `load` a runner,
+    `submit` tasks, and await `progress` until the ticket that you need is done."""
+
+    def __init__(self, workers: int) -> None:
+        self.size = workers
+        self.compiling: dict[object, str] = {}
+        """What each worker that is compiling is at."""
+        self.compiled = 0
+        """How many functions have been started on, as a sign of progress."""
+        self.on_compile: Callable[[], None] = lambda: None
+        self._compile_seconds = 0.0
+        self._compiling_since = 0.0
+        self._own_watch = CompileWatch(lambda name: self._note_compiling(self, name))
+        self._waiting: list[tuple[Any, int, Ticket]] = []
+        self._arrivals = itertools.count()
+        self._news = asyncio.Event()
+        self._runner: Runner | None = None
+        self._loop: asyncio.AbstractEventLoop | None = None
+        # A file with no name cannot be left behind, however the run ends.
+        self._shared = tempfile.TemporaryFile() if workers else None  # noqa: SIM115
+        self._workers = [self._start_worker() for _ in range(workers)]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the workers, abandoning what they are doing."""
+        for worker in self._workers:
+            worker.process.kill()
+        while self._workers:
+            self._retire(self._workers[0])
+        if self._shared:
+            self._shared.close()
+
+    def load(self, runner: Runner) -> None:
+        self._runner = runner
+        self._loop = asyncio.get_running_loop()
+        if self._shared:
+            try:
+                write_shared(self._shared, runner)
+            except OSError as error:
+                cause = f"cannot write to {tempfile.gettempdir()} ({error.strerror})"
+                raise RunError(f"{cause}; set TMPDIR, or use --workers 0") from None
+        for worker in self._workers:
+            self._listen(worker)
+
+    def submit(self, task: Any, priority: Any, patience: float = float("inf")) -> Ticket:
+        ticket = Ticket(task, patience)
+        heapq.heappush(self._waiting, (priority, next(self._arrivals), ticket))
+        self._dispatch()
+        return ticket
+
+    async def progress(self, timeout: float) -> None:
+        """Return when some task is done, or after the timeout."""
+        if not self.size:
+            self._run_here(heapq.heappop(self._waiting)[-1])
+            return
+        self._news.clear()
+        timer = asyncio.get_running_loop().call_later(timeout, self._news.set)
+        await self._news.wait()
+        timer.cancel()
+        self._end_hanging()
+
+    def compile_seconds(self) -> float:
+        """The wall time during which some worker was compiling."""
+        return self._compile_seconds + (time.monotonic() - self._compiling_since if self.compiling else 0.0)
+
+    def call_here(self, function: Callable[[], Any]) -> Any:
+        """Call a function in this process, counting what it compiles as the workers' is counted."""
+        from teamsim.engine.kernel_cache import listener
+
+        token = listener.set(self._own_watch)
+        try:
+            return function()
+        finally:
+            listener.reset(token)
+
+    def _run_here(self, ticket: Ticket) -> None:
+        runner = self._runner
+        assert runner is not None
+        ticket.result = self.call_here(lambda: runner(ticket.task, self._own_watch.seconds))
+        ticket.done = True
+
+    def _start_worker(self) -> _Worker:
+        assert self._shared is not None
+        return _Worker(self._shared.fileno())
+
+    def _listen(self, worker: _Worker) -> None:
+        assert self._loop is not None
+        self._loop.add_reader(worker.connection.fileno(), self._receive, worker)
+        # uvloop has just made it non-blocking, which would break a long message in two.
+        os.set_blocking(worker.connection.fileno(), True)
+
+    def _dispatch(self) -> None:
+        for worker in self._workers:
+            if worker.ticket is None and self._waiting:
+                worker.priority, _, worker.ticket = heapq.heappop(self._waiting)
+                worker.since = time.monotonic()
+                # If the worker is dead, its end of file reaches _receive, which deals with it.
+                with suppress(ConnectionError):
+                    worker.connection.send_bytes(pickle.dumps(worker.ticket.task, protocol=5))
+
+    def _receive(self, worker: _Worker) -> None:
+        try:
+            kind, content = pickle.loads(worker.connection.recv_bytes())
+        except (EOFError, OSError):
+            self._replace_dead(worker)
+            return
+        if kind == "compiling":
+            worker.since = time.monotonic()
+            self._note_compiling(worker, content)
+            return
+        assert worker.ticket is not None
+        worker.ticket.result, worker.ticket.done = content, True
+        worker.ticket = None
+        self._dispatch()
+        self._news.set()
+
+    def _note_compiling(self, who: object, name: str | None) -> None:
+        self._compile_seconds, self._compiling_since = self.compile_seconds(), time.monotonic()
+        if name is None:
+            self.compiling.pop(who, None)
+        elif self.compiling.get(who) != name:
+            self.compiling[who] = name
+            self.compiled += 1
+        self.on_compile()
+
+    def _replace_dead(self, worker: _Worker) -> None:
+        if ticket := worker.ticket:
+            ticket.attempts += 1
+            if ticket.attempts < MOST_ATTEMPTS:
+                heapq.heappush(self._waiting, (worker.priority, next(self._arrivals), ticket))
+            else:
+                ticket.done = True
+                ticket.lost = f"its worker died {MOST_ATTEMPTS} times (exit status {worker.process.wait()})"
+        self._replace(worker)
+
+    def _end_hanging(self) -> None:
+        now = time.monotonic()
+        for worker in self._workers.copy():
+            ticket = worker.ticket
+            if ticket and worker not in self.compiling and now - worker.since > ticket.patience:
+                ticket.done, ticket.lost = True, f"a job did not end within {ticket.patience:g} s"
+                self._replace(worker)
+
+    def _replace(self, worker: _Worker) -> None:
+        self._retire(worker)
+        self._workers.append(self._start_worker())
+        self._listen(self._workers[-1])
+        self._dispatch()
+        self._news.set()
+
+    def _retire(self, worker: _Worker) -> None:
+        if self._loop and not self._loop.is_closed():
+            self._loop.remove_reader(worker.connection.fileno())
+        if worker in self.compiling:
+            self._note_compiling(worker, None)
+        self._workers.remove(worker)
+        worker.end()

@@ -1,0 +1,110 @@
+"""What the engine needs to know about a problem. Every problem minimises."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from teamsim.engine.text import Source
+
+Array = NDArray[Any]
+Solution = NDArray[np.int32]
+"""Solutions, complete or partial, are arrays of 32-bit integers. Their meaning is the problem's own."""
+
+
+class Drawing(NamedTuple):
+    """A solution as a picture: points, which of them are chosen, and pairs of points to join."""
+
+    points: Array
+    chosen: Array
+    lines: Array
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance(ABC):
+    """One instance of a problem.
+
+    A subclass is a dataclass whose fields are the input data: arrays, numbers, strings and lists of
+    those. The fields are what a run folder stores, so they are part of its format.
+    """
+
+    problem: ClassVar[str]
+    solution_file: ClassVar[str] = "best.txt"
+
+    name: str = "instance"
+    notes: list[str] = field(default_factory=list)
+    """What the user should be told about how the input was understood."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The n that memory sizes and job budgets follow."""
+
+    @property
+    def model(self) -> Any:
+        """What heuristics are given as their instance. It is sent to each worker once."""
+        return self
+
+    @abstractmethod
+    def objective(self, solution: Solution) -> float:
+        """The objective, from the input data alone. Raises Infeasible with the reason."""
+
+    @classmethod
+    def evaluate(cls, model: Any, solution: Solution) -> tuple[Solution, float]:
+        """The one form that all spellings of this solution share, and its value. Raises Infeasible.
+
+        Workers call this on all that agents offer. Values must rank as objectives do.
+        """
+        return solution, model.objective(solution)
+
+    def to_objective(self, value: float) -> float:
+        """A value from `evaluate` in the units of the input."""
+        return value
+
+    @abstractmethod
+    def describe(self, solution: Solution) -> dict[str, Any]:
+        """The solution for JSON, in the input's own names."""
+
+    @abstractmethod
+    def format_solution(self, solution: Solution) -> str:
+        """The text of a solution file."""
+
+    @abstractmethod
+    def read_solution(self, source: Source) -> Solution:
+        """Parse a solution file. Raises InputError if it is malformed, and may raise Infeasible."""
+
+    @abstractmethod
+    def solution_from(self, description: Mapping[str, Any]) -> Solution:
+        """The inverse of `describe`."""
+
+    def distance(self, first: Solution, second: Solution) -> float:
+        """How different two solutions are, from 0 to 1."""
+        return len(np.setxor1d(first, second)) / max(1, len(np.union1d(first, second)))
+
+    def facts(self, solution: Solution) -> dict[str, str]:
+        """A few labelled figures about a solution, for people."""
+        return {}
+
+    def drawing(self, solution: Solution) -> Drawing | None:
+        return None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A problem as a plug-in: what the entry point group `teamsim.problems` names."""
+
+    instance_type: type[Instance]
+    summary: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, Mapping[str, str]], Instance]
+    """Builds an instance from a file and instance options, all of which are among `options`."""
+    options: tuple[str, ...] = ()
+    generators: Mapping[str, Callable[[int, int, Mapping[str, str]], str]] = field(default_factory=dict)
+    """Each takes a size, a seed and options, and gives the text of an instance file."""
+
+    @property
+    def name(self) -> str:
+        return self.instance_type.problem

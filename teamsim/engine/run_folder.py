@@ -1,0 +1,167 @@
+"""The folder of one run. docs/formats.md describes its files. Reading it runs no code of its maker's."""
+
+import dataclasses
+import hashlib
+import platform
+import time
+import zlib
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+import teamsim
+from teamsim.engine import codec, plugins
+from teamsim.engine.errors import InputError
+from teamsim.engine.files import csv_text, json_text, read_json, write_atomically
+from teamsim.engine.problem import Instance
+from teamsim.engine.result import RESULT_FORMAT, Result
+from teamsim.engine.search import Search
+from teamsim.engine.state import Checkpoint
+from teamsim.engine.stop import StopRule
+from teamsim.engine.team import TeamSpec
+from teamsim.engine.team_file import format_team, parse_team
+from teamsim.engine.text import read_source
+
+RUN_FORMAT = 1
+CHECKPOINT_SECONDS = 3.0
+
+
+class Settings(Struct, kw_only=True):
+    format: int = RUN_FORMAT
+    problem: str
+    instance: str
+    instance_sha256: str
+    team: str
+    seed: int
+    stop: StopRule
+    workers: int
+    start: dict[str, Any] | None
+    versions: dict[str, str]
+
+
+def versions() -> dict[str, str]:
+    """All that a change of could change the search."""
+    libraries = {name: version(name) for name in ("numba", "numpy", "scipy")}
+    return {"teamsim": teamsim.__version__, "python": platform.python_version()} | libraries
+
+
+def encode_instance(instance: Instance) -> bytes:
+    return codec.encode({each.name: getattr(instance, each.name) for each in dataclasses.fields(instance)})
+
+
+def decode_instance(problem: str, content: bytes) -> Instance:
+    return plugins.problem(problem).instance_type(**codec.decode(content))
+
+
+class RunFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.failure: str | None = None
+        """Why the latest write failed. A run goes on without its disk."""
+        self._saved_at = time.monotonic()
+        self._saving_took = 0.0
+
+    def begin(self, search: Search, start: dict[str, Any] | None) -> None:
+        instance = encode_instance(search.instance)
+        settings = Settings(
+            problem=search.instance.problem,
+            instance=search.instance.name,
+            instance_sha256=hashlib.sha256(instance).hexdigest(),
+            team=search.team.name,
+            seed=search.seed,
+            stop=search.stop,
+            workers=search.pool.size,
+            start=start,
+            versions=versions(),
+        )
+        # run.json comes last: a folder that has it can be resumed.
+        self._write(
+            {
+                "instance.bin": zlib.compress(instance, 1),
+                "team.toml": format_team(search.team.spec),
+                "run.json": json_text(msgspec.to_builtins(settings)),
+            }
+        )
+
+    def __call__(self, search: Search) -> None:
+        """As an observer: save every few seconds, and less often if saving is slow."""
+        if time.monotonic() - self._saved_at >= max(CHECKPOINT_SECONDS, 50 * self._saving_took):
+            began = time.monotonic()
+            self._write(_progress_files(search))
+            self._saved_at = time.monotonic()
+            self._saving_took = self._saved_at - began
+
+    def finish(self, search: Search, result: Result) -> None:
+        self._write(_progress_files(search) | {"result.json": json_text(result.to_dict())})
+
+    def _write(self, files: dict[str, str | bytes]) -> None:
+        for name, content in files.items():
+            try:
+                write_atomically(self.path / name, content)
+            except OSError as error:
+                self.failure = f"{self.path / name} could not be written: {error.strerror}"
+                return
+
+    def settings(self) -> Settings:
+        document = read_json(self.path / "run.json", "run folder", RUN_FORMAT)
+        try:
+            return msgspec.convert(document, Settings)
+        except msgspec.ValidationError as error:
+            raise InputError.at(self.path / "run.json", None, f"it is damaged: {error}") from None
+
+    def instance(self) -> Instance:
+        settings, path = self.settings(), self.path / "instance.bin"
+        try:
+            content = zlib.decompress(path.read_bytes())
+            if hashlib.sha256(content).hexdigest() != settings.instance_sha256:
+                raise InputError.at(path, None, "it is not the instance that run.json describes")
+            return decode_instance(settings.problem, content)
+        except (OSError, zlib.error, TypeError) as error:
+            raise InputError.at(path, None, f"it is missing or damaged: {error}") from None
+
+    def team(self) -> TeamSpec:
+        return parse_team(read_source(self.path / "team.toml"))
+
+    def checkpoint(self) -> Checkpoint | None:
+        """None if the run was killed before its first checkpoint."""
+        path = self.path / "checkpoint.bin"
+        if not path.exists():
+            return None
+        try:
+            content = path.read_bytes()
+            if zlib.crc32(content[4:]).to_bytes(4) != content[:4]:
+                raise ValueError("its checksum is wrong")
+            return codec.decode(content[4:], Checkpoint)
+        except (OSError, ValueError) as error:
+            advice = "delete it, and `resume` starts the run again"
+            raise InputError.at(path, None, f"it is damaged ({error}); {advice}") from None
+
+    def result(self) -> dict[str, Any]:
+        return read_json(self.path / "result.json", "finished run", RESULT_FORMAT)
+
+
+def _progress_files(search: Search) -> dict[str, str | bytes]:
+    ledger, best = search.state.ledger, search.state.best
+    header = [
+        "iteration",
+        "work",
+        "seconds",
+        "objective",
+        "agent",
+        *(f"credit:{name}" for name in ledger.names),
+    ]
+    rows = (
+        [row.iteration, row.work, round(row.seconds, 3), row.objective, row.agent]
+        + [round(share, 5) for share in row.credit]
+        for row in ledger.history
+    )
+    checkpoint = codec.encode(search.checkpoint())
+    files: dict[str, str | bytes] = {}
+    if best is not None:
+        files[search.instance.solution_file] = search.instance.format_solution(best.solution)
+    files["history.csv"] = csv_text(header, rows)
+    files["checkpoint.bin"] = zlib.crc32(checkpoint).to_bytes(4) + checkpoint
+    return files

@@ -1,0 +1,65 @@
+"""All that changes during a run, apart from the memories. With them, it is the checkpoint."""
+
+from msgspec import Struct, field
+
+from teamsim.engine.credit import Ledger
+from teamsim.engine.memory import Entry
+
+
+class Tally(Struct):
+    """One agent's account, over all its copies."""
+
+    jobs: int = 0
+    calls: int = 0
+    steps: int = 0
+    cpu_seconds: float = 0.0
+    offered: int = 0
+    accepted: int = 0
+    new_bests: int = 0
+    calls_claimed: int = 0
+    """Calls made or in flight, which count against the agent's `count`."""
+    benched: str | None = None
+
+
+class Flight(Struct):
+    """A job that has started and not committed."""
+
+    due: int
+    calls: list[list[Entry]]
+
+
+class CopyState(Struct):
+    jobs: int = 0
+    steps_per_call: int = 0
+    """A running mean, which sizes the next batch."""
+    carried: bytes | None = None
+    """The heuristic's own `state`, encoded."""
+    flight: Flight | None = None
+
+
+class LostJob(Struct, frozen=True):
+    """A job that hung or killed its worker: the one kind of event that the seed does not decide."""
+
+    agent: str
+    copy: int
+    job: int
+    reason: str
+
+
+class RunState(Struct):
+    ledger: Ledger
+    tallies: dict[str, Tally]
+    copies: dict[str, list[CopyState]]
+    iterations: int = 0
+    steps: int = 0
+    entries_made: int = 0
+    digest: bytes = b""
+    best: Entry | None = None
+    lost_jobs: list[LostJob] = field(default_factory=list)
+
+
+class Checkpoint(Struct):
+    state: RunState
+    memories: dict[str, list[Entry]]
+    now: int
+    seconds: float

@@ -1,0 +1,87 @@
+"""Reads and writes team files, and finds the functions that they name."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import msgspec
+import tomli_w
+
+from teamsim.engine import plugins
+from teamsim.engine.errors import InputError
+from teamsim.engine.team import TEAM_FORMAT, AgentSpec, MemorySpec, Team, TeamSpec
+from teamsim.engine.text import Source, read_source
+
+_TABLES = {"memories": MemorySpec, "initialisers": AgentSpec, "agents": AgentSpec}
+
+
+def load_team(name_or_file: str | Path, problem: str) -> Team:
+    """An installed team by its name, or the team in a file."""
+    installed = plugins.teams(problem)
+    path = installed.get(str(name_or_file), Path(name_or_file))
+    if not path.exists() and not path.suffix:
+        raise InputError.unknown("team", str(name_or_file), installed)
+    spec = parse_team(read_source(path))
+    try:
+        return resolve_team(spec, problem)
+    except InputError as error:
+        raise InputError.at(name_or_file, None, str(error)) from None
+
+
+def parse_team(source: Source) -> TeamSpec:
+    """The team as data. This runs none of the code that it names."""
+    try:
+        return team_from_table({"name": source.stem} | tomllib.loads(source.text))
+    except (tomllib.TOMLDecodeError, InputError) as error:
+        raise source.error(str(error)) from None
+
+
+def team_from_table(table: dict[str, Any]) -> TeamSpec:
+    if table.get("format", TEAM_FORMAT) != TEAM_FORMAT:
+        raise InputError(f"its format is {table['format']!r}, and this teamsim reads format {TEAM_FORMAT}")
+    # Each table is converted alone first, because msgspec's messages leave out the keys of a dict.
+    for group, schema in _TABLES.items():
+        if isinstance(table.get(group), dict):
+            for name, entry in table[group].items():
+                _convert(entry, schema, f"in [{group}.{name}]: ")
+    return _convert(table, TeamSpec, "")
+
+
+def _convert(table: Any, schema: Any, place: str) -> Any:
+    for key in table if isinstance(table, dict) else ():
+        if key not in schema.__struct_fields__:
+            raise InputError(f"{place}{InputError.unknown('key', key, schema.__struct_fields__)}")
+    try:
+        return msgspec.convert(table, schema)
+    except msgspec.ValidationError as error:
+        raise InputError(place + str(error).replace("$.", "")) from None
+
+
+def resolve_team(spec: TeamSpec, problem: str) -> Team:
+    if spec.problem not in (None, problem):
+        raise InputError(f"the team is for {spec.problem}, and the instance is {problem}")
+    installed = plugins.heuristics(problem)
+    heuristics = {}
+    for name, member in spec.members.items():
+        function = member.function or name
+        if function not in installed:
+            raise InputError.unknown("agent function", function, installed)
+        heuristics[name] = installed[function]
+    return Team(spec, heuristics)
+
+
+def team_to_table(spec: TeamSpec) -> dict[str, Any]:
+    """Every setting is written out, so that a later change of a default does not change the team."""
+    return _without_none(msgspec.to_builtins(spec))
+
+
+def format_team(spec: TeamSpec) -> str:
+    return tomli_w.dumps(team_to_table(spec))
+
+
+def _without_none(table: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _without_none(value) if isinstance(value, dict) else value
+        for key, value in table.items()
+        if value is not None
+    }

@@ -1,0 +1,106 @@
+"""The one place where users' files become text, and where their text is made safe to show."""
+
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from pathlib import Path
+from typing import NamedTuple
+
+from teamsim.engine.errors import InputError
+
+MAX_BYTES = 2**30
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class Source(NamedTuple):
+    """What the user named: a file with its text (lines end in a bare line feed), or a name alone."""
+
+    name: str
+    text: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def stem(self) -> str:
+        return Path(re.sub(r"\.(gz|xz)$", "", self.name)).stem
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError.at(self.name, line, cause)
+
+
+def read_source(path: str | Path, encoding: str | None = None) -> Source:
+    """Read a file, compressed or not. A byte-order mark decides, then strict UTF-8, then cp1252.
+
+    Detectors that guess from the content are not used, because they are often wrong on short files.
+    """
+    content = _read_bytes(path)
+    notes: tuple[str, ...] = ()
+    declared = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(declared or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError:
+        if declared:
+            raise InputError.at(path, None, f"the file is not valid {declared} text") from None
+        text = content.decode("cp1252", errors="replace")
+        notes = (f"{Path(path).name} is not UTF-8 and was read as Windows-1252; --encoding overrides this",)
+    if "\x00" in text:
+        raise InputError.at(path, None, "this is not a text file")
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
+    if not text.strip():
+        raise InputError.at(path, None, "the file is empty")
+    return Source(str(path), text, notes)
+
+
+def _read_bytes(path: str | Path) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            start = file.peek(6)
+            if start.startswith(b"\x1f\x8b"):
+                content = gzip.GzipFile(fileobj=file).read(MAX_BYTES + 1)
+            elif start.startswith(b"\xfd7zXZ\x00"):
+                content = lzma.LZMAFile(file).read(MAX_BYTES + 1)  # noqa: SIM115
+            else:
+                content = file.read(MAX_BYTES + 1)
+    except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error):
+        raise InputError.at(path, None, "the compressed file is damaged or cut short") from None
+    except OSError as error:
+        raise InputError.at(path, None, (error.strerror or str(error)).lower()) from None
+    if len(content) > MAX_BYTES:
+        raise InputError.at(path, None, "the file is larger than the limit of 1 GiB")
+    return content
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows itself by the zero byte beside each ASCII letter.
+    even, odd = content[0:16:2], content[1:16:2]
+    if even and odd and all(even) and not any(odd):
+        return "utf-16-le"
+    if even and odd and all(odd) and not any(even):
+        return "utf-16-be"
+    return None
+
+
+def printable(text: object) -> str:
+    """The text with control characters spelled out, so that it cannot steer a terminal."""
+    return _CONTROL.sub(lambda found: found.group().encode("unicode_escape").decode(), str(text))
+
+
+def show_number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return str(value) if isinstance(value, int) else f"{value:.{max(8, len(str(int(value))) + 2)}g}"

@@ -1,0 +1,1 @@
+"""The problems that teamsim ships, one package each."""

@@ -1,0 +1,93 @@
+"""Seeded random instances, as the text of TSPLIB-style files."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from teamsim.engine.compiler import kernel
+from teamsim.engine.errors import InputError
+from teamsim.engine.problem import Array
+from teamsim.engine.stop import whole_number
+from teamsim.problems.network import MOST_POINTS, total
+from teamsim.problems.pctsp.options import minimum_prize, root_vertex
+
+MOST_DISSERTATION_VERTICES = 3000
+"""Its generator takes cubic time."""
+
+# Half the expected length of a tour through all vertices, at the sizes that the literature uses.
+_PENALTY_LEVELS = {20: 2, 50: 3, 100: 4, 500: 9, 1000: 12, 5000: 20}
+
+
+def euclidean(size: int, seed: int, options: Mapping[str, str]) -> str:
+    """A root and SIZE vertices in the unit square (Kool, van Hoof and Welling, 2019)."""
+    whole_number("the size", size, 1, MOST_POINTS - 1)
+    rng = np.random.default_rng(seed)
+    points = rng.random((size + 1, 2)).round(9)
+    prizes = np.append(0, rng.uniform(0, 4 / size, size)).round(12)
+    penalties = np.append(0, rng.uniform(0, 3 * _penalty_level(size) / size, size)).round(12)
+    body = ["EDGE_WEIGHT_TYPE : EXACT_2D", *_section("NODE_COORD_SECTION", points)]
+    defaults = {"min_prize": "1" if total(prizes) >= 1 else "100%", "root": "1"}
+    return _file(f"euclidean-{size}-{seed}", body, prizes, penalties, defaults | dict(options))
+
+
+def _penalty_level(size: int) -> float:
+    """The published value, interpolated between them, and following the root of n outside them."""
+    sizes, levels = list(_PENALTY_LEVELS), list(_PENALTY_LEVELS.values())
+    return float(np.interp(size, sizes, levels) * np.sqrt(size / np.clip(size, sizes[0], sizes[-1])))
+
+
+def dissertation(size: int, seed: int, options: Mapping[str, str]) -> str:
+    """Random metric costs, with prizes and penalties up to 200 and no root (dissertation, section 5.2)."""
+    whole_number("the size", size, 1, MOST_DISSERTATION_VERTICES)
+    rng = np.random.default_rng(seed)
+    prizes, penalties = rng.integers(0, 201, (2, size))
+    points = rng.integers(0, 101, (size, 2))
+    matrix = np.abs(points[:, None] - points).sum(axis=2)
+    edges = rng.permutation(np.column_stack(np.triu_indices(size, 1)))
+    _perturb_within_triangles(matrix, np.ascontiguousarray(edges), rng.random(len(edges)))
+    body = [
+        "EDGE_WEIGHT_TYPE : EXPLICIT",
+        "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
+        "DISPLAY_DATA_TYPE : TWOD_DISPLAY",
+        "EDGE_WEIGHT_SECTION",
+        *(" ".join(map(str, row)) for row in matrix.tolist()),
+        *_section("DISPLAY_DATA_SECTION", points),
+    ]
+    defaults = {"min_prize": "50%", "root": "none"}
+    return _file(f"dissertation-{size}-{seed}", body, prizes, penalties, defaults | dict(options))
+
+
+@kernel
+def _perturb_within_triangles(matrix: Array, edges: Array, draws: Array) -> None:
+    """Give each edge in turn a random cost between the limits that the triangle inequality sets."""
+    for number in range(len(edges)):
+        a, b = edges[number, 0], edges[number, 1]
+        floor, ceiling = 0, 200
+        for third in range(len(matrix)):
+            if third != a and third != b:
+                ceiling = min(ceiling, matrix[a, third] + matrix[b, third])
+                floor = max(floor, abs(matrix[a, third] - matrix[b, third]))
+        matrix[a, b] = matrix[b, a] = floor + int(draws[number] * (ceiling - floor + 1))
+
+
+def _section(name: str, values: Array) -> list[str]:
+    rows = values.reshape(len(values), -1).tolist()
+    return [name, *(" ".join(map(str, [number, *row])) for number, row in enumerate(rows, 1))]
+
+
+def _file(name: str, body: list[str], prizes: Array, penalties: Array, options: Mapping[str, str]) -> str:
+    min_prize = minimum_prize(options["min_prize"], prizes)
+    if not 0 <= min_prize <= total(prizes):
+        raise InputError(f"the minimum prize must be from 0 to the sum of the prizes, {total(prizes):g}")
+    root = root_vertex(options["root"], list(range(1, len(prizes) + 1)))
+    lines = [
+        f"NAME : {name}",
+        "TYPE : PC-TSP",
+        f"DIMENSION : {len(prizes)}",
+        f"PRIZE_LIMIT : {min_prize}",
+        *body,
+    ]
+    lines += _section("NODE_SCORE_SECTION", prizes) + _section("NODE_PENALTY_SECTION", penalties)
+    if root is not None:
+        lines += ["DEPOT_SECTION", str(root + 1), "-1"]
+    return "\n".join([*lines, "EOF\n"])

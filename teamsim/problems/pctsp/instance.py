@@ -1,0 +1,140 @@
+"""A PCTSP instance in the input's own numbers, with the check that every answer passes."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from teamsim.engine.errors import Infeasible, InputError
+from teamsim.engine.problem import Array, Drawing, Solution
+from teamsim.engine.text import Source, show_number
+from teamsim.problems.graph import build_graph, decimal_scale, frozen, scaled
+from teamsim.problems.network import LARGEST_TOTAL, Network, total
+from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model, evaluate_tour
+from teamsim.problems.pctsp.tour_file import format_tour, read_tour
+
+PRIZE_SLACK = 1e-12
+"""Decimal prizes may fall short by this part of their total, so that 0.1 + 0.7 reaches 0.8."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pctsp(Network):
+    """A solution is the visited vertices in order."""
+
+    problem = "pctsp"
+    solution_file = "best.tour"
+
+    prizes: Array
+    penalties: Array
+    min_prize: float
+    root: int | None = None
+    plain: bool = False
+    """A plain TSP, whose prizes only express that every vertex is required."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.check_numbers("prize", self.prizes)
+        self.check_numbers("penalty", self.penalties)
+        if max(self._value_ceiling, self.prizes.sum(dtype=float)) > LARGEST_TOTAL:
+            raise InputError(
+                "the numbers are so large that a total could pass the limit of 1e18; scale them down"
+            )
+        if self.min_prize < 0:
+            raise InputError("the minimum prize cannot be negative")
+        if self.min_prize > total(self.prizes) + self._slack / 4:
+            wanted, there = show_number(self.min_prize), show_number(total(self.prizes))
+            raise InputError(f"the minimum prize, {wanted}, cannot be reached: all prizes sum to {there}")
+
+    @property
+    def _value_ceiling(self) -> float:
+        return self.size * self.cost_ceiling + float(self.penalties.sum(dtype=float))
+
+    @cached_property
+    def _slack(self) -> float:
+        return 0 if self.prizes.dtype.kind == "i" else PRIZE_SLACK * total(self.prizes)
+
+    @cached_property
+    def scale(self) -> int:
+        """The model's values are the objective times this."""
+        is_whole = self.cycle_costs(np.zeros(1, np.int32)).dtype.kind == self.penalties.dtype.kind == "i"
+        return 1 if is_whole else decimal_scale(self._value_ceiling)
+
+    @cached_property
+    def model(self) -> Model:
+        prizes, min_prize = frozen(self.prizes, np.int64), math.ceil(self.min_prize)
+        if self.prizes.dtype.kind != "i":
+            # Half the slack, so that what the model accepts passes `objective` despite rounding.
+            factor = 2.0**56 / total(self.prizes)
+            prizes = scaled(self.prizes, factor)
+            min_prize = max(0, math.ceil((self.min_prize - self._slack / 2) * factor))
+        penalties = scaled(self.penalties, self.scale)
+        root = NO_ROOT if self.root is None else self.root
+        return Model(build_graph(self, self.scale), prizes, penalties, min_prize, root, int(penalties.sum()))
+
+    def objective(self, solution: Solution) -> float:
+        if solution.ndim != 1 or ((solution < 0) | (solution >= self.size)).any():
+            raise Infeasible(f"a tour must be a list of vertices from 0 to {self.size - 1}")
+        visits = np.bincount(solution, minlength=self.size)
+        if visits.max() > 1:
+            raise Infeasible(f"vertex {self.ids[visits.argmax()]} is visited more than once")
+        if self.root is not None and not visits[self.root]:
+            raise Infeasible(f"the root, vertex {self.ids[self.root]}, is not visited")
+        if self.plain and not visits.all():
+            raise Infeasible(
+                f"vertex {self.ids[visits.argmin()]} is not visited, and every vertex is required"
+            )
+        if (prize := total(self.prizes[solution])) < self.min_prize - self._slack:
+            wanted = show_number(self.min_prize)
+            raise Infeasible(
+                f"it collects a prize of {show_number(prize)}, less than the minimum of {wanted}"
+            )
+        return total(self.cycle_costs(solution), self.penalties[visits == 0])
+
+    @classmethod
+    def evaluate(cls, model: Model, solution: Solution) -> tuple[Solution, float]:
+        canonical, value = evaluate_tour(model, solution) if solution.ndim == 1 else (solution, INVALID)
+        if value == INVALID:
+            raise Infeasible(
+                "it repeats a vertex, names one that does not exist, or misses the root or the prize"
+            )
+        return canonical, value
+
+    def to_objective(self, value: float) -> float:
+        return value if self.scale == 1 else value / self.scale
+
+    def describe(self, solution: Solution) -> dict[str, Any]:
+        return {"tour": [self.ids[vertex] for vertex in solution.tolist()]}
+
+    def solution_from(self, description: Mapping[str, Any]) -> Solution:
+        return self.vertices_named(description["tour"])
+
+    def format_solution(self, solution: Solution) -> str:
+        return format_tour(self.name, self.describe(solution)["tour"], self.objective(solution))
+
+    def read_solution(self, source: Source) -> Solution:
+        return self.vertices_named(read_tour(source))
+
+    def distance(self, first: Solution, second: Solution) -> float:
+        """The part of the longer tour's edges that the other lacks."""
+        after = np.full(self.size, -1)
+        after[first] = np.roll(first, -1)
+        following = np.roll(second, -1)
+        shared = (after[second] == following) | (self.symmetric & (after[following] == second))
+        longer = max(len(first), len(second))
+        return float(1 - shared.sum() / longer) if longer else 0.0
+
+    def facts(self, solution: Solution) -> dict[str, str]:
+        facts = {"visited": f"{len(solution)} of {self.size}"}
+        if not self.plain:
+            facts["prize"] = f"{total(self.prizes[solution]):.7g} (minimum {self.min_prize:.7g})"
+            facts["travel"] = show_number(total(self.cycle_costs(solution)))
+            facts["penalties"] = show_number(total(np.delete(self.penalties, solution)))
+        return facts
+
+    def drawing(self, solution: Solution) -> Drawing | None:
+        if self.picture_points is None:
+            return None
+        return Drawing(self.picture_points, solution, np.column_stack([solution, np.roll(solution, -1)]))

@@ -1,0 +1,64 @@
+"""Builds an instance from what a reader found and the user's instance options."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from teamsim.engine.errors import InputError
+from teamsim.engine.problem import Array
+from teamsim.problems.network import narrowed, total
+from teamsim.problems.numbers import finite_number
+from teamsim.problems.pctsp.instance import Pctsp
+
+
+def assemble(
+    network: dict[str, Any],
+    prizes: Array | None,
+    penalties: Array | None,
+    min_prize: float | None,
+    root: object,
+    options: Mapping[str, str],
+) -> Pctsp:
+    """`min_prize` and `root`, an id or None, are the file's. The options override them."""
+    size, notes = len(network["ids"]), network.setdefault("notes", [])
+    plain = prizes is None and penalties is None
+    if prizes is None and (min_prize or (plain and "min_prize" in options)):
+        raise InputError("a minimum prize is set, but the instance has no prizes")
+    if prizes is not None and min_prize is None and "min_prize" not in options:
+        notes.append("no minimum prize is given, so it is 0; set one with --min-prize")
+    prizes = narrowed(np.full(size, int(plain)) if prizes is None else prizes)
+    if "min_prize" in options:
+        min_prize = minimum_prize(options["min_prize"], prizes)
+    return Pctsp(
+        **network,
+        prizes=prizes,
+        penalties=narrowed(np.zeros(size) if penalties is None else penalties),
+        min_prize=size if plain else min_prize or 0,
+        root=root_vertex(options.get("root", root), network["ids"]),
+        plain=plain,
+    )
+
+
+def minimum_prize(text: str, prizes: Array) -> float:
+    """A number, or a percentage of all prizes, which is rounded up if they are integers."""
+    if not text.endswith("%"):
+        return finite_number(text, "the minimum prize")
+    percent = finite_number(text[:-1].strip(), "the minimum prize")
+    if not 0 <= percent <= 100:
+        raise InputError(f"the minimum prize must be from 0% to 100%, not {text}")
+    if not np.isfinite(prizes).all():
+        return 0  # The instance refuses these prizes, and names the vertex.
+    share = Fraction(str(percent)) / 100 * Fraction(total(prizes))
+    return math.ceil(share) if prizes.dtype.kind == "i" else float(share)
+
+
+def root_vertex(root: object, ids: list[Any]) -> int | None:
+    names = [str(each) for each in ids]
+    if root is not None and str(root) in names:
+        return names.index(str(root))
+    if root is None or str(root).lower() == "none":
+        return None
+    raise InputError(f"the root {root} is not a vertex; the ids run from {ids[0]} to {ids[-1]}")

@@ -1,0 +1,1 @@
+"""The command line and the dashboard: thin layers over the engine."""

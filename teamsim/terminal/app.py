@@ -1,0 +1,57 @@
+"""The `teamsim` command. Commands import the engine only when they run, so that --help is quick."""
+
+import io
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+import teamsim
+from teamsim.engine.errors import InputError, RunError
+from teamsim.terminal import file_commands, run_commands
+
+app = typer.Typer(
+    help="Asynchronous Teams: heuristics that cooperate through shared memories of solutions.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    run_commands.run,
+    run_commands.resume,
+    run_commands.replay,
+    file_commands.check,
+    file_commands.generate,
+    file_commands.agents,
+):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"teamsim {teamsim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="teamsim")
+    except (InputError, RunError) as error:
+        from teamsim.engine.text import printable
+
+        print(f"teamsim: {printable(error)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,172 @@
+"""The contents of the dashboard's panels. Each function fills a given width and height with lines."""
+
+import itertools
+import textwrap
+
+import numpy as np
+from rich.text import Text
+
+from teamsim.engine.memory import Memory, RankedMemory
+from teamsim.engine.search import Search
+from teamsim.engine.text import printable, show_number
+from teamsim.terminal.canvas import Canvas, draw
+
+_STATE_STYLES = {"working": "green", "waiting": "yellow", "done": "bright_black", "benched": "bold red"}
+_COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "bright_red", "bright_cyan", "bright_magenta")
+_DIVERSITY_SAMPLE = 4
+DIM = "bright_black"
+
+
+def bar(fraction: float, width: int, style: str) -> Text:
+    halves = round(2 * max(0, width) * min(1.0, fraction))
+    filled = "━" * (halves // 2) + "╸" * (halves % 2)
+    return Text.assemble((filled, style), ("─" * (width - len(filled)), DIM))
+
+
+def cell(text: str, width: int, style: str = "") -> Text:
+    """A user's text, literal and exactly this wide."""
+    fitted = Text(printable(text), style)
+    fitted.truncate(max(1, width), overflow="ellipsis", pad=True)
+    return fitted
+
+
+def _colour(search: Search, agent: str) -> str:
+    return _COLOURS[search.state.ledger.names.index(agent) % len(_COLOURS)]
+
+
+def _state(search: Search, name: str) -> str:
+    copies = [agent for agent in search.agents if agent.name == name]
+    if search.state.tallies[name].benched:
+        return "benched"
+    if any(agent.state.flight for agent in copies):
+        return "working"
+    return "done" if all(agent.retired for agent in copies) else "waiting"
+
+
+def agent_lines(search: Search, width: int, height: int) -> list[Text]:
+    shares = search.state.ledger.shares
+    names = list(shares)
+    if len(names) >= height:
+        shown = sorted(names, key=lambda name: -shares[name])[: max(1, height - 2)]
+        names = [name for name in names if name in shown]
+    name_width = min(max(len("agent"), *map(len, names)), max(8, width - 20))
+    room = width - name_width - 15
+    extras = [("jobs", 7), ("accepted", 9), ("bests", 6), ("cpu s", 7)][
+        : 4 if room >= 36 else 1 if room >= 13 else 0
+    ]
+    room -= sum(size for _, size in extras)
+    titles = "".join(title.rjust(size) for title, size in extras)
+    lines = [Text(f"{'agent':{name_width}} state  {titles} credit", "bold")]
+    for name in names:
+        tally, state, colour = search.state.tallies[name], _state(search, name), _colour(search, name)
+        figures = [tally.jobs, tally.accepted, tally.new_bests, f"{tally.cpu_seconds:.1f}"]
+        lines.append(
+            Text.assemble(
+                cell(name, name_width, colour),
+                (f" {state:7}", _STATE_STYLES[state]),
+                "".join(f"{figure:>{size}}" for figure, (_, size) in zip(figures, extras, strict=False)),
+                f"{shares[name]:7.1%} ",
+                bar(shares[name], room - 1, colour),
+            )
+        )
+    if len(names) < len(shares):
+        lines.append(Text(f"and {len(shares) - len(names)} more, with less credit", DIM))
+    return lines
+
+
+def memory_height(search: Search, entries: int) -> int:
+    """The lines needed to show this many of each ranked memory's best."""
+    return sum(2 + entries if isinstance(memory, RankedMemory) else 1 for memory in search.memories.values())
+
+
+def memory_lines(search: Search, width: int, height: int) -> list[Text]:
+    ranked = sum(isinstance(memory, RankedMemory) for memory in search.memories.values())
+    entries = max(0, (height - memory_height(search, 0)) // ranked)
+    name_width = min(max(map(len, search.memories)), width // 3)
+    lines = []
+    for memory in search.memories.values():
+        fill = f" {len(memory.entries)}/{memory.capacity}".ljust(10)
+        gauge = bar(
+            len(memory.entries) / memory.capacity, min(24, width - name_width - len(fill) - 1), "blue"
+        )
+        line = Text.assemble(cell(memory.name, name_width, "bold"), " ", gauge, fill)
+        if isinstance(memory, RankedMemory):
+            lines += [line, *_ranked_lines(search, memory, entries)]
+        else:
+            newest = f"queue, last from {memory.entries[-1].author}" if memory.entries else "queue"
+            lines.append(line.append(printable(newest), DIM) if width > 55 else line)
+    return lines
+
+
+def _ranked_lines(search: Search, memory: Memory, count: int) -> list[Text]:
+    if not memory.entries:
+        return [Text(" empty", DIM)]
+    objectives = [
+        search.instance.to_objective(entry.value) for entry in (memory.entries[0], memory.entries[-1])
+    ]
+    spread = objectives[1] / objectives[0] - 1 if objectives[0] > 0 else None
+    shown = (
+        f"{objectives[1] - objectives[0]:.3g}" if spread is None else f"{spread:.{2 if spread < 0.1 else 0}%}"
+    )
+    lines = [Text(f" spread {shown}  diversity {_diversity(search, memory):.0%}", DIM)]
+    for entry in memory.entries[:count]:
+        value = show_number(search.instance.to_objective(entry.value))
+        lines.append(Text.assemble(f" {value} ", (printable(entry.author), _colour(search, entry.author))))
+    return lines
+
+
+def _diversity(search: Search, memory: Memory) -> float:
+    """The mean distance among a few entries, spread from the best to the worst."""
+    ranks = sorted(set(np.linspace(0, len(memory.entries) - 1, _DIVERSITY_SAMPLE).astype(int).tolist()))
+    pairs = list(itertools.combinations([memory.entries[rank].solution for rank in ranks], 2))
+    return sum(search.instance.distance(*pair) for pair in pairs) / max(1, len(pairs))
+
+
+def chart_lines(search: Search, width: int, height: int) -> list[Text]:
+    """The height is the logarithm of the distance to the best, or the first gains would flatten the rest."""
+    history = search.state.ledger.history
+    if not history or height < 2:
+        return [Text("no solution yet" if not history else "", DIM)]
+    first, best = history[0].objective, history[-1].objective
+    unit = 1e-3 * abs(best) or 1e-3 * abs(first) or 1.0
+    levels = np.log1p(np.array([row.objective - best for row in history]) / unit)
+    labels = {0: show_number(first), height - 2: show_number(best)}
+    if height > 5 and first > best:
+        middle = (height - 2) // 2
+        value = best + unit * float(np.expm1(levels[0] * (1 - middle / (height - 2))))
+        labels[middle] = show_number(round(value) if isinstance(best, int) else value)
+    margin = max(map(len, labels.values()))
+    canvas = Canvas(max(1, width - margin - 1), height - 1)
+    iterations = search.state.iterations
+    x = np.array([*(row.iteration for row in history), iterations]) / max(1, iterations) * (canvas.width - 1)
+    y = levels / (levels[0] or 1) * (canvas.height - 1)
+    corners = np.column_stack([np.repeat(x, 2)[1:-1], np.repeat(y, 2)])
+    canvas.lines(corners[:-1], corners[1:], "green")
+    lines = [
+        Text.assemble((labels.get(number, "").rjust(margin) + ("┤" if number in labels else "│"), DIM), row)
+        for number, row in enumerate(canvas.rows())
+    ]
+    return [
+        *lines,
+        Text(" " * margin + "└0" + f" iteration {iterations}".rjust(width - margin - 2, "─"), DIM),
+    ]
+
+
+def solution_lines(search: Search, width: int, height: int) -> list[Text]:
+    best = search.state.best
+    if best is None:
+        return [Text("no solution yet", DIM)]
+    facts = [f"{label} {value}" for label, value in search.instance.facts(best.solution).items()]
+    drawing = search.instance.drawing(best.solution)
+    if drawing is not None and height > 1:
+        while len(facts) > 1 and len(" · ".join(facts)) > width:
+            facts.pop()
+        return [*draw(drawing, width, height - 1), Text(" · ".join(facts).center(width), DIM)]
+    listing = " ".join(
+        f"{label}: {' '.join(map(str, itertools.islice(items, width * height)))}"
+        for label, items in search.instance.describe(best.solution).items()
+    )
+    wrapped = textwrap.wrap(
+        printable(listing), width, max_lines=max(1, height - len(facts)), placeholder=" …"
+    )
+    return [*map(Text, facts), *(Text(line, "cyan") for line in wrapped)]

@@ -89,7 +89,8 @@ def main(data: Path) -> None:
     for _ in range(REPEATS):
         one, (two, in_kernels) = speed(base, 1)[0], speed(base, 2)
         with screen(24, 80) as small, screen(60, 200) as large:
-            costs = [speed(base, 2, each)[0] / two - 1 for each in (small, large)]
+            # The loss of time in kernels, which a change in the machine's speed does not disturb.
+            costs = [1 - speed(base, 2, each)[1] / in_kernels for each in (small, large)]
         for name, value in {
             "--help, s": wall_time("--help"),
             "first solution, s": run([*base, "--iterations", "1"])["seconds"],

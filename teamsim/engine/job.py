@@ -85,20 +85,18 @@ class JobRunner:
         try:
             if has_state:
                 parameters = parameters | {"state": codec.decode(job.state) if job.state else {}}
-            for inputs in job.calls:
+            answers = []
+            began = time.thread_time() - compile_seconds()
+            while report.calls < len(job.calls) and report.steps < job.budget:
                 budget = Budget.of(job.budget)
-                solutions = tuple(map(unpack, inputs))
-                began = time.thread_time() - compile_seconds()
-                returned = heuristic.function(self._model, solutions, rng, budget, **parameters)
-                report.cpu_seconds += max(0.0, time.thread_time() - compile_seconds() - began)
-                steps = max(0, int(budget.spent[0])) or job.budget
-                finished = not budget.exhausted
-                for solution in _solutions_in(returned):
-                    report.outputs.append(self._output(report.calls, solution, heuristic, finished))
+                inputs = tuple(map(unpack, job.calls[report.calls]))
+                returned = heuristic.function(self._model, inputs, rng, budget, **parameters)
+                spent = int(budget.spent[0])
+                answers += [(report.calls, each, spent < job.budget) for each in _solutions_in(returned)]
                 report.calls += 1
-                report.steps += steps
-                if report.steps >= job.budget:
-                    break
+                report.steps += spent if spent > 0 else job.budget
+            report.cpu_seconds = max(0.0, time.thread_time() - compile_seconds() - began)
+            report.outputs = [self._output(heuristic, *answer) for answer in answers]
             if has_state:
                 report.state = codec.encode(parameters["state"])
         except Infeasible as error:
@@ -107,7 +105,7 @@ class JobRunner:
             return Report(failure=f"it raised {type(error).__name__}: {str(error).strip()[:300]}")
         return report
 
-    def _output(self, call: int, solution: Solution, heuristic: Heuristic, finished: bool) -> Output:
+    def _output(self, heuristic: Heuristic, call: int, solution: Solution, finished: bool) -> Output:
         value = 0.0
         if heuristic.gives == COMPLETE:
             solution, value = self._instance_type.evaluate(self._model, solution)

@@ -1,0 +1,122 @@
+import numpy as np
+import pytest
+from tours import call, edges, feasible_tour, random_instance, value
+
+import teamsim_agents.pctsp as agents
+from teamsim.engine.inputs import parse_instance
+from teamsim.engine.job import as_solution
+from teamsim.engine.text import Source
+from teamsim.problems.pctsp.generators import euclidean
+from teamsim_agents.pctsp.kernels.insertion import ratio
+
+CONSTRUCTIONS = [each for each in agents.HEURISTICS if each.inputs == 0 and each.gives == "solution"]
+
+
+def generic_instance(seed):
+    """Real numbers leave no ties, so that an algorithm's description fixes its tour."""
+    instance = parse_instance(Source("x", euclidean(14, seed, {"root": "none"})), None, {})
+    everyone = np.arange(instance.size)
+    return instance, instance.costs(everyone[:, None], everyone)
+
+
+def cheapest(costs, tour, vertex):
+    detours = [
+        costs[tour[at - 1], vertex] + costs[vertex, tour[at]] - costs[tour[at - 1], tour[at]]
+        for at in range(len(tour))
+    ]
+    return (min(detours), int(np.argmin(detours))) if tour else (0, 0)
+
+
+def grow(instance, costs, tour, merit):
+    while instance.prizes[tour].sum() < instance.min_prize:
+        outside = [vertex for vertex in range(instance.size) if vertex not in tour]
+        vertex = max(outside, key=lambda each: merit(each, cheapest(costs, tour, each)[0]))
+        tour.insert(cheapest(costs, tour, vertex)[1], vertex)
+    return tour
+
+
+@pytest.mark.parametrize("construction", CONSTRUCTIONS, ids=lambda each: each.name)
+@pytest.mark.parametrize("steps", [1, 10**5])
+def test_every_construction_is_feasible_whatever_the_budget(construction, steps):
+    for seed in range(60):
+        instance = random_instance(seed, size=45 if seed % 20 == 0 else None)
+        state = {"state": {}} if construction.has_state else {}
+        tour = call(construction, instance, seed=seed, steps=steps, **state)
+        assert tour is None or value(instance, tour) < np.inf
+        assert tour is not None or construction.has_state
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_static_insertion_follows_its_description(seed):
+    instance, costs = generic_instance(seed)
+    expected = grow(
+        instance, costs, [], lambda vertex, extra: instance.penalties[vertex] / costs[vertex].sum()
+    )
+    assert edges(instance, call(agents.static_insertion, instance)) == edges(instance, expected)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_dynamic_insertion_follows_its_description(seed):
+    instance, costs = generic_instance(seed)
+    merits = (instance.penalties[:, None] + instance.penalties) / (costs + np.diag([np.inf] * instance.size))
+    start = list(np.unravel_index(merits.argmax(), merits.shape))
+    expected = grow(instance, costs, start, lambda vertex, extra: instance.penalties[vertex] / extra)
+    assert edges(instance, call(agents.dynamic_insertion, instance)) == edges(instance, expected)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_prize_weighted_insertion_follows_its_description(seed):
+    instance, costs = generic_instance(seed)
+    prizes, penalties = instance.prizes + 1e-30, instance.penalties - 1e-15
+    expected = grow(instance, costs, [], lambda vertex, extra: (penalties[vertex] - extra) / prizes[vertex])
+    assert edges(instance, call(agents.prize_weighted_insertion, instance)) == edges(instance, expected)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_edge_insertion_follows_its_description(seed):
+    instance, costs = generic_instance(seed)
+    pairs = [(a, b) for a in range(instance.size) for b in range(a)]
+    pairs.sort(key=lambda pair: -instance.penalties[list(pair)].sum() / costs[pair])
+    group, degree, chosen = np.arange(instance.size), np.zeros(instance.size), set()
+    for a, b in pairs + pairs:
+        is_enough = instance.prizes[degree > 0].sum() >= instance.min_prize
+        if group[a] != group[b] and all(is_enough <= degree[end] < 2 for end in (a, b)):
+            group[group == group[a]] = group[b]
+            degree[[a, b]] += 1
+            chosen.add((b, a))
+    chosen.add(tuple(np.flatnonzero(degree == 1)))
+    assert edges(instance, call(agents.edge_insertion, instance)) == chosen
+
+
+def test_ratios_stay_in_a_sensible_order_where_division_fails():
+    ordered = [
+        ratio(5, -2),
+        ratio(5, 0),
+        ratio(0, 0),
+        ratio(10**15, 1),
+        ratio(1, 10**15),
+        ratio(0, 1),
+        ratio(0, 2),
+    ]
+    assert ordered == sorted(set(ordered), reverse=True)
+
+
+def test_consensus_and_rebuilding_keep_what_two_tours_share():
+    for seed in range(150):
+        instance = random_instance(seed)
+        first, second = feasible_tour(instance, seed), feasible_tour(instance, seed + 1)
+        common = call(agents.common_vertices, instance, first, second)
+        assert set(common) == set(first) & set(second)
+        differing = set(call(agents.differing_vertices, instance, first, second, seed=seed))
+        assert differing in (set(first) - set(second), set(second) - set(first))
+        rebuilt = call(agents.rebuild_from_vertices, instance, common, seed=seed)
+        assert value(instance, rebuilt) < np.inf
+        assert set(common) <= set(rebuilt)
+
+        shared = call(agents.common_edges, instance, first, second)
+        expected = edges(instance, first) & edges(instance, second)
+        assert {tuple(sorted(each) if instance.symmetric else each) for each in shared.tolist()} == expected
+        rebuilt = call(agents.rebuild_from_edges, instance, as_solution(shared), seed=seed)
+        assert value(instance, rebuilt) < np.inf
+        joined = [vertex for vertex in rebuilt if vertex in shared or vertex == instance.root]
+        assert expected <= edges(instance, joined)

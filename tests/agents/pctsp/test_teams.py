@@ -1,0 +1,28 @@
+import pytest
+from tours import optimum, random_instance
+
+import teamsim
+
+pytestmark = pytest.mark.compiled
+
+
+@pytest.mark.parametrize("team", ["classic", "default"])
+def test_teams_reach_the_brute_force_optimum_of_small_instances(team):
+    for seed in range(80):
+        instance = random_instance(seed)
+        best = optimum(instance)
+        result = teamsim.solve(instance, team=team, iterations=400, target=best, workers=0)
+        assert (seed, result.objective, [each.benched for each in result.agents if each.benched]) == (
+            seed,
+            best,
+            [],
+        )
+
+
+@pytest.mark.parametrize("team", ["classic", "default"])
+def test_teams_give_the_same_digest_on_any_worker_count(team, samples):
+    file = samples / "euclidean-60.pctsp"
+    assert (
+        len({teamsim.solve(file, team=team, iterations=60, workers=count).digest for count in (0, 1, 2, 4)})
+        == 1
+    )

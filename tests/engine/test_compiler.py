@@ -1,0 +1,44 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+CALLEE = "from teamsim.engine.compiler import inner\n@inner\ndef part(x): return x + {}\n"
+CALLER = """
+from callee import part
+from teamsim.engine.compiler import kernel
+from teamsim.engine.kernel_cache import listener
+@kernel
+def whole(x): return part(x)
+heard = []
+listener.set(heard.append)
+print(whole(1), "compiled" if heard else "loaded")
+"""
+
+
+@pytest.fixture
+def call(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+
+    def run(addend, cache="cache"):
+        (tmp_path / "callee.py").write_text(CALLEE.format(addend))
+        env = os.environ | {"TEAMSIM_CACHE": str(tmp_path / cache)}
+        return subprocess.check_output([sys.executable, "-B", "caller.py"], env=env, text=True).strip()
+
+    return run
+
+
+def test_the_cache_is_used_until_a_callee_in_another_file_changes(call):
+    assert [call(1), call(1), call(2)] == ["2 compiled", "2 loaded", "3 compiled"]
+
+
+def test_a_damaged_cache_is_mended(call, tmp_path):
+    call(1)
+    for path in (tmp_path / "cache").rglob("*.nb?"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert [call(1), call(1)] == ["2 compiled", "2 loaded"]
+
+
+def test_kernels_run_with_no_writable_cache(call):
+    assert call(1, cache="caller.py/below-a-file") == "2 compiled"

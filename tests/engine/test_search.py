@@ -1,0 +1,176 @@
+import time
+
+import numpy as np
+import pytest
+import toy
+from toy import AGENTS, ROWS, by_name
+
+from teamsim import RunError
+from teamsim.engine import agent, codec, credit
+from teamsim.engine.job import as_solution
+from teamsim.engine.loop import run_blocking
+from teamsim.engine.pool import Pool
+from teamsim.engine.search import Search
+from teamsim.engine.state import Checkpoint
+from teamsim.engine.stop import StopRule
+
+
+def course(result):
+    accounts = [(each.name, each.jobs, each.accepted, each.credit, each.work) for each in result.agents]
+    return result.digest, result.objective, result.solution, result.iterations, accounts
+
+
+def search_until(iterations, team=None, workers=0, **more):
+    with Pool(workers) as pool:
+        search = Search(toy.digits(), team or toy.team(), 0, StopRule.of(iterations=iterations), pool, **more)
+        run_blocking(search.run())
+    return search
+
+
+@pytest.mark.parametrize("workers", [1, 2, 4])
+def test_the_worker_count_and_random_delays_change_nothing(workers):
+    delayed = toy.team(AGENTS | {"mutate": AGENTS["mutate"] | {"parameters": {"delay": 0.004}}})
+    assert course(toy.run(delayed, workers=workers, iterations=200)) == course(toy.run(iterations=200))
+
+
+def test_another_seed_gives_another_run():
+    assert toy.run(seed=1, iterations=20).digest != toy.run(seed=2, iterations=20).digest
+
+
+@pytest.mark.parametrize(("limit", "value"), [("time", 0.2), ("work", 0.5), ("target", 60)])
+def test_every_stop_is_a_prefix_that_iterations_repeats(limit, value):
+    stopped = toy.run(**{limit: value})
+    assert stopped.stop == limit
+    assert course(toy.run(iterations=stopped.iterations)) == course(stopped)
+
+
+def test_work_and_target_stop_at_the_first_iteration_that_reaches_them():
+    worked, aimed = toy.run(work=0.5), toy.run(target=60)
+    assert toy.run(iterations=worked.iterations - 1).work < 0.5 <= worked.work
+    assert toy.run(iterations=aimed.iterations - 1).objective > 60 >= aimed.objective
+
+
+@pytest.mark.parametrize("limit", [{"time": 0}, {"iterations": 0}, {"work": 0}])
+def test_a_solution_comes_back_however_short_the_limit(limit):
+    result = toy.run(**limit)
+    assert result.objective == toy.digits().objective(np.array(result.solution["digits"]))
+
+
+def test_a_team_with_nothing_left_to_do_is_exhausted():
+    result = toy.run(toy.team({}), iterations=1000)
+    assert (result.stop, by_name(result)["guess"].offered) == ("exhausted", 8)
+
+
+def test_resuming_at_every_iteration_equals_the_unbroken_run():
+    search = search_until(1)
+    for iterations in range(2, 150):
+        saved = codec.decode(codec.encode(search.checkpoint()), Checkpoint)
+        search = search_until(iterations, checkpoint=saved)
+    unbroken = search_until(149)
+    assert search.state.digest == unbroken.state.digest
+    assert search.state.ledger.shares == unbroken.state.ledger.shares
+
+
+def test_busy_agents_work_in_proportion_to_their_shares_whatever_their_budgets_and_copies():
+    agents = {
+        "one": ROWS | {"function": "idle", "budget": 0.004},
+        "three": ROWS | {"function": "idle", "share": 3, "copies": 2},
+    }
+    accounts = by_name(toy.run(toy.team(agents), iterations=600))
+    assert accounts["three"].work / accounts["one"].work == pytest.approx(3, rel=0.03)
+    assert accounts["one"].work == pytest.approx(0.004 * accounts["one"].jobs)
+
+
+def test_dropping_an_agent_does_not_reseed_the_others():
+    with_idler = search_until(10**4, toy.team({"idle": ROWS | {"count": 50}}))
+    alone = search_until(10**4, toy.team({}))
+    keys = [[entry.key for entry in each.memories["rows"].entries] for each in (with_idler, alone)]
+    assert keys[0] == keys[1]
+
+
+def test_credit_sums_to_one_and_reaches_an_agent_that_only_deconstructs():
+    accounts = by_name(toy.run(toy.team(AGENTS | {"idle": ROWS}), iterations=500))
+    assert sum(each.credit for each in accounts.values()) == pytest.approx(1)
+    assert accounts["agree"].new_bests == 0 < accounts["agree"].credit
+    assert accounts["idle"].credit == 0
+
+
+def test_an_improvement_is_split_along_the_trail_and_paid_once():
+    ledger = credit.Ledger.of(["a", "b", "c"])
+    first = ledger.trail("a", [])
+    ledger.record(credit.Improvement(1, 0, 0, 100, "a", []), first)
+    assert ledger.shares == {"a": 1, "b": 0, "c": 0}
+    child = ledger.trail("c", [ledger.trail("b", [first])])
+    ledger.record(credit.Improvement(2, 0, 0, 93, "c", []), child)
+    ledger.record(credit.Improvement(3, 0, 0, 90, "a", []), ledger.trail("a", [child]))
+    # 7 is split 0.75 to 1 between b and c, then a earns 3 alone.
+    assert ledger.shares == pytest.approx({"a": 0.3, "b": 0.3, "c": 0.4})
+
+
+def test_the_history_stays_bounded_and_keeps_its_ends():
+    ledger = credit.Ledger.of(["a"])
+    for step in range(10_000):
+        ledger.record(credit.Improvement(step, 0, 0, -step, "a", []), ledger.trail("a", []))
+    assert len(ledger.history) <= credit.MOST_IMPROVEMENTS
+    assert (ledger.history[0].iteration, ledger.history[-1].iteration) == (0, 9999)
+
+
+def test_a_warm_start_is_never_made_worse():
+    instance = toy.digits()
+    result = toy.run(start=as_solution(instance.secret), iterations=50)
+    assert (result.objective, by_name(result)["start"].credit) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("how", "reason"),
+    [
+        ("raise", "KeyError"),
+        ("invalid", "not a row of digits"),
+        ("fractions", "integers"),
+        ("write", "read-only"),
+    ],
+)
+def test_an_agent_that_misbehaves_is_benched_and_the_others_go_on(how, reason):
+    team = toy.team(AGENTS | {"misbehave": ROWS | {"parameters": {"how": how}}})
+    result = toy.run(team, iterations=100)
+    assert result.iterations == 100
+    assert by_name(result)["misbehave"].jobs == 1
+    assert reason in by_name(result)["misbehave"].benched
+
+
+def test_a_killed_workers_job_is_run_again_with_the_same_digest(tmp_path):
+    parameters = {"how": "die once", "marker": str(tmp_path / "died")}
+    team = toy.team(AGENTS | {"misbehave": ROWS | {"parameters": parameters}})
+    broken = toy.run(team, workers=2, iterations=100)
+    assert (tmp_path / "died").exists()
+    assert course(broken) == course(toy.run(team, iterations=100))
+
+
+@pytest.mark.parametrize(("how", "reason"), [("hang", "did not end"), ("die", "worker died")])
+def test_a_lost_job_benches_its_agent_and_the_record_repeats_that(how, reason, monkeypatch):
+    monkeypatch.setattr(agent, "WATCHDOG_SECONDS", 6.0)
+    team = toy.team(AGENTS | {"misbehave": ROWS | {"parameters": {"how": how}}})
+    search = search_until(60, team, workers=2)
+    assert reason in search.state.tallies["misbehave"].benched
+    assert search_until(60, team, known_losses=search.state.lost_jobs).state.digest == search.state.digest
+
+
+def test_the_time_limit_holds_while_a_job_hangs():
+    team = toy.team(AGENTS | {"misbehave": ROWS | {"parameters": {"how": "hang"}}})
+    began = time.monotonic()
+    assert toy.run(team, workers=1, time=1).stop == "time"
+    assert time.monotonic() - began < agent.WATCHDOG_SECONDS
+
+
+def test_a_team_that_finds_nothing_says_why():
+    team = toy.team({})
+    team.heuristics["guess"] = toy.heuristic(inputs=0)(lambda *arguments: 1 / 0)
+    with pytest.raises(RunError, match="guess: it raised ZeroDivisionError"):
+        toy.run(team, iterations=5)
+
+
+def test_messages_longer_than_a_socket_buffer_arrive_whole():
+    instance = toy.digits(size=200_000)
+    result = toy.run(instance=instance, workers=1, iterations=12)
+    assert not result.notes
+    assert result.digest == toy.run(instance=instance, iterations=12).digest

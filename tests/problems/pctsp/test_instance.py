@@ -1,0 +1,94 @@
+import itertools
+
+import numpy as np
+import pytest
+from tours import all_tours, random_instance, value
+
+from teamsim.engine.errors import Infeasible
+from teamsim.engine.inputs import parse_instance
+from teamsim.engine.job import as_solution
+from teamsim.engine.text import Source
+from teamsim.problems.graph import build_graph, cost
+from teamsim.problems.metrics import METRICS
+from teamsim.problems.pctsp import generators
+from teamsim.problems.pctsp.options import assemble
+
+
+def outcome(function, *arguments):
+    try:
+        return function(*arguments)
+    except Infeasible:
+        return np.inf
+
+
+def test_both_evaluators_agree_with_the_obvious_one_on_every_tour():
+    for seed in range(40):
+        instance = random_instance(seed, size=1 + seed % 5)
+
+        def compiled(tour, instance=instance):
+            return instance.to_objective(instance.evaluate(instance.model, tour)[1])
+
+        for tour in map(as_solution, all_tours(instance.size)):
+            assert outcome(instance.objective, tour) == outcome(compiled, tour) == value(instance, tour)
+
+
+@pytest.mark.parametrize("tour", [[0, 1, 2, 2], [0, 1, 2, 4], [0, 1, 2, -1], [[0, 1], [2, 3]]])
+def test_both_evaluators_refuse_what_is_no_tour(tour):
+    instance = random_instance(0, size=4, plain=True)
+    assert outcome(instance.objective, as_solution(tour)) == np.inf
+    assert outcome(instance.evaluate, instance.model, as_solution(tour)) == np.inf
+
+
+@pytest.mark.parametrize(("symmetric", "cycles"), [(True, 12), (False, 24)])
+@pytest.mark.parametrize("seed", range(4))
+def test_all_spellings_of_a_cycle_share_one_form(symmetric, cycles, seed):
+    instance = random_instance(seed, size=5, symmetric=symmetric, plain=True)
+    spellings = map(as_solution, itertools.permutations(range(5)))
+    assert len({instance.evaluate(instance.model, each)[0].tobytes() for each in spellings}) == cycles
+
+
+def test_decimal_prizes_reach_a_minimum_that_floats_would_miss():
+    network = {"ids": [1, 2, 3], "metric": "EUC_2D", "points": np.zeros((3, 2))}
+    instance = assemble(network, np.array([0.1, 0.7, 0.3]), None, 0.8, None, {})
+    assert (
+        instance.objective(as_solution([0, 1]))
+        == instance.evaluate(instance.model, as_solution([0, 1]))[1]
+        == 0
+    )
+
+
+@pytest.mark.parametrize("metric", METRICS)
+def test_computed_costs_and_neighbours_equal_the_tabulated_ones(metric):
+    points = np.random.default_rng(0).uniform(-80, 80, (30, METRICS[metric].dimensions)).round(2)
+    instance = assemble(
+        {"ids": list(range(30)), "metric": metric, "points": points}, None, None, None, None, {}
+    )
+    table, formula = (build_graph(instance, instance.scale, tabulate) for tabulate in (True, False))
+    assert [[cost(formula, a, b) for b in range(30)] for a in range(30)] == table.matrix.tolist()
+    for vertex in range(30):
+        nearest = np.sort(np.delete(table.matrix[vertex], vertex))
+        assert table.matrix[vertex, table.neighbours[vertex]].tolist() == nearest[:24].tolist()
+        listed = table.matrix[vertex, formula.neighbours[vertex]].tolist()
+        assert listed == sorted(listed)
+        assert listed[:3] == nearest[:3].tolist()
+
+
+def test_the_dissertations_generator_is_metric_and_within_its_ranges():
+    instance = parse_instance(Source("x", generators.dissertation(25, 3, {"min_prize": "90%"})), None, {})
+    costs = instance.matrix
+    assert instance.symmetric
+    assert (costs[:, :, None] <= costs[:, None, :] + costs[None, :, :]).all()
+    assert max(costs.max(), instance.prizes.max(), instance.penalties.max()) <= 200
+    assert (instance.min_prize, instance.root) == (np.ceil(0.9 * instance.prizes.sum()), None)
+
+
+def test_the_euclidean_generator_follows_the_published_recipe():
+    instance = parse_instance(Source("x", generators.euclidean(1000, 0, {})), None, {})
+    assert (instance.size, instance.root, instance.min_prize, instance.metric) == (1001, 0, 1, "EXACT_2D")
+    assert instance.prizes.max() == pytest.approx(4 / 1000, rel=0.02)
+    assert instance.penalties.max() == pytest.approx(3 * 12 / 1000, rel=0.02)
+
+
+@pytest.mark.parametrize("generator", [generators.euclidean, generators.dissertation])
+def test_generators_are_seeded(generator):
+    assert generator(5, 1, {}) == generator(5, 1, {}) != generator(5, 2, {})

@@ -30,9 +30,9 @@ def dynamic_insertion(
     inputs: tuple[Solution, ...],
     rng: np.random.Generator,
     budget: Budget,
-    random_start: bool = False,
+    random_start: bool = True,
 ) -> Solution:
-    """Always the vertex with the most penalty per insertion cost, from the best edge or a random one."""
+    """Always the vertex with the most penalty per insertion cost, from a random edge or the best one."""
     cycle = empty_cycle(model)
     if random_start:
         _open_at_random(model, cycle, random_stream(rng), budget)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numba
 from numba.core import caching, event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
@@ -45,8 +46,8 @@ def attach_cache(dispatcher: Any, key: str) -> None:
 
 @contextmanager
 def _locked(path: Path, name: str) -> Iterator[None]:
-    """Locks are taken from caller to callee, and no kernel recurses, so they cannot deadlock."""
-    with path.open("a") as lock:
+    """Locks are taken in one order, numba's and then from caller to callee, so they cannot deadlock."""
+    with global_compiler_lock, path.open("a") as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:

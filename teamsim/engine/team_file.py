@@ -1,5 +1,6 @@
 """Reads and writes team files, and finds the functions that they name."""
 
+import dataclasses
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -21,9 +22,10 @@ def load_team(name_or_file: str | Path, problem: str) -> Team:
     path = installed.get(str(name_or_file), Path(name_or_file))
     if not path.exists() and not path.suffix:
         raise InputError.unknown("team", str(name_or_file), installed)
-    spec = parse_team(read_source(path))
+    source = read_source(path)
+    spec = parse_team(source)
     try:
-        return resolve_team(spec, problem)
+        return dataclasses.replace(resolve_team(spec, problem), notes=source.notes)
     except InputError as error:
         raise InputError.at(name_or_file, None, str(error)) from None
 
@@ -44,7 +46,8 @@ def team_from_table(table: dict[str, Any]) -> TeamSpec:
         if isinstance(table.get(group), dict):
             for name, entry in table[group].items():
                 _convert(entry, schema, f"in [{group}.{name}]: ")
-    return _convert(table, TeamSpec, "")
+    spec = _convert(table, TeamSpec, "")
+    return msgspec.structs.replace(spec, problem=spec.problem and spec.problem.lower())
 
 
 def _convert(table: Any, schema: Any, place: str) -> Any:

@@ -62,3 +62,15 @@ def test_a_team_file_error_names_the_file_and_the_line(tmp_path):
     (tmp_path / "mine.toml").write_text("[memories.tours]\nsize = = 3\n")
     with pytest.raises(InputError, match=r"mine.toml: .*line 2"):
         load_team("mine.toml", "pctsp")
+
+
+def test_a_team_file_in_a_code_page_is_read_with_a_notice(tmp_path):
+    text = (
+        format_team(load_team("classic", "pctsp").spec)
+        .replace('"classic"', '"São"')
+        .replace("pctsp", "PCTSP")
+    )
+    (tmp_path / "mine.toml").write_bytes(text.encode("cp1252"))
+    team = load_team("mine.toml", "pctsp")
+    assert team.name == "São"
+    assert "Windows-1252" in team.notes[0]

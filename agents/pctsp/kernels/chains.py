@@ -199,7 +199,7 @@ def _third_exchange(
                 return broken - cost(graph, t6, t1), int(t5), int(t6), True
             if broken > best_gain:
                 best_gain, best_t5, best_t6 = broken, int(t5), int(t6)
-    spend(budget, 28 * tried + 25)
+    spend(budget, 36 * tried + 30)
     return best_gain, best_t5, best_t6, False
 
 

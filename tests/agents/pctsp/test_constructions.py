@@ -61,7 +61,9 @@ def test_dynamic_insertion_follows_its_description(seed):
     merits = (instance.penalties[:, None] + instance.penalties) / (costs + np.diag([np.inf] * instance.size))
     start = list(np.unravel_index(merits.argmax(), merits.shape))
     expected = grow(instance, costs, start, lambda vertex, extra: instance.penalties[vertex] / extra)
-    assert edges(instance, call(agents.dynamic_insertion, instance)) == edges(instance, expected)
+    assert edges(instance, call(agents.dynamic_insertion, instance, random_start=False)) == edges(
+        instance, expected
+    )
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -7,15 +7,19 @@ if TYPE_CHECKING:
     from teamsim.engine.errors import InputError, RunError
     from teamsim.engine.result import Result
     from teamsim.engine.solve import solve
+    from teamsim.studies.ablation import ablate
+    from teamsim.studies.summary import StudyResult
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result", "RunError", "solve"]
+__all__ = ["InputError", "Result", "RunError", "StudyResult", "ablate", "solve"]
 
 # Imported on first use, so that `teamsim --help` does not wait for NumPy.
 _HOMES = {
     "InputError": "engine.errors",
     "Result": "engine.result",
     "RunError": "engine.errors",
+    "StudyResult": "studies.summary",
+    "ablate": "studies.ablation",
     "solve": "engine.solve",
 }
 

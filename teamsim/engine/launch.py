@@ -13,7 +13,7 @@ from teamsim.engine.loop import run_blocking
 from teamsim.engine.pool import Pool
 from teamsim.engine.problem import Instance, Solution
 from teamsim.engine.result import Result, result_of
-from teamsim.engine.run_folder import RunFolder, versions
+from teamsim.engine.run_folder import RunFolder, version_notes
 from teamsim.engine.search import Observer, Search
 from teamsim.engine.stop import Interrupt, StopRule, whole_number
 from teamsim.engine.team import Team
@@ -73,7 +73,7 @@ class Launcher:
         folder.settings()
         with owning(path):
             search = self._recorded_search(folder, stop, checkpoint=folder.checkpoint())
-            return self._carry_out(search, folder, _version_notes(folder))
+            return self._carry_out(search, folder, version_notes(folder.settings().versions))
 
     def replay(self, path: Path) -> Replay:
         """Run again up to where the record ends: its result, or its checkpoint if it was killed."""
@@ -94,7 +94,7 @@ class Launcher:
         search = self._recorded_search(
             folder, StopRule.of(iterations=record["iterations"]), known_losses=losses
         )
-        result = self._carry_out(search, None, _version_notes(folder))
+        result = self._carry_out(search, None, version_notes(folder.settings().versions))
         return Replay(result, record["digest"], record["objective"])
 
     def _recorded_search(self, folder: RunFolder, stop: StopRule, **more: Any) -> Search:
@@ -118,13 +118,3 @@ class Launcher:
                 if folder.failure:
                     result.notes.append(folder.failure)
         return result
-
-
-def _version_notes(folder: RunFolder) -> list[str]:
-    then, now = folder.settings().versions, versions()
-    changes = [
-        f"{name} {then[name]} (now {now[name]})" for name in now if then.get(name, now[name]) != now[name]
-    ]
-    if not changes:
-        return []
-    return [f"the run was made with {', '.join(changes)}; another version may search differently"]

@@ -156,7 +156,14 @@ class Pool:
         """Call a function in this process, counting what it compiles as the workers' is counted."""
         from teamsim.engine.kernel_cache import listener
 
-        token = listener.set(self._own_watch)
+        outer = listener.get()
+
+        def tell_both(name: str | None) -> None:
+            """This process may itself be the worker of a study."""
+            self._own_watch(name)
+            outer(name)
+
+        token = listener.set(tell_both)
         try:
             return function()
         finally:

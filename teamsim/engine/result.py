@@ -11,14 +11,14 @@ if TYPE_CHECKING:
 RESULT_FORMAT = 1
 
 
-class _Record:
+class Subscriptable:
     def __getitem__(self, key: str) -> Any:
         """Fields can also be read as in the JSON document: `result["objective"]`."""
         return vars(self)[key]
 
 
 @dataclass(frozen=True, kw_only=True)
-class AgentResult(_Record):
+class AgentResult(Subscriptable):
     name: str
     role: str
     """`agent`, `initialiser`, or `start` for a warm start."""
@@ -34,7 +34,7 @@ class AgentResult(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(_Record):
+class Result(Subscriptable):
     """The outcome of a run. Only a run interrupted before its first solution has no objective."""
 
     format: int = RESULT_FORMAT

@@ -5,6 +5,7 @@ import hashlib
 import platform
 import time
 import zlib
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from msgspec import Struct
 
 import teamsim
 from teamsim.engine import codec, plugins
+from teamsim.engine.credit import Improvement
 from teamsim.engine.errors import InputError
 from teamsim.engine.files import csv_text, json_text, read_json, write_atomically
 from teamsim.engine.problem import Instance
@@ -21,6 +23,7 @@ from teamsim.engine.result import RESULT_FORMAT, Result
 from teamsim.engine.search import Search
 from teamsim.engine.state import Checkpoint
 from teamsim.engine.stop import StopRule
+from teamsim.engine.table import split_rows
 from teamsim.engine.team import TeamSpec
 from teamsim.engine.team_file import format_team, parse_team
 from teamsim.engine.text import read_source
@@ -42,18 +45,35 @@ class Settings(Struct, kw_only=True):
     versions: dict[str, str]
 
 
+@cache
 def versions() -> dict[str, str]:
     """All that a change of could change the search."""
     libraries = {name: version(name) for name in ("numba", "numpy", "scipy")}
     return {"teamsim": teamsim.__version__, "python": platform.python_version()} | libraries
 
 
+def version_notes(then: dict[str, str]) -> list[str]:
+    now = versions()
+    changes = [
+        f"{name} {then[name]} (now {now[name]})" for name in now if then.get(name, now[name]) != now[name]
+    ]
+    return (
+        [f"it was begun with {', '.join(changes)}; another version may search differently"] if changes else []
+    )
+
+
 def encode_instance(instance: Instance) -> bytes:
     return codec.encode({each.name: getattr(instance, each.name) for each in dataclasses.fields(instance)})
 
 
-def decode_instance(problem: str, content: bytes) -> Instance:
-    return plugins.problem(problem).instance_type(**codec.decode(content))
+def read_stored_instance(path: Path, problem: str, sha256: str) -> Instance:
+    try:
+        content = zlib.decompress(path.read_bytes())
+        if hashlib.sha256(content).hexdigest() != sha256:
+            raise ValueError("its hash is not the recorded one")
+        return plugins.problem(problem).instance_type(**codec.decode(content))
+    except (OSError, zlib.error, TypeError, ValueError) as error:
+        raise InputError.at(path, None, f"the instance cannot be loaded: {error}") from None
 
 
 class RunFolder:
@@ -113,14 +133,8 @@ class RunFolder:
             raise InputError.at(self.path / "run.json", None, f"it is damaged: {error}") from None
 
     def instance(self) -> Instance:
-        settings, path = self.settings(), self.path / "instance.bin"
-        try:
-            content = zlib.decompress(path.read_bytes())
-            if hashlib.sha256(content).hexdigest() != settings.instance_sha256:
-                raise InputError.at(path, None, "it is not the instance that run.json describes")
-            return decode_instance(settings.problem, content)
-        except (OSError, zlib.error, TypeError) as error:
-            raise InputError.at(path, None, f"it is missing or damaged: {error}") from None
+        settings = self.settings()
+        return read_stored_instance(self.path / "instance.bin", settings.problem, settings.instance_sha256)
 
     def team(self) -> TeamSpec:
         return parse_team(read_source(self.path / "team.toml"))
@@ -140,7 +154,20 @@ class RunFolder:
             raise InputError.at(path, None, f"it is damaged ({error}); {advice}") from None
 
     def result(self) -> dict[str, Any]:
-        return read_json(self.path / "result.json", "finished run", RESULT_FORMAT)
+        return read_json(self.path / "result.json", "finished run (`resume` finishes one)", RESULT_FORMAT)
+
+    def history(self) -> list[Improvement]:
+        path = self.path / "history.csv"
+        _, *rows = (row.cells for row in split_rows(read_source(path), ","))
+        try:
+            return [
+                Improvement(
+                    int(row[0]), float(row[1]), float(row[2]), float(row[3]), row[4], [*map(float, row[5:])]
+                )
+                for row in rows
+            ]
+        except (ValueError, IndexError):
+            raise InputError.at(path, None, "it is damaged") from None
 
 
 def _progress_files(search: Search) -> dict[str, str | bytes]:

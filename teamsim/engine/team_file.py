@@ -60,16 +60,21 @@ def _convert(table: Any, schema: Any, place: str) -> Any:
         raise InputError(place + str(error).replace("$.", "")) from None
 
 
-def resolve_team(spec: TeamSpec, problem: str) -> Team:
+def resolve_team(spec: TeamSpec, problem: str, known: Team | None = None) -> Team:
+    """Find the functions, among those of the team `known` and the installed ones."""
     if spec.problem not in (None, problem):
         raise InputError(f"the team is for {spec.problem}, and the instance is {problem}")
-    installed = plugins.heuristics(problem)
+    available = plugins.heuristics(problem)
+    if known is not None:
+        available |= {
+            each.function or name: known.heuristics[name] for name, each in known.spec.members.items()
+        }
     heuristics = {}
     for name, member in spec.members.items():
         function = member.function or name
-        if function not in installed:
-            raise InputError.unknown("agent function", function, installed)
-        heuristics[name] = installed[function]
+        if function not in available:
+            raise InputError.unknown("agent function", function, available)
+        heuristics[name] = available[function]
     return Team(spec, heuristics)
 
 

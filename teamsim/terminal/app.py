@@ -9,7 +9,7 @@ import typer
 
 import teamsim
 from teamsim.engine.errors import InputError, RunError
-from teamsim.terminal import file_commands, run_commands
+from teamsim.terminal import file_commands, run_commands, study_commands
 
 app = typer.Typer(
     help="Asynchronous Teams: heuristics that cooperate through shared memories of solutions.",
@@ -24,6 +24,9 @@ for command in (
     run_commands.replay,
     file_commands.check,
     file_commands.generate,
+    study_commands.ablate,
+    study_commands.bench,
+    study_commands.report,
     file_commands.agents,
 ):
     app.command()(command)

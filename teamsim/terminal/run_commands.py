@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from teamsim.engine.errors import InputError
 from teamsim.terminal import options as opt
 
 if TYPE_CHECKING:
@@ -74,9 +75,17 @@ def resume(
     plain: opt.Plain = False,
     as_json: opt.Json = False,
 ) -> None:
-    """Continue a run. --iterations and --work count from its beginning, --time from now."""
+    """Continue a run or a study. --iterations and --work count from a run's beginning, --time from now."""
     from teamsim.engine.stop import StopRule
 
+    if (run_dir / "study.json").is_file():
+        from teamsim.studies.study_folder import StudyFolder
+        from teamsim.terminal.study_display import conduct_and_show
+
+        if (time, iterations, work, target) != (None, None, None, None):
+            raise InputError("a study keeps its budget, so it takes no stop options")
+        conduct_and_show(StudyFolder(run_dir).study(), run_dir, workers, None, as_json)
+        return
     stop = StopRule.of(time, iterations, work, target)
     with _launcher(workers, plain, as_json) as launcher:
         result = launcher.resume(run_dir, stop)
@@ -124,7 +133,6 @@ def _launcher(workers: int | None, plain: bool, as_json: bool) -> Iterator["Laun
 
 def _sample(problem: str | None, options: dict[str, str]) -> "Instance":
     from teamsim.engine import plugins
-    from teamsim.engine.errors import InputError
     from teamsim.engine.inputs import parse_instance
     from teamsim.engine.text import Source
 

@@ -1,0 +1,1 @@
+"""Many runs at once: ablations, benchmarks, their statistics and the HTML report."""

@@ -1,0 +1,110 @@
+"""Carries out the runs that a study still lacks, and writes its tables."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from contextlib import closing, nullcontext
+from functools import lru_cache
+from pathlib import Path
+
+import cloudpickle
+from msgspec import structs
+
+from teamsim.engine.files import csv_text, json_text
+from teamsim.engine.loop import run_blocking
+from teamsim.engine.pool import worker_count
+from teamsim.engine.run_folder import version_notes, versions
+from teamsim.engine.stop import Interrupt
+from teamsim.studies.benchmark import keep_better_solutions
+from teamsim.studies.executors import DaskExecutor, Executor, LocalExecutor
+from teamsim.studies.plan import Study
+from teamsim.studies.study_folder import Records, StudyFolder
+from teamsim.studies.summary import StudyResult, summarise
+from teamsim.studies.trial import Trial
+
+Progress = Callable[[int, int, str], None]
+"""Told how many runs are done, how many there are, and a remark."""
+
+
+@dataclasses.dataclass
+class Conductor:
+    workers: int | None = None
+    scheduler: str | None = None
+    progress: Progress = lambda done, total, status: None
+    interrupt: Interrupt = dataclasses.field(default_factory=Interrupt)
+
+    def conduct(self, study: Study, out: Path | None, save: bool) -> StudyResult:
+        """In `out`, or with `save` under `runs/`. A run that is in the journal is not made again,
+        unless it failed."""
+        plan, workers = study.plan, worker_count(self.workers)
+        plan.versions = plan.versions or versions()
+        cluster = DaskExecutor(self.scheduler) if self.scheduler else None
+        with closing(cluster) if cluster else nullcontext():
+            folder = StudyFolder.for_plan(plan, out) if out or save else None
+            with folder.holding(study) if folder else nullcontext(), self.interrupt.catching():
+                records = (
+                    {key: each for key, each in folder.records().items() if not each.error} if folder else {}
+                )
+                run_blocking(self._run_missing(study, records, folder, cluster, workers))
+                result = summarise(plan, records)
+                result.notes.extend(version_notes(plan.versions))
+                return _save(study, records, result, folder) if folder else result
+
+    async def _run_missing(
+        self,
+        study: Study,
+        records: Records,
+        folder: StudyFolder | None,
+        cluster: Executor | None,
+        workers: int,
+    ) -> None:
+        runs = study.plan.runs()
+        trials = _trials(study, [key for key in runs if key not in records])
+        at_once = min(len(runs) - len(records), workers and max(1, workers // max(1, study.plan.run_workers)))
+        executor, under_way = cluster or LocalExecutor(at_once, self.interrupt), 0
+        with nullcontext() if cluster else closing(executor):
+            while not self.interrupt.signal:
+                while under_way < executor.capacity and (trial := next(trials, None)):
+                    executor.submit(trial)
+                    under_way += 1
+                self.progress(len(records), len(runs), executor.status)
+                if not under_way:
+                    return
+                for record in await executor.finished():
+                    under_way -= 1
+                    if not (record.error and self.interrupt.signal):
+                        records[record.key] = record
+                        if folder:
+                            folder.append(record)
+
+
+def _trials(study: Study, keys: list[tuple[int, str, int]]) -> Iterator[Trial]:
+    plan, here = study.plan, versions()
+
+    @lru_cache(maxsize=1)
+    def pickled_instance(case: int) -> bytes:
+        instance = study.instances[case]
+        assert instance is not None
+        return cloudpickle.dumps(dataclasses.replace(instance))  # The copy has no cached model.
+
+    for case, team, seed in keys:
+        reference = plan.cases[case].reference
+        stop = structs.replace(plan.stop, target=reference) if plan.stop_at_reference else plan.stop
+        pickled_team = cloudpickle.dumps(study.teams[team])
+        yield Trial(
+            case, team, seed, stop, plan.run_workers, pickled_instance(case), pickled_team, reference, here
+        )
+
+
+def _save(study: Study, records: Records, result: StudyResult, folder: StudyFolder) -> StudyResult:
+    result = dataclasses.replace(result, study_dir=str(folder.path))
+    result.beaten.extend(keep_better_solutions(study, records, folder))
+    for name in ("runs", "variants", "effects", "instances", "credit"):
+        if rows := result[name]:
+            columns = [column for column, cell in rows[0].items() if not isinstance(cell, list)]
+            folder.write(f"{name}.csv", csv_text(columns, ([row[each] for each in columns] for row in rows)))
+    folder.write("runs.json", json_text(result.runs))
+    if result.complete:
+        folder.write("summary.json", json_text(result.to_dict()))
+    if folder.failure:
+        result.notes.append(folder.failure)
+    return result

@@ -1,0 +1,181 @@
+"""Writes one self-contained HTML page for a run or a study. It runs none of the code that they name."""
+
+import base64
+import io
+import shlex
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+
+from teamsim.engine.errors import Infeasible, InputError
+from teamsim.engine.files import read_json, write_atomically
+from teamsim.engine.inputs import described_solution
+from teamsim.engine.run_folder import RunFolder
+from teamsim.engine.text import printable, show_number
+from teamsim.studies import figures, measures, tables
+from teamsim.studies.plan import STUDY_FORMAT, Plan
+from teamsim.studies.study_folder import Records, StudyFolder, is_study
+from teamsim.studies.summary import references, runs_of, summarise
+from teamsim.studies.tables import TextTable
+from teamsim.studies.team_figure import team_figure
+
+FIGURE_FORMATS = ("svg", "png")
+_AXIS_TITLES = {"work": "work, s", "iterations": "iteration", "time": "time, s"}
+
+
+class Plate(NamedTuple):
+    """A figure with its words."""
+
+    name: str
+    title: str
+    figure: Figure
+    caption: str = ""
+
+
+class Page(NamedTuple):
+    title: str
+    subtitle: str
+    facts: dict[str, str]
+    sections: list[Plate | TextTable]
+    remarks: list[tuple[str, str]]
+    command: str | None
+    versions: dict[str, str]
+
+
+def build_page(folder: Path) -> Page:
+    try:
+        with figures.styled():
+            return _study_page(StudyFolder(folder)) if is_study(folder) else _run_page(RunFolder(folder))
+    except (KeyError, IndexError, TypeError, Infeasible) as error:
+        raise InputError.at(folder, None, f"its files do not fit together ({error!r})") from None
+
+
+def write_report(folder: Path, out: Path | None = None, figure_format: str = "svg") -> Path:
+    """The figures are also saved, in a folder beside the page."""
+    if figure_format not in FIGURE_FORMATS:
+        raise InputError.unknown("figure format", figure_format, FIGURE_FORMATS)
+    page = build_page(folder)
+    out = folder / "report.html" if out is None else out
+    beside = out.with_name(f"{out.stem}-figures")
+    images = {}
+    try:
+        beside.mkdir(parents=True, exist_ok=True)
+        for plate in (each for each in page.sections if isinstance(each, Plate)):
+            svg = _rendered(plate.figure, "svg")
+            images[plate.name] = base64.b64encode(svg).decode()
+            saved = svg if figure_format == "svg" else _rendered(plate.figure, figure_format)
+            write_atomically(beside / f"{plate.name}.{figure_format}", saved)
+        environment = jinja2.Environment(autoescape=True, trim_blocks=True, finalize=printable)
+        template = environment.from_string(
+            files(__package__).joinpath("report.html").read_text(encoding="utf-8")
+        )
+        write_atomically(out, template.render(page=page, images=images))
+    except OSError as error:
+        raise InputError.at(
+            out, None, f"it cannot be written: {error.strerror}; choose another --out"
+        ) from None
+    return out
+
+
+def _rendered(figure: Figure, form: str) -> bytes:
+    buffer = io.BytesIO()
+    with figures.styled():
+        figure.savefig(buffer, format=form, dpi=160, metadata={"Date": None} if form == "svg" else None)
+    return buffer.getvalue()
+
+
+def _run_page(folder: RunFolder) -> Page:
+    settings, instance, result = folder.settings(), folder.instance(), folder.result()
+    if result["solution"] is None:
+        raise InputError.at(folder.path, None, "the run has no solution to report")
+    solution = described_solution(instance, result["solution"], str(folder.path / "result.json"))
+    objective, history, last = instance.objective(solution), folder.history(), result["iterations"]
+    credit = {agent["name"]: agent["credit"] for agent in result["agents"]}
+    gaps = [measures.gap(row.objective, history[-1].objective) for row in history]
+    sections: list[Plate | TextTable] = [
+        Plate(
+            "convergence",
+            "Convergence",
+            figures.convergence_figure(history, gaps, last),
+            "A dot is a new best.",
+        ),
+        Plate(
+            "credit",
+            "Credit over time",
+            figures.credit_figure(history, list(credit), last),
+            "Each agent's share of the improvement so far, along the ancestry of the best solutions.",
+        ),
+        Plate("team", "The team", team_figure(folder.team(), credit), "Arrows show how solutions flow."),
+        _agent_table(result["agents"]),
+    ]
+    if drawing := instance.drawing(solution):
+        sections.insert(0, Plate("solution", "The solution", figures.solution_figure(drawing)))
+    else:
+        listing = [[key, printable(items)[:5000]] for key, items in result["solution"].items()]
+        sections.insert(0, TextTable("The solution", [], listing))
+    facts = {"objective": show_number(objective), **instance.facts(solution)}
+    facts |= {"best after": f"{result['seconds_to_best']:.1f} s", "stopped by": result["stop"]}
+    subtitle = f"{settings.problem}, team {settings.team}, seed {settings.seed}"
+    subtitle += f", {last} iterations in {result['seconds']:.1f} s"
+    command = shlex.join(["teamsim", "replay", str(folder.path)])
+    remarks = [("note", note) for note in result["notes"]]
+    return Page(settings.instance, subtitle, facts, sections, remarks, command, settings.versions)
+
+
+def _agent_table(agents: list[dict[str, Any]]) -> TextTable:
+    counts = ["jobs", "offered", "accepted", "new_bests"]
+    rows = [
+        [
+            each["name"],
+            *(str(each[key]) for key in counts),
+            f"{each['cpu_seconds']:.2f}",
+            f"{each['credit']:.1%}",
+        ]
+        for each in agents
+    ]
+    return TextTable("Agents", ["agent", *(key.replace("_", " ") for key in counts), "CPU s", "credit"], rows)
+
+
+def _study_page(folder: StudyFolder) -> Page:
+    plan, records = folder.plan(), folder.records()
+    result = summarise(plan, records)
+    if (folder.path / "summary.json").exists():
+        result.beaten.extend(read_json(folder.path / "summary.json", "study", STUDY_FORMAT)["beaten"])
+    sections: list[Plate | TextTable] = []
+    if any(effect["effect"] is not None for effect in result.effects):
+        figure = figures.effects_figure(result.effects, tables.measure_name(result))
+        sections.append(Plate("effects", "What earns its place", figure, "Means, with bootstrap intervals."))
+    if plan.kind == "benchmark" and any(row["mean_gap"] is not None for row in result.instances):
+        sections.append(Plate("gaps", "Gaps by size", figures.gaps_figure(result.instances)))
+    sections += tables.text_tables(result)[::-1]
+    if bands := _bands(plan, records):
+        sections.append(bands)
+    names = ", ".join(case.name for case in plan.cases[:3]) + (", …" if len(plan.cases) > 3 else "")
+    return Page(
+        names, tables.headline(result), {}, sections, tables.remarks(result), plan.command, plan.versions
+    )
+
+
+def _bands(plan: Plan, records: Records) -> Plate | None:
+    axis, best = measures.axis_of(plan.stop), references(plan, records)
+    budget = getattr(plan.stop, axis)
+    grid = np.geomspace(budget / 100, budget, 120) if budget else np.ones(1)
+    gaps = {}
+    for variant in (each for each in plan.variants if each.seeds == plan.seeds):
+        curves = []
+        for _, record in runs_of(plan, records, variant):
+            if record.error is None and (reference := best.get(record.case)) is not None:
+                heights = np.array([measures.gap(point.objective, reference) for point in record.curve])
+                reached = np.searchsorted([getattr(point, axis) for point in record.curve], grid, "right")
+                curves.append(np.where(reached > 0, heights[reached - 1], np.nan))
+        if curves:
+            gaps[variant.name] = np.array(curves)
+    if not gaps:
+        return None
+    caption = "The median run and the middle half of the runs."
+    caption += f" Grey is {next(iter(gaps))}." if len(gaps) > 1 else ""
+    return Plate("convergence", "Convergence", figures.bands_figure(grid, gaps, _AXIS_TITLES[axis]), caption)

@@ -1,0 +1,117 @@
+"""The folder of a study: its plan, its instances, and a journal with a line for each finished run."""
+
+import os
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import msgspec
+
+from teamsim.engine.errors import InputError
+from teamsim.engine.files import json_text, new_folder, owning, read_json, write_atomically
+from teamsim.engine.run_folder import encode_instance, read_stored_instance
+from teamsim.engine.team_file import resolve_team, team_from_table
+from teamsim.studies.plan import STUDY_FORMAT, Plan, Study
+from teamsim.studies.trial import Record
+
+Records = dict[tuple[int, str, int], Record]
+
+
+def is_study(path: Path) -> bool:
+    return (path / "study.json").is_file()
+
+
+class StudyFolder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.failure: str | None = None
+        """Why a write failed. The study goes on without its disk."""
+        self._journal = path / "runs.jsonl"
+
+    @classmethod
+    def for_plan(cls, plan: Plan, out: Path | None) -> "StudyFolder":
+        """The folder in which this study was begun, or else a new one."""
+        if out is not None and is_study(out):
+            if not cls(out).plan().has_the_runs_of(plan):
+                raise InputError.at(
+                    out, None, "it holds another study, and is never overwritten; choose another --out"
+                )
+            return cls(out)
+        for found in sorted(Path("runs").glob("*/study.json"), reverse=True) if out is None else ():
+            with suppress(InputError):
+                if not found.with_name("summary.json").exists() and cls(found.parent).plan().has_the_runs_of(
+                    plan
+                ):
+                    return cls(found.parent)
+        try:
+            return cls(new_folder(out, f"{plan.kind}-{plan.cases[0].name}"))
+        except OSError as error:
+            raise InputError.at(error.filename, None, f"{error.strerror}; choose another --out") from None
+
+    @contextmanager
+    def holding(self, study: Study) -> Iterator[None]:
+        """Own the folder, and store what `resume` needs."""
+        with owning(self.path):
+            if is_study(self.path):
+                study.plan.versions = self.plan().versions
+            self.write("study.json", json_text(msgspec.to_builtins(study.plan)))
+            for case, instance in zip(study.plan.cases, study.instances, strict=True):
+                if instance is not None and not (self.path / _instance_file(case.sha256)).exists():
+                    self.write(_instance_file(case.sha256), zlib.compress(encode_instance(instance), 1))
+            yield
+
+    def plan(self) -> Plan:
+        document = read_json(self.path / "study.json", "study folder", STUDY_FORMAT)
+        try:
+            return msgspec.convert(document, Plan)
+        except msgspec.ValidationError as error:
+            raise InputError.at(self.path / "study.json", None, f"it is damaged: {error}") from None
+
+    def study(self) -> Study:
+        """This loads the code that the teams name."""
+        plan = self.plan()
+        instances = [
+            None
+            if case.error
+            else read_stored_instance(self.path / _instance_file(case.sha256), case.problem, case.sha256)
+            for case in plan.cases
+        ]
+        problems = {key: problem for variant in plan.variants for problem, key in variant.teams.items()}
+        teams = {
+            key: resolve_team(team_from_table(table), problems[key]) for key, table in plan.teams.items()
+        }
+        return Study(plan, instances, teams)
+
+    def records(self) -> Records:
+        """A line that a crash cut short is passed over, so its run is made again."""
+        records = {}
+        for line in self._journal.read_bytes().splitlines() if self._journal.exists() else ():
+            with suppress(msgspec.DecodeError):
+                record = msgspec.json.decode(line, type=Record)
+                records[record.key] = record
+        return records
+
+    def append(self, record: Record) -> None:
+        with self._surviving(), self._journal.open("ab+") as file:
+            file.seek(max(0, file.tell() - 1))
+            is_torn = file.read(1) not in (b"", b"\n")
+            file.write(b"\n" * is_torn + msgspec.json.encode(record) + b"\n")
+            file.flush()
+            os.fsync(file.fileno())
+
+    def write(self, name: str, content: str | bytes) -> None:
+        with self._surviving():
+            (self.path / name).parent.mkdir(exist_ok=True)
+            write_atomically(self.path / name, content)
+
+    @contextmanager
+    def _surviving(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            self.failure = f"{self.path} could not be written to: {error.strerror}"
+
+
+def _instance_file(sha256: str) -> str:
+    return f"instances/{sha256[:16]}.bin"

@@ -1,0 +1,114 @@
+"""One whole run of a study, as a worker here or on another machine carries it out."""
+
+import pickle
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from msgspec import Struct, field
+
+from teamsim.engine.loop import run_blocking
+from teamsim.engine.pool import Pool
+from teamsim.engine.result import result_of
+from teamsim.engine.run_folder import versions
+from teamsim.engine.search import Search
+from teamsim.engine.stop import Interrupt, StopRule
+
+MOST_CURVE_POINTS = 400
+
+
+class Trial(NamedTuple):
+    """Instance and team travel with it, pickled, so that workers need no shared disk."""
+
+    case: int
+    team: str
+    seed: int
+    stop: StopRule
+    workers: int
+    pickled_instance: bytes
+    pickled_team: bytes
+    reference: float | None
+    versions: dict[str, str]
+
+
+class Point(NamedTuple):
+    iterations: int
+    work: float
+    time: float
+    objective: float | int
+
+
+class Record(Struct, kw_only=True):
+    """A line of `runs.jsonl`."""
+
+    case: int
+    team: str
+    seed: int
+    error: str | None = None
+    curve: list[Point] = field(default_factory=list)
+    """Each new best. The last is the result."""
+    lower_bound: float | int | None = None
+    stop: str = ""
+    iterations: int = 0
+    work: float = 0.0
+    seconds: float = 0.0
+    kernel_seconds: float = 0.0
+    digest: str = ""
+    credit: dict[str, float] = field(default_factory=dict)
+    benched: dict[str, str] = field(default_factory=dict)
+    solution: dict[str, Any] | None = None
+    """Kept only if it beats the reference."""
+
+    @classmethod
+    def failure(cls, trial: Trial, error: str) -> "Record":
+        return cls(case=trial.case, team=trial.team, seed=trial.seed, error=error)
+
+    @property
+    def key(self) -> tuple[int, str, int]:
+        return self.case, self.team, self.seed
+
+    @property
+    def objective(self) -> float:
+        return self.curve[-1].objective
+
+
+def run_trial(
+    trial: Trial, compile_seconds: Callable[[], float] = float, interrupt: Interrupt | None = None
+) -> Record:
+    """Never raises: a failure is part of the record."""
+    try:
+        if (here := versions()["teamsim"]) != trial.versions["teamsim"]:
+            return Record.failure(trial, f"the worker has teamsim {here}, not {trial.versions['teamsim']}")
+        return _run(trial, interrupt)
+    except Exception as error:
+        return Record.failure(trial, f"{type(error).__name__}: {error}")
+
+
+def _run(trial: Trial, interrupt: Interrupt | None) -> Record:
+    began = time.monotonic()
+    with Pool(trial.workers) as pool:
+        instance, team = pickle.loads(trial.pickled_instance), pickle.loads(trial.pickled_team)
+        search = Search(instance, team, trial.seed, trial.stop, pool, began=began)
+        result = result_of(search, run_blocking(search.run(interrupt=interrupt)))
+    if result.objective is None or result.stop == "interrupted":
+        return Record.failure(trial, "interrupted")
+    history = search.state.ledger.history
+    kept = history[: -1 : 1 + len(history) // MOST_CURVE_POINTS] + history[-1:]
+    return Record(
+        case=trial.case,
+        team=trial.team,
+        seed=trial.seed,
+        curve=[Point(row.iteration, row.work, round(row.seconds, 3), row.objective) for row in kept],
+        lower_bound=result.lower_bound,
+        stop=result.stop,
+        iterations=result.iterations,
+        work=result.work,
+        seconds=result.seconds,
+        kernel_seconds=round(sum(agent.cpu_seconds for agent in result.agents), 3),
+        digest=result.digest,
+        credit={agent.name: agent.credit for agent in result.agents},
+        benched={agent.name: agent.benched for agent in result.agents if agent.benched},
+        solution=result.solution
+        if trial.reference is not None and result.objective < trial.reference
+        else None,
+    )

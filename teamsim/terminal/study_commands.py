@@ -1,0 +1,168 @@
+"""`ablate`, `bench` and `report`."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from teamsim.terminal import options as opt
+
+Teams = Annotated[
+    list[str] | None,
+    Option("--team", metavar="NAME_OR_FILE", help="By default `default`. Repeat it to compare teams."),
+]
+Seeds = Annotated[int, Option(metavar="N", help="How many seeds each variant gets.")]
+FirstSeed = Annotated[int, Option(metavar="N", help="The first of them.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Processes in all; by default one a core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="The study's folder; by default under runs/.")]
+
+_LOCAL_OPTIONS = ("--out", "--workers", "--scheduler")
+
+
+def ablate(
+    instances: Annotated[list[str], Argument(metavar="INSTANCE...", help="Instances of one problem.")],
+    teams: Teams = None,
+    design: Annotated[
+        str | None,
+        Option(metavar="NAME", help="leave-one-out (the default), add-one, shapley, sweep or compare."),
+    ] = None,
+    only: Annotated[list[str] | None, Option(metavar="AGENT", help="Study only these agents.")] = None,
+    without: opt.Without = None,
+    sweep: Annotated[
+        list[str] | None,
+        Option(metavar="SETTING=V,V", help="Such as tours.tolerance=1.5,2 or initialiser=random-tour."),
+    ] = None,
+    seeds: Seeds = 10,
+    seed: FirstSeed = 0,
+    work: Annotated[
+        float | None, Option(metavar="S", help="Simulated CPU seconds a run; by default, about 50 s in all.")
+    ] = None,
+    iterations: Annotated[int | None, Option(metavar="N", help="Iterations a run, instead.")] = None,
+    time: Annotated[float | None, Option(metavar="S", help="Seconds a run, instead. Not repeatable.")] = None,
+    measure: Annotated[
+        str, Option(metavar="NAME", help="For the verdicts: anytime, final or target.")
+    ] = "anytime",
+    level: Annotated[float, Option(metavar="P", help="The chance of any false verdict.")] = 0.05,
+    target: Annotated[str, Option(metavar="V|P%", help="A value, or so far above the best found.")] = "1%",
+    problem: opt.Problem = None,
+    min_prize: opt.MinPrize = None,
+    root: opt.Root = None,
+    settings: opt.Settings = None,
+    encoding: opt.Encoding = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Measure what each agent is worth. The same command carries on after an interruption."""
+    from teamsim.engine.inputs import read_instance
+    from teamsim.engine.stop import StopRule
+    from teamsim.engine.team_file import load_team
+    from teamsim.studies.ablation import plan_ablation
+    from teamsim.studies.plan import seed_range
+    from teamsim.terminal.study_display import conduct_and_show
+
+    stop = None if (time, iterations, work) == (None, None, None) else StopRule.of(time, iterations, work)
+    read = [
+        read_instance(each, problem, opt.instance_options(min_prize, root, settings), encoding)
+        for each in instances
+    ]
+    study = plan_ablation(
+        read,
+        [load_team(name, read[0].problem).without(without or ()) for name in teams or ["default"]],
+        seed_range(seed, seeds),
+        stop,
+        design=design,
+        only=only or (),
+        sweeps=sweep or (),
+        measure=measure,
+        level=level,
+        target=target,
+    )
+    study.plan.command = _this_command() + ("" if stop else f" --work {study.plan.stop.work:g}")
+    conduct_and_show(study, out, workers, scheduler, as_json)
+
+
+def bench(
+    suite: Annotated[Path, Argument(metavar="SUITE.csv", help="A table with the columns file and value.")],
+    teams: Teams = None,
+    seeds: Seeds = 1,
+    seed: FirstSeed = 0,
+    time: opt.Time = None,
+    iterations: opt.Iterations = None,
+    work: opt.Work = None,
+    stop_at_reference: Annotated[
+        bool, Option("--stop-at-reference", help="Stop a run when it reaches its row's value.")
+    ] = False,
+    match: Annotated[
+        list[str] | None, Option(metavar="TEXT", help="Only rows whose name has this; * and ? are wildcards.")
+    ] = None,
+    min_size: Annotated[int, Option(metavar="N", help="Only instances at least this large.")] = 0,
+    max_size: Annotated[int | None, Option(metavar="N", help="Only instances at most this large.")] = None,
+    run_workers: Annotated[
+        int, Option(metavar="N", help="Workers for each run. With 0, a run has one warm process.")
+    ] = 0,
+    problem: opt.Problem = None,
+    min_prize: opt.MinPrize = None,
+    root: opt.Root = None,
+    settings: opt.Settings = None,
+    encoding: opt.Encoding = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    out: Out = None,
+    as_json: opt.Json = False,
+) -> None:
+    """Measure gaps to reference values. The same command carries on after an interruption."""
+    from teamsim.engine.pool import worker_count
+    from teamsim.engine.stop import StopRule
+    from teamsim.studies.benchmark import Filters, plan_benchmark
+    from teamsim.studies.plan import seed_range
+    from teamsim.terminal.study_display import conduct_and_show
+
+    study = plan_benchmark(
+        suite,
+        teams or ["default"],
+        seed_range(seed, seeds),
+        StopRule.of(time, iterations, work),
+        Filters(match or (), min_size, float("inf") if max_size is None else max_size),
+        problem=problem,
+        options=opt.instance_options(min_prize, root, settings),
+        encoding=encoding,
+        stop_at_reference=stop_at_reference,
+        run_workers=worker_count(run_workers),
+    )
+    study.plan.command = _this_command()
+    conduct_and_show(study, out, workers, scheduler, as_json)
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a run or a study.")],
+    out: Annotated[Path | None, Option(metavar="FILE", help="By default report.html in the folder.")] = None,
+    figures: Annotated[
+        str, Option(metavar="svg|png", help="The format of the figures saved beside it.")
+    ] = "svg",
+    as_json: opt.Json = False,
+) -> None:
+    """Write one self-contained HTML page."""
+    from teamsim.studies.report import write_report
+    from teamsim.terminal.output import console_for, print_json
+    from teamsim.terminal.summary import print_line
+
+    page = write_report(folder, out, figures)
+    print_line(console_for(as_json), "report", page)
+    if as_json:
+        print_json({"format": 1, "report": str(page)})
+
+
+def _this_command() -> str:
+    """The command line, less the options that say only where it runs and is saved."""
+    words = sys.argv[1:]
+    kept = [
+        word
+        for before, word in zip(["", *words], words, strict=False)
+        if before not in _LOCAL_OPTIONS and word.partition("=")[0] not in (*_LOCAL_OPTIONS, "--json")
+    ]
+    return shlex.join(["teamsim", *kept])

@@ -5,14 +5,20 @@ from .arbitrary_insertion import arbitrary_insertion
 from .consensus import common_edges, common_vertices, differing_vertices
 from .drop_vertices import drop_vertices
 from .dynamic_insertion import dynamic_insertion
+from .edge_assembly import combine_gains, edge_assembly
 from .edge_insertion import edge_insertion
+from .exchange_clusters import exchange_clusters
+from .kick_search import kick_search
 from .lin_kernighan import lin_kernighan
 from .or_opt import or_opt
 from .prize_weighted_insertion import prize_weighted_insertion
 from .random_tour import random_tour
 from .rebuild_from_edges import rebuild_from_edges
 from .rebuild_from_vertices import rebuild_from_vertices
+from .region_search import region_search
+from .regional_start import regional_start
 from .static_insertion import static_insertion
+from .string_annealing import string_annealing
 from .swap_vertices import swap_vertices
 
 HEURISTICS = [
@@ -32,4 +38,11 @@ HEURISTICS = [
     common_edges,
     rebuild_from_vertices,
     rebuild_from_edges,
+    regional_start,
+    kick_search,
+    string_annealing,
+    exchange_clusters,
+    edge_assembly,
+    region_search,
+    combine_gains,
 ]

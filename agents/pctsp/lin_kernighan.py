@@ -10,7 +10,7 @@ from teamsim.problems.graph import Graph
 from teamsim.problems.pctsp.model import Model
 
 from .kernels.chains import new_chains, shorten, wake
-from .kernels.route import is_forward, new_route, turn_round
+from .kernels.route import new_route, tour_in
 
 
 @heuristic(repeats=False)
@@ -32,7 +32,6 @@ def _optimise(
     graph: Graph, tour: Solution, breadth: int, depth: int, stream: Array, budget: Budget
 ) -> tuple[Solution, int]:
     route, chains = new_route(graph.size, tour), new_chains(graph.size, breadth, depth, True)
-    turn_round(route)
     starts = tour.copy()
     shuffle(stream, starts)
     spend(budget, 10_000 + 20 * graph.size)
@@ -42,5 +41,4 @@ def _optimise(
             wake(chains, vertex)
         pass_gain = shorten(graph, route, chains, budget)
         gain += pass_gain
-    result = route.order[: len(tour)]
-    return result[::-1].copy() if is_forward(route) else result, gain
+    return tour_in(route), gain

@@ -43,7 +43,7 @@ class Agent:
             if self.state.flight is None:
                 await self.search.clock.until(self.order, self.can_start)
                 async with self.source.lock if self.source else nullcontext():
-                    self.state.flight = self._take_inputs()
+                    self.state.flight = self._new_flight()
             flight = self.state.flight
             ticket = self._submit(flight)
             await self.search.clock.commit_at(self.order, flight.due, ticket)
@@ -52,18 +52,23 @@ class Agent:
                 self.search.commit(self, flight.calls, report, Random(self._seed("commit")))
             async with self.source.lock if self.source else nullcontext():
                 self._give_back(flight.calls[report.calls :])
-            self._remember(report)
+            self._remember(report, flight)
 
     @property
     def retired(self) -> bool:
-        return self.call_limit is not None and self.tally.calls_claimed >= self.call_limit
+        is_spent = self.call_limit is not None and self.tally.calls_claimed >= self.call_limit
+        return is_spent and self.state.held is None
 
     def can_start(self) -> bool:
         if self.tally.benched or self.retired or self.target.room == 0:
             return False
+        if self.state.held is not None:
+            return True
         return self.source is None or self.source.can_give(self.heuristic.inputs, self.reader)
 
     def _call_limit(self) -> int | None:
+        if self.search.team.stands_down(self.name, self.search.instance):
+            return 0
         if self.source is None and not self.heuristic.repeats:
             return 1
         if self.spec.count is None and self.name in self.search.team.spec.initialisers:
@@ -75,7 +80,14 @@ class Agent:
         label = f"{self.search.seed} {self.name} {self.copy} {self.state.jobs} {purpose}"
         return int.from_bytes(hashlib.blake2b(label.encode(), digest_size=8).digest())
 
-    def _take_inputs(self) -> Flight:
+    def _new_flight(self) -> Flight:
+        inputs = self._take_inputs() if self.state.held is None else [self.state.held]
+        duration = max(1, round(self.budget * self.spec.copies / self.spec.share))
+        # An initialiser's first job is due at once, so that a first solution waits for no other job.
+        is_opening = self.name in self.search.team.spec.initialisers and self.state.jobs == self.copy == 0
+        return Flight(self.search.clock.now + (0 if is_opening else duration), inputs)
+
+    def _take_inputs(self) -> list[list[Entry]]:
         calls = min(self.spec.batch, self.target.room or self.spec.batch)
         calls = min(calls, -(-self.budget // self.state.steps_per_call) if self.state.steps_per_call else 1)
         if self.call_limit is not None:
@@ -85,10 +97,7 @@ class Agent:
             random = Random(self._seed("select"))
             inputs = self.source.take(calls, self.heuristic.inputs, self.reader, self.spec.selection, random)
         self.tally.calls_claimed += len(inputs)
-        duration = max(1, round(self.budget * self.spec.copies / self.spec.share))
-        # An initialiser's first job is due at once, so that a first solution waits for no other job.
-        is_opening = self.source is None and self.search.state.best is None and self.state.jobs == 0
-        return Flight(self.search.clock.now + (0 if is_opening else duration), inputs)
+        return inputs
 
     def _submit(self, flight: Flight) -> Ticket:
         for lost in self.search.known_losses:
@@ -111,10 +120,11 @@ class Agent:
             for inputs in reversed(unused):
                 self.source.give_back(inputs, self.reader)
 
-    def _remember(self, report: Report) -> None:
+    def _remember(self, report: Report, flight: Flight) -> None:
         if report.calls:
             latest = max(1, report.steps // report.calls)
             self.state.steps_per_call = (latest + (self.state.steps_per_call or latest)) // 2
         self.state.carried = report.state
+        self.state.held = flight.calls[report.calls - 1] if report.continues else None
         self.state.flight = None
         self.state.jobs += 1

@@ -39,7 +39,8 @@ class Heuristic:
     """A function `(instance, inputs, rng, budget, **parameters)` and what a team must know of it.
 
     The function returns one solution, a list of them, or None. If it has a parameter `state`, that
-    is a dict of arrays and numbers which it may change, and which its next job gets back.
+    is a dict of arrays and numbers which it may change, and which its next job gets back. While
+    `state["continues"]` is true, the next job gets the same inputs too.
     """
 
     function: Callable[..., Any]
@@ -49,7 +50,9 @@ class Heuristic:
     repeats: bool = True
     """Whether it is worth calling again on the same input. If not, it is given each entry once."""
     refuses: Callable[[Any], str | None] | None = None
-    """Given the instance, why the heuristic cannot work on it, or None."""
+    """Given the instance, why the heuristic cannot work on it, or None. Such a team is refused."""
+    applies: Callable[[Any], bool] | None = None
+    """Given the instance, whether there is anything for it to do. If not, it stands down."""
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
         return self.function(*arguments, **parameters)
@@ -78,7 +81,7 @@ class Heuristic:
         name = self.function.__name__
         if module and module.__name__ != "__main__" and getattr(module, name, None) is self:
             return getattr, (module, name)
-        return Heuristic, (self.function, self.inputs, self.takes, self.gives, self.repeats, self.refuses)
+        return Heuristic, tuple(vars(self).values())
 
 
 def heuristic(
@@ -88,6 +91,7 @@ def heuristic(
     gives: str = COMPLETE,
     repeats: bool = True,
     refuses: Callable[[Any], str | None] | None = None,
+    applies: Callable[[Any], bool] | None = None,
 ) -> Callable[[Callable[..., Any]], Heuristic]:
     """Declare how a function is to be used. See `Heuristic` for the meaning of each argument."""
-    return lambda function: Heuristic(function, inputs, takes, gives, repeats, refuses)
+    return lambda function: Heuristic(function, inputs, takes, gives, repeats, refuses, applies)

@@ -41,6 +41,7 @@ class Report(Struct, gc=False):
     steps: int = 0
     cpu_seconds: float = 0.0
     state: bytes | None = None
+    continues: bool = False
     failure: str | None = None
 
 
@@ -95,6 +96,9 @@ class JobRunner:
                 answers += [(report.calls, each, spent < job.budget) for each in _solutions_in(returned)]
                 report.calls += 1
                 report.steps += spent if spent > 0 else job.budget
+                report.continues = has_state and bool(parameters["state"].get("continues"))
+                if report.continues:
+                    break
             report.cpu_seconds = max(0.0, time.thread_time() - compile_seconds() - began)
             report.outputs = [self._output(heuristic, *answer) for answer in answers]
             if has_state:

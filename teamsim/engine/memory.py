@@ -20,6 +20,8 @@ class Entry(Struct, eq=False, gc=False, array_like=True):
     """A hash of the solution."""
     author: str
     parents: list[int]
+    line: int
+    """The number of the ancestor, through first parents, that had no parent."""
     trail: Array
     """Each agent's unpaid part in this entry's ancestry; see `credit`."""
     seen_by: set[str] = field(default_factory=set)
@@ -63,7 +65,11 @@ class Memory(ABC):
 
 
 class RankedMemory(Memory):
-    """Distinct complete solutions, best first. The policies apply once it is full."""
+    """Distinct complete solutions, best first. The policies apply once it is full.
+
+    With `keeps_lines` it holds one entry of each line of descent, so a good solution's offspring
+    cannot crowd out the others: they compete only with their own relative.
+    """
 
     def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
         super().__init__(name, spec, capacity)
@@ -105,7 +111,12 @@ class RankedMemory(Memory):
     def offer(self, entry: Entry, random: Random) -> bool:
         if entry.key in self._keys:
             return False
-        if len(self.entries) >= self.capacity:
+        if self.spec.keeps_lines and (relative := self._of_line(entry.line)):
+            if entry.value >= relative.value:
+                return False
+            self.entries.remove(relative)
+            self._keys.remove(relative.key)
+        elif len(self.entries) >= self.capacity:
             best, worst = self.entries[0].value, self.entries[-1].value
             if not ACCEPTANCE[self.spec.acceptance](entry.value, best, worst, self.spec.tolerance):
                 return False
@@ -115,6 +126,9 @@ class RankedMemory(Memory):
         self._keys.add(entry.key)
         self._up_to_date.clear()
         return True
+
+    def _of_line(self, line: int) -> Entry | None:
+        return next((entry for entry in self.entries if entry.line == line), None)
 
     def restore(self, entries: list[Entry]) -> None:
         super().restore(entries)

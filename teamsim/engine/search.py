@@ -160,11 +160,17 @@ class Search:
                 self.state.digest = entry.key[:16]
 
     def _new_entry(self, author: str, output: Output, parents: list[Entry]) -> Entry:
-        self.state.entries_made += 1
-        numbers = [parent.number for parent in parents]
-        trail = self.state.ledger.trail(author, [parent.trail for parent in parents])
-        solution = unpack(output.solution)
-        return Entry(self.state.entries_made, solution, output.value, output.key, author, numbers, trail)
+        number = self.state.entries_made = self.state.entries_made + 1
+        return Entry(
+            number=number,
+            solution=unpack(output.solution),
+            value=output.value,
+            key=output.key,
+            author=author,
+            parents=[parent.number for parent in parents],
+            line=parents[0].line if parents else number,
+            trail=self.state.ledger.trail(author, [parent.trail for parent in parents]),
+        )
 
     def _consider_as_best(self, entry: Entry) -> None:
         """Only the problem's check against the input data can make an entry the best."""

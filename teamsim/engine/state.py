@@ -34,6 +34,8 @@ class CopyState(Struct):
     """A running mean, which sizes the next batch."""
     carried: bytes | None = None
     """The heuristic's own `state`, encoded."""
+    held: list[Entry] | None = None
+    """The inputs of a search that goes on in the next job."""
     flight: Flight | None = None
 
 

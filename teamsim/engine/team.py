@@ -29,6 +29,7 @@ class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
     acceptance: str = "better-than-worst"
     tolerance: Annotated[float, Meta(ge=1, le=1e9)] = 3.0
     destruction: str = "worst"
+    keeps_lines: bool = False
 
     def capacity(self, instance_size: int) -> int:
         if self.size == "n":
@@ -48,6 +49,9 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     budget_per_item: Annotated[float, Meta(ge=0, le=1)] = 1e-5
     batch: Count = 32
     selection: str | None = None
+    min_size: Annotated[int, Meta(ge=0)] = 0
+    max_size: Annotated[int, Meta(ge=0)] | None = None
+    """Outside these sizes of instance, it stands down."""
     count: Count | None = None
     """How many calls it makes before it retires. An initialiser's default fills its memory."""
 
@@ -90,6 +94,11 @@ class Team:
             self._check_flow(warm_start)
         except InputError as error:
             raise InputError(f"team {self.name}: {error}") from None
+
+    def stands_down(self, name: str, instance: Instance) -> bool:
+        member, applies = self.spec.members[name], self.heuristics[name].applies
+        is_in_range = member.min_size <= instance.size <= (member.max_size or instance.size)
+        return not is_in_range or (applies is not None and not applies(instance))
 
     def without(self, names: Iterable[str], warm_start: bool = False) -> "Team":
         """The team less these members, and less those who then have no input or no reader."""

@@ -50,3 +50,9 @@ def shuffle(stream: Array, items: Array) -> None:
     for last in range(len(items) - 1, 0, -1):
         other = below(stream, last + 1)
         items[last], items[other] = items[other], items[last]
+
+
+@inline
+def log_uniform(stream: Array, most: int) -> int:
+    """An integer in [1, most], each doubling as likely as the next."""
+    return int((most + 1.0) ** uniform(stream))

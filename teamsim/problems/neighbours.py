@@ -23,14 +23,18 @@ def nearest_by_cost(matrix: Array, count: int) -> Array:
     return nearest
 
 
-def nearest_in_space(network: Network, count: int) -> Array:
+def nearest_points(points: Array, count: int) -> Array:
+    """For each point, the indices of the `count + 1` nearest, among which is its own."""
     from scipy.spatial import cKDTree
 
-    size, points = network.size, _embedded(network)
     # A k-d tree takes quadratic time on points that coincide, so they are moved apart by a hair.
     points = points - points.min(axis=0)
     points += np.random.default_rng(0).random(points.shape) * (points.max() or 1.0) * 1e-12
-    found = cKDTree(points).query(points, k=np.arange(1, count + 2))[1]
+    return cKDTree(points).query(points, k=np.arange(1, count + 2))[1]
+
+
+def nearest_in_space(network: Network, count: int) -> Array:
+    size, found = network.size, nearest_points(_embedded(network), count)
     everyone = np.arange(size)[:, None]
     costs = np.concatenate(
         [

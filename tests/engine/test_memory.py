@@ -10,7 +10,7 @@ from teamsim.engine.team import MemorySpec
 
 
 def entry(value):
-    return Entry(value, np.zeros(1), value, str(value).encode(), "a", [], np.zeros(1))
+    return Entry(value, np.zeros(1), value, str(value).encode(), "a", [], value % 10, np.zeros(1))
 
 
 def filled(numbers, **spec):

@@ -21,6 +21,7 @@ from teamsim.engine.toolkit import exhausted, spend
 from teamsim.problems.graph import Graph, cost
 
 from .route import ABSENT, Route, hops, length, predecessor, reverse, successor, turn_round
+from .worklist import Worklist, is_empty, new_worklist, pop, push
 
 _NONE = -1
 
@@ -36,42 +37,50 @@ class Chains(NamedTuple):
     """The ends of each path that the current chain has reversed, so that it can be undone."""
     added: Array
     """For each vertex, its partners in the edges that the current chain has added."""
-    pending: Array
-    """A ring of the vertices from which a chain may still succeed (the others' don't-look bits are set)."""
-    is_pending: Array
-    counts: Array
-
-
-_REVERSALS, _FIRST_PENDING, _PENDING = range(3)
+    reversal_count: Array
+    frozen: Array
+    """No edge between two frozen vertices is broken."""
+    pending: Worklist
+    """The vertices from which a chain may still succeed (the others' don't-look bits are set)."""
+    touched: Worklist
+    """Those whose edges have changed, for the caller to look at."""
 
 
 @kernel
 def new_chains(vertex_count: int, breadth: int, depth: int, backtracks: bool) -> Chains:
     reversals = np.empty((3 * depth + 3, 2), np.int32)
     added = np.full((vertex_count, 2), _NONE, np.int32)
-    pending, is_pending = np.empty(vertex_count, np.int32), np.zeros(vertex_count, np.bool_)
-    return Chains(breadth, depth, backtracks, reversals, added, pending, is_pending, np.zeros(3, np.int64))
+    frozen = np.zeros(vertex_count, np.bool_)
+    pending, touched = new_worklist(vertex_count), new_worklist(vertex_count)
+    return Chains(
+        breadth, depth, backtracks, reversals, added, np.zeros(1, np.int64), frozen, pending, touched
+    )
+
+
+@inline
+def wake(chains: Chains, vertex: int) -> None:
+    push(chains.pending, vertex)
+    push(chains.touched, vertex)
 
 
 @inner
-def wake(chains: Chains, vertex: int) -> None:
-    if not chains.is_pending[vertex]:
-        chains.is_pending[vertex] = True
-        chains.pending[(chains.counts[_FIRST_PENDING] + chains.counts[_PENDING]) % len(chains.pending)] = (
-            vertex
-        )
-        chains.counts[_PENDING] += 1
+def wake_around(route: Route, chains: Chains, vertex: int) -> None:
+    wake(chains, vertex)
+    wake(chains, successor(route, vertex))
+    wake(chains, predecessor(route, vertex))
+
+
+@inline
+def is_fixed(chains: Chains, a: int, b: int) -> bool:
+    return chains.frozen[a] and chains.frozen[b]
 
 
 @inner
 def shorten(graph: Graph, route: Route, chains: Chains, budget: Budget) -> int:
     """Run chains from the pending vertices until none is left or the budget is spent. Returns the gain."""
     total = 0
-    while chains.counts[_PENDING] and not exhausted(budget):
-        t1 = chains.pending[chains.counts[_FIRST_PENDING]]
-        chains.counts[_FIRST_PENDING] = (chains.counts[_FIRST_PENDING] + 1) % len(chains.pending)
-        chains.counts[_PENDING] -= 1
-        chains.is_pending[t1] = False
+    while not is_empty(chains.pending) and not exhausted(budget):
+        t1 = pop(chains.pending)
         if route.position[t1] == ABSENT or length(route) < 3:
             continue
         gain = _improve_from(graph, route, chains, t1, budget)
@@ -84,6 +93,8 @@ def shorten(graph: Graph, route: Route, chains: Chains, budget: Budget) -> int:
 
 @inner
 def _improve_from(graph: Graph, route: Route, chains: Chains, t1: int, budget: Budget) -> int:
+    if is_fixed(chains, t1, successor(route, t1)):
+        return 0
     choices = graph.neighbours[successor(route, t1)]
     if not chains.backtracks:
         return _chain(graph, route, chains, t1, choices, budget)
@@ -101,14 +112,14 @@ def _improve_from(graph: Graph, route: Route, chains: Chains, t1: int, budget: B
 @inner
 def _chain(graph: Graph, route: Route, chains: Chains, t1: int, choices: Array, budget: Budget) -> int:
     """Shorten the tour from the edge after t1 and return the gain, or leave it as it is and return 0."""
-    chains.counts[_REVERSALS] = 0
+    chains.reversal_count[0] = 0
     gain, closed = cost(graph, successor(route, t1), t1), False
     for _ in range(chains.depth):
         gain, closed = _step(graph, route, chains, t1, choices, gain, budget)
         if closed or gain <= 0:
             break
         choices = graph.neighbours[successor(route, t1)]
-    for index in range(chains.counts[_REVERSALS] - 1, -1, -1):
+    for index in range(chains.reversal_count[0] - 1, -1, -1):
         first, last = chains.reversals[index, 0], chains.reversals[index, 1]
         # Each added edge has an end of a reversed path at one of its ends.
         _forget_added(chains, first)
@@ -116,10 +127,8 @@ def _chain(graph: Graph, route: Route, chains: Chains, t1: int, choices: Array, 
         if not closed:
             spend(budget, reverse(route, last, first) + 20)
             continue
-        for vertex in (first, last):
-            wake(chains, vertex)
-            wake(chains, successor(route, vertex))
-            wake(chains, predecessor(route, vertex))
+        wake_around(route, chains, first)
+        wake_around(route, chains, last)
     return gain if closed else 0
 
 
@@ -143,7 +152,7 @@ def _step(
             break
         for side in range(0 if graph.symmetric else 1, 2):
             t4 = successor(route, t3) if side else predecessor(route, t3)
-            if _was_added(chains, t3, t4):
+            if _must_stay(chains, t3, t4):
                 continue
             second = opened + cost(graph, t4, t3)
             if side == 0 and second > cost(graph, t4, t1):
@@ -192,7 +201,7 @@ def _third_exchange(
         # With t4 after t3, t2..t3 has become a cycle of its own, and the third exchange must open it.
         for option in range(1 if side == 0 else is_inside * (1 + (graph.symmetric and t5 != t2))):
             t6 = successor(route, t5) if is_inside and option == 0 else predecessor(route, t5)
-            if t6 == t4 or _was_added(chains, t5, t6):
+            if t6 == t4 or _must_stay(chains, t5, t6):
                 continue
             broken = opened + cost(graph, t6, t5)
             if broken > cost(graph, t6, t1):
@@ -221,15 +230,15 @@ def _exchange(route: Route, chains: Chains, ts: tuple[int, int, int, int, int], 
 
 @inline
 def _reverse(route: Route, chains: Chains, first: int, last: int, budget: Budget) -> None:
-    index = chains.counts[_REVERSALS]
+    index = chains.reversal_count[0]
     chains.reversals[index, 0], chains.reversals[index, 1] = first, last
-    chains.counts[_REVERSALS] += 1
+    chains.reversal_count[0] += 1
     spend(budget, reverse(route, first, last) + 20)
 
 
 @inline
-def _was_added(chains: Chains, a: int, b: int) -> bool:
-    return chains.added[a, 0] == b or chains.added[a, 1] == b
+def _must_stay(chains: Chains, a: int, b: int) -> bool:
+    return chains.added[a, 0] == b or chains.added[a, 1] == b or is_fixed(chains, a, b)
 
 
 @inline

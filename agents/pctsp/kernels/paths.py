@@ -103,15 +103,18 @@ def _best_partner(model: Model, paths: Paths, tail: int, vertices: Array) -> tup
     return partner, most
 
 
+def path_ends(paths: Paths) -> Array:
+    return np.flatnonzero(paths.used & (paths.links.min(axis=1) == _NONE))
+
+
 def close_paths(model: Model, paths: Paths, budget: Budget) -> Solution:
     """Join the paths' ends greedily, and return the tour."""
-    ends = np.flatnonzero(paths.used & (paths.links.min(axis=1) == _NONE))
-    join_greedily(model, paths, ends, False, budget)
-    return _concatenate(model, paths)
+    join_greedily(model, paths, path_ends(paths), False, budget)
+    return concatenate(model, paths)
 
 
 @kernel
-def _concatenate(model: Model, paths: Paths) -> Solution:
+def concatenate(model: Model, paths: Paths) -> Solution:
     """The paths one after another. There is only one, unless the budget ran out."""
     tour = np.empty(model.graph.size, np.int32)
     placed = np.zeros(model.graph.size, np.bool_)

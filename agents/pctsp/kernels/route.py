@@ -24,10 +24,64 @@ def new_route(vertex_count: int, tour: Solution) -> Route:
     route = Route(
         np.empty(vertex_count, np.int32), np.full(vertex_count, ABSENT, np.int32), np.ones(2, np.int64)
     )
-    route.shape[_SIZE] = len(tour)
+    route.shape[_SIZE] = 0
+    load(route, tour)
+    return route
+
+
+@inner
+def load(route: Route, tour: Array) -> None:
+    """Forward through the route is backwards through the tour; `chains` says why."""
+    for index in range(length(route)):
+        route.position[route.order[index]] = ABSENT
+    route.shape[_SIZE], route.shape[_STEP] = len(tour), -1
     for index in range(len(tour)):
         route.order[index], route.position[tour[index]] = tour[index], index
-    return route
+
+
+@inner
+def store(route: Route, tour: Array) -> int:
+    """The inverse of `load`. Returns the number of vertices written."""
+    count, forward = length(route), is_forward(route)
+    for index in range(count):
+        tour[index] = route.order[count - 1 - index if forward else index]
+    return count
+
+
+@kernel
+def tour_in(route: Route) -> Solution:
+    tour = np.empty(length(route), np.int32)
+    store(route, tour)
+    return tour
+
+
+@inline
+def holds(route: Route, vertex: int) -> bool:
+    return route.position[vertex] != ABSENT
+
+
+@inner
+def put_after(route: Route, vertex: int, place: int) -> int:
+    """Insert a vertex into a route that is not empty. Returns the number of vertices moved."""
+    slot = route.position[place] + is_forward(route)
+    for index in range(length(route), slot, -1):
+        route.order[index] = moved = route.order[index - 1]
+        route.position[moved] = index
+    route.order[slot], route.position[vertex] = vertex, slot
+    route.shape[_SIZE] += 1
+    return length(route) - slot
+
+
+@inner
+def take_out(route: Route, vertex: int) -> int:
+    """Returns the number of vertices moved."""
+    slot = route.position[vertex]
+    route.shape[_SIZE] -= 1
+    for index in range(slot, length(route)):
+        route.order[index] = moved = route.order[index + 1]
+        route.position[moved] = index
+    route.position[vertex] = ABSENT
+    return length(route) - slot
 
 
 @inline
@@ -91,3 +145,9 @@ def reverse(route: Route, first: int, last: int) -> int:
         left = left + 1 if left + 1 < length(route) else 0
         right = right - 1 if right > 0 else length(route) - 1
     return count
+
+
+@inline
+def ahead(route: Route, vertex: int, steps: int) -> int:
+    """The vertex so many steps forward, which must be fewer than the route is long."""
+    return route.order[_wrapped(route, route.position[vertex] + steps * route.shape[_STEP])]

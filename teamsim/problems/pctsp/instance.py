@@ -72,7 +72,15 @@ class Pctsp(Network):
             min_prize = max(0, math.ceil((self.min_prize - self._slack / 2) * factor))
         penalties = scaled(self.penalties, self.scale)
         root = NO_ROOT if self.root is None else self.root
-        return Model(build_graph(self, self.scale), prizes, penalties, min_prize, root, int(penalties.sum()))
+        return Model(
+            build_graph(self, self.scale),
+            prizes,
+            penalties,
+            min_prize,
+            root,
+            int(penalties.sum()),
+            int(prizes.sum()),
+        )
 
     def objective(self, solution: Solution) -> float:
         if solution.ndim != 1 or ((solution < 0) | (solution >= self.size)).any():

@@ -21,6 +21,7 @@ class Model(NamedTuple):
     min_prize: int
     root: int
     total_penalty: int
+    total_prize: int
 
 
 @inner

@@ -1,0 +1,55 @@
+"""Starts that differ in which region they visit."""
+
+import numpy as np
+
+from teamsim.engine.compiler import kernel
+from teamsim.engine.heuristic import Budget, heuristic
+from teamsim.engine.problem import Array, Solution
+from teamsim.engine.toolkit import random_stream
+from teamsim.problems.graph import cost
+from teamsim.problems.pctsp.model import NO_ROOT, Model
+
+from .kernels.descent import descend, new_descent, wake_all
+from .kernels.greedy import greedy_tour
+from .kernels.price import is_required
+from .kernels.repair import repaired
+
+_LONGEST_DESCENT = 20_000
+"""Longer tours are left to the agents that work on one region at a time."""
+
+
+@heuristic(inputs=0)
+def regional_start(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, noise: float = 0.3
+) -> Solution:
+    """A greedy tour through a random region with prize to spare, cut down to the part that pays best."""
+    tour = greedy_tour(model, _region(model, rng), rng, noise, budget)
+    # A start is of use only when finished, so it may take several budgets.
+    ample = Budget(max(budget.steps, 40_000 * len(tour)), budget.spent)
+    descent = new_descent(model, tour, 3)
+    if len(tour) <= _LONGEST_DESCENT:
+        descent.price.rate[0], descent.price.target[0] = 1e9 * descent.price.rate[0], descent.totals[1]
+        wake_all(descent)
+        descend(model, descent, ample)
+        descent.price.rate[0] /= 1e9
+    return repaired(model, descent, random_stream(rng), ample)[0]
+
+
+def _region(model: Model, rng: np.random.Generator) -> Array:
+    """The vertices nearest to a random one, or to the way from the root to it."""
+    nearness = _nearness(model, int(rng.integers(model.graph.size)), rng.random())
+    order = np.argsort(nearness, kind="stable")
+    wanted = model.min_prize + (model.total_prize - model.min_prize) * min(1.0, 0.1 + 1.2 * rng.random())
+    count = 1 + np.searchsorted(np.cumsum(model.prizes[order]), wanted, "right")
+    return np.sort(order[: max(count, np.count_nonzero(nearness < 0))])
+
+
+@kernel
+def _nearness(model: Model, centre: int, pull: float) -> Array:
+    nearness = np.empty(model.graph.size)
+    for vertex in range(model.graph.size):
+        from_root = 0 if model.root == NO_ROOT else cost(model.graph, model.root, vertex)
+        nearness[vertex] = (
+            -1 if is_required(model, vertex) else cost(model.graph, centre, vertex) + pull * from_root
+        )
+    return nearness

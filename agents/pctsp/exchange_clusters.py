@@ -8,10 +8,10 @@ from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import below, log_uniform, random_stream, uniform
 from teamsim.problems.pctsp.model import Model
 
-from .kernels.descent import PRIZE, VALUE, Descent, descend, new_descent
+from .kernels.descent import VALUE, Descent, new_descent
 from .kernels.kicks import drop_string, force_in
 from .kernels.price import is_selective
-from .kernels.repair import repaired
+from .kernels.repair import descend_keeping_prize, repaired
 from .kernels.route import holds, length
 
 
@@ -19,13 +19,14 @@ from .kernels.route import holds, length
 def exchange_clusters(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, largest: float = 0.3
 ) -> Solution | None:
-    """Bring in a whole cluster or path, drop a long string, or both; then cut or fill to the minimum prize."""
+    """Bring in a cluster or a path, drop a long string, or both; then cut or fill to the minimum prize."""
     budget.spend(50_000 + 60 * model.graph.size)
     if not len(inputs[0]):
         return None
     stream, descent = random_stream(rng), new_descent(model, inputs[0], 3)
     value, most = descent.totals[VALUE], max(4, int(largest * len(inputs[0])))
     _upset(model, descent, most, stream, budget)
+    descend_keeping_prize(model, descent, 1.5, budget)
     tour, new_value = repaired(model, descent, stream, budget)
     return tour if new_value < value else None
 
@@ -38,12 +39,6 @@ def _upset(model: Model, descent: Descent, most: int, stream: Array, budget: Bud
         drop_string(model, descent, route.order[below(stream, length(route))], count, budget)
     if kind > 0.1:
         _add_cluster(model, descent, count, stream, budget)
-    # Local search may mend the new part, but not yet give up its prize.
-    descent.price.target[0] = descent.totals[PRIZE]
-    rate = descent.price.rate[0]
-    descent.price.rate[0] *= 1.5
-    descend(model, descent, budget)
-    descent.price.rate[0] = rate
 
 
 @kernel

@@ -9,10 +9,10 @@ from teamsim.engine.toolkit import random_stream
 from teamsim.problems.graph import cost
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
-from .kernels.descent import descend, new_descent, wake_all
+from .kernels.descent import new_descent, wake_all
 from .kernels.greedy import greedy_tour
 from .kernels.price import is_required
-from .kernels.repair import repaired
+from .kernels.repair import descend_keeping_prize, repaired
 
 _LONGEST_DESCENT = 20_000
 """Longer tours are left to the agents that work on one region at a time."""
@@ -28,10 +28,8 @@ def regional_start(
     ample = Budget(max(budget.steps, 40_000 * len(tour)), budget.spent)
     descent = new_descent(model, tour, 3)
     if len(tour) <= _LONGEST_DESCENT:
-        descent.price.rate[0], descent.price.target[0] = 1e9 * descent.price.rate[0], descent.totals[1]
         wake_all(descent)
-        descend(model, descent, ample)
-        descent.price.rate[0] /= 1e9
+        descend_keeping_prize(model, descent, 1e9, ample)
     return repaired(model, descent, random_stream(rng), ample)[0]
 
 

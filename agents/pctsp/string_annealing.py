@@ -90,7 +90,7 @@ def _anneal(
         allowance = shortfall_cost(price, prize(cycle)) - heat * math.log(1 - uniform(stream))
         _ruin(model, cycle, move, stream)
         _recreate(model, cycle, move, price, stream)
-        spend(budget, 300 + 150 * move.counts[_CANDIDATES])
+        spend(budget, 400 + 200 * move.counts[_CANDIDATES])
         if move.counts[_VALUE] + shortfall_cost(price, prize(cycle)) <= allowance:
             value += move.counts[_VALUE]
         else:

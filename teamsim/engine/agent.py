@@ -35,7 +35,7 @@ class Agent:
         self.reader = None if self.heuristic.repeats else name
         self.budget_seconds = max(self.spec.budget, self.spec.budget_per_item * search.instance.size)
         self.budget = round(self.budget_seconds * STEPS_PER_SECOND)
-        self.call_limit = self._call_limit()
+        self.stands_down = search.team.stands_down(name, search.instance)
 
     async def work(self) -> None:
         """The agent's whole life. After a resume it may start with a job in flight."""
@@ -66,13 +66,14 @@ class Agent:
             return True
         return self.source is None or self.source.can_give(self.heuristic.inputs, self.reader)
 
-    def _call_limit(self) -> int | None:
-        if self.search.team.stands_down(self.name, self.search.instance):
+    @property
+    def call_limit(self) -> int | None:
+        if self.stands_down:
             return 0
         if self.source is None and not self.heuristic.repeats:
             return 1
         if self.spec.count is None and self.name in self.search.team.spec.initialisers:
-            return self.target.capacity
+            return self.target.epoch.places_offered
         return self.spec.count
 
     def _seed(self, purpose: str) -> int:
@@ -82,7 +83,19 @@ class Agent:
 
     def _new_flight(self) -> Flight:
         inputs = self._take_inputs() if self.state.held is None else [self.state.held]
-        duration = max(1, round(self.budget * self.spec.copies / self.spec.share))
+        share, team = self.spec.share, self.search.team.spec
+        if team.adapt and self.name in team.agents:
+            ledger = self.search.state.ledger
+            active = {
+                a.name: a.spec.share
+                for a in self.search.agents
+                if not a.stands_down and a.name in team.agents
+            }
+            recent = {n: ledger.recent[ledger.names.index(n)] + 0.01 for n in active}
+            share = (1 - team.adapt) * share + team.adapt * sum(active.values()) * recent[self.name] / sum(
+                recent.values()
+            )
+        duration = max(1, round(self.budget * self.spec.copies / share))
         # An initialiser's first job is due at once, so that a first solution waits for no other job.
         is_opening = self.name in self.search.team.spec.initialisers and self.state.jobs == self.copy == 0
         return Flight(self.search.clock.now + (0 if is_opening else duration), inputs)

@@ -62,6 +62,7 @@ class Kernel:
         from teamsim.engine.kernel_cache import attach_cache
 
         dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **self._options)(self.function)
+        _widen_calls(dispatcher)
         if self._entry:
             attach_cache(dispatcher, f"{self.function.__name__}-{self.fingerprint}")
         return dispatcher
@@ -78,6 +79,20 @@ class Kernel:
             parts += [code.co_code.hex(), repr(constants), repr(code.co_names)]
             parts += [_meaning(self.function.__globals__.get(name)) for name in code.co_names]
         return hashlib.blake2b("\n".join(parts).encode(), digest_size=8).hexdigest()
+
+
+def _widen_calls(dispatcher: Any) -> None:
+    """Have other kernels pass every integer as 64 bits. numba would otherwise compile a function again
+    for each mix of widths and constants that it is called with."""
+    from numba import types
+
+    def widened(kind: Any) -> Any:
+        if isinstance(kind, types.Tuple | types.UniTuple):
+            return types.BaseTuple.from_types([widened(each) for each in kind])
+        return types.int64 if isinstance(kind, types.Integer) and kind.signed else types.unliteral(kind)
+
+    find_template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: find_template([*map(widened, kinds)], named)
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

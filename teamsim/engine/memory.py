@@ -9,7 +9,7 @@ from msgspec import Struct, field
 
 from teamsim.engine.policies import ACCEPTANCE, DESTRUCTION, SELECTION
 from teamsim.engine.problem import Array, Solution
-from teamsim.engine.team import MemorySpec
+from teamsim.engine.team import MemorySpec, most_entries
 
 
 class Entry(Struct, eq=False, gc=False, array_like=True):
@@ -27,6 +27,17 @@ class Entry(Struct, eq=False, gc=False, array_like=True):
     seen_by: set[str] = field(default_factory=set)
 
 
+class Epoch(Struct):
+    """A memory's life since it was last renewed."""
+
+    capacity: int
+    places_offered: int
+    """The capacities of this and all earlier epochs, which is how many calls an initialiser makes."""
+    oldest_line: int = 0
+    median: float | int | None = None
+    stale_jobs: int = 0
+
+
 class Memory(ABC):
     """Agents hold `lock` while they use a memory. `reader` names an agent that wants only what is new
     to it, and is None for one that takes anything."""
@@ -34,9 +45,13 @@ class Memory(ABC):
     def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
         self.name = name
         self.spec = spec
-        self.capacity = capacity
+        self.epoch = Epoch(capacity, capacity)
         self.entries: list[Entry] = []
         self.lock = asyncio.Lock()
+
+    @property
+    def capacity(self) -> int:
+        return self.epoch.capacity
 
     @abstractmethod
     def can_give(self, count: int, reader: str | None) -> bool: ...
@@ -60,8 +75,8 @@ class Memory(ABC):
         """How many more entries writers may produce, or None if there is no limit."""
         return None
 
-    def restore(self, entries: list[Entry]) -> None:
-        self.entries = entries
+    def restore(self, entries: list[Entry], epoch: Epoch) -> None:
+        self.entries, self.epoch = entries, epoch
 
 
 class RankedMemory(Memory):
@@ -116,6 +131,8 @@ class RankedMemory(Memory):
                 return False
             self.entries.remove(relative)
             self._keys.remove(relative.key)
+        elif entry.line < self.epoch.oldest_line and entry.value >= self.entries[0].value:
+            return False
         elif len(self.entries) >= self.capacity:
             best, worst = self.entries[0].value, self.entries[-1].value
             if not ACCEPTANCE[self.spec.acceptance](entry.value, best, worst, self.spec.tolerance):
@@ -130,8 +147,21 @@ class RankedMemory(Memory):
     def _of_line(self, line: int) -> Entry | None:
         return next((entry for entry in self.entries if entry.line == line), None)
 
-    def restore(self, entries: list[Entry]) -> None:
-        super().restore(entries)
+    def count_job(self, next_line: int, instance_size: int) -> None:
+        """Renew a memory whose median has stopped improving: keep only the best, and make it half as large
+        again, for the initialisers to fill. So a long run goes on gaining without knowing its length."""
+        epoch = self.epoch
+        if self.spec.renew_after is None or not self.entries:
+            return
+        median = self.entries[len(self.entries) // 2].value
+        epoch.stale_jobs = epoch.stale_jobs + 1 if median == epoch.median else 0
+        epoch.median = median
+        if epoch.stale_jobs >= self.spec.renew_after * epoch.capacity:
+            capacity = max(epoch.capacity, min(epoch.capacity * 3 // 2, most_entries(instance_size)))
+            self.restore(self.entries[:1], Epoch(capacity, epoch.places_offered + capacity, next_line))
+
+    def restore(self, entries: list[Entry], epoch: Epoch) -> None:
+        super().restore(entries, epoch)
         self._keys = {entry.key for entry in entries}
 
 

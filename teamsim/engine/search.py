@@ -130,17 +130,20 @@ class Search:
             tally.accepted += accepted
             digest.update(entry.key + bytes([accepted]))
         state.digest = digest.digest()
+        if isinstance(agent.target, RankedMemory):
+            agent.target.count_job(state.entries_made + 1, self.instance.size)
 
     def checkpoint(self) -> Checkpoint:
         memories = {name: memory.entries for name, memory in self.memories.items()}
-        return Checkpoint(self.state, memories, self.clock.now, self.seconds)
+        epochs = {name: memory.epoch for name, memory in self.memories.items()}
+        return Checkpoint(self.state, memories, epochs, self.clock.now, self.seconds)
 
     def _restore(self, checkpoint: Checkpoint) -> None:
         self.state = checkpoint.state
         self.clock.now = checkpoint.now
         self._earlier_seconds = checkpoint.seconds
         for name, entries in checkpoint.memories.items():
-            self.memories[name].restore(entries)
+            self.memories[name].restore(entries, checkpoint.epochs[name])
         # An entry in flight is the same object as in its memory, or giving it back would have no effect.
         stored = {entry.number: entry for entries in checkpoint.memories.values() for entry in entries}
         for copies in self.state.copies.values():

@@ -3,7 +3,7 @@
 from msgspec import Struct, field
 
 from teamsim.engine.credit import Ledger
-from teamsim.engine.memory import Entry
+from teamsim.engine.memory import Entry, Epoch
 
 
 class Tally(Struct):
@@ -63,5 +63,6 @@ class RunState(Struct):
 class Checkpoint(Struct):
     state: RunState
     memories: dict[str, list[Entry]]
+    epochs: dict[str, Epoch]
     now: int
     seconds: float

@@ -22,6 +22,10 @@ MOST_NUMBERS = 4_000_000
 Count = Annotated[int, Meta(ge=1, le=100_000)]
 
 
+def most_entries(instance_size: int) -> int:
+    return min(MOST_ENTRIES, MOST_NUMBERS // instance_size)
+
+
 class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
     kind: Literal["ranked", "queue"] = "ranked"
     size: Count | Literal["n"] = 32
@@ -30,10 +34,11 @@ class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
     tolerance: Annotated[float, Meta(ge=1, le=1e9)] = 3.0
     destruction: str = "worst"
     keeps_lines: bool = False
+    renew_after: Annotated[float, Meta(gt=0, le=1e9)] | None = None
 
     def capacity(self, instance_size: int) -> int:
         if self.size == "n":
-            return max(4, min(instance_size, MOST_ENTRIES, MOST_NUMBERS // instance_size))
+            return max(4, min(instance_size, most_entries(instance_size)))
         return self.size
 
 
@@ -61,6 +66,7 @@ class TeamSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     name: str = "team"
     problem: str | None = None
     description: str = ""
+    adapt: Annotated[float, Meta(ge=0, lt=1)] = 0.0
     memories: dict[str, MemorySpec]
     initialisers: dict[str, AgentSpec] = field(default_factory=dict)
     agents: dict[str, AgentSpec] = field(default_factory=dict)

@@ -11,7 +11,13 @@ from teamsim.engine.search import Search
 from teamsim.engine.text import printable, show_number
 from teamsim.terminal.canvas import Canvas, draw
 
-_STATE_STYLES = {"working": "green", "waiting": "yellow", "done": "bright_black", "benched": "bold red"}
+_STATE_STYLES = {
+    "working": "green",
+    "waiting": "yellow",
+    "done": "bright_black",
+    "unused": "bright_black",
+    "benched": "bold red",
+}
 _COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "bright_red", "bright_cyan", "bright_magenta")
 _DIVERSITY_SAMPLE = 4
 DIM = "bright_black"
@@ -40,6 +46,8 @@ def _state(search: Search, name: str) -> str:
         return "benched"
     if any(agent.state.flight for agent in copies):
         return "working"
+    if any(agent.stands_down for agent in copies):
+        return "unused"
     return "done" if all(agent.retired for agent in copies) else "waiting"
 
 

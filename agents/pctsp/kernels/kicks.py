@@ -1,4 +1,4 @@
-"""Iterated local search: a small kick, a descent, and back again unless that gained (Martin, Otto and Felten, 1991)."""
+"""Iterated local search: kick, descend, and go back unless that gained (Martin, Otto and Felten, 1991)."""
 
 import math
 

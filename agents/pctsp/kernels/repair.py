@@ -1,4 +1,4 @@
-"""Brings a tour's prize to the minimum, from below by adding vertices and from above by cutting out strings."""
+"""Brings a tour's prize to the minimum: up by adding vertices, down by cutting out strings."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from teamsim.engine.compiler import kernel
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import below
+from teamsim.engine.toolkit import below, spend
 from teamsim.problems.graph import cost
 from teamsim.problems.pctsp.model import Model
 
@@ -19,22 +19,27 @@ _RAISE = 1.15
 _SHORT_STRING = 8
 
 
-@kernel
 def fill_up(model: Model, descent: Descent, stream: Array, budget: Budget) -> None:
     """Raise the rate until vertices come in. This ends feasible whatever the budget."""
-    rate, count = descent.price.rate[0], model.graph.size
+    rate, fruitless = descent.price.rate[0], 0
     descent.price.target[0] = model.min_prize
-    fruitless = 0
     while descent.totals[PRIZE] < model.min_prize:
-        before, offset = descent.totals[PRIZE], below(stream, count)
-        for index in range(count):
-            vertex = (index + offset) % count
-            if not holds(descent.route, vertex) and descent.totals[PRIZE] < model.min_prize:
-                try_adding(model, descent, vertex, fruitless > 8, budget)
-        fruitless = 0 if descent.totals[PRIZE] > before else fruitless + 1
+        fruitless = 0 if _add_what_pays(model, descent, fruitless > 8, stream, budget) else fruitless + 1
         descent.price.rate[0] *= _RAISE ** (1 + fruitless)
         descend(model, descent, budget)
     descent.price.rate[0] = rate
+
+
+@kernel
+def _add_what_pays(model: Model, descent: Descent, anywhere: bool, stream: Array, budget: Budget) -> bool:
+    before, count = descent.totals[PRIZE], model.graph.size
+    offset = below(stream, count)
+    for index in range(count):
+        vertex = (index + offset) % count
+        if not holds(descent.route, vertex) and descent.totals[PRIZE] < model.min_prize:
+            try_adding(model, descent, vertex, anywhere, budget)
+    spend(budget, 20_000)
+    return descent.totals[PRIZE] > before
 
 
 @kernel
@@ -121,13 +126,21 @@ def trim(model: Model, descent: Descent, budget: Budget, pace: float = 0.4) -> N
         is_cut, last = _cut(
             tour, lengths, np.argsort(-ratios, kind="stable"), model.prizes, spare, pace * spare
         )
-        budget.spend(40_000 + 300 * len(tour))
+        budget.spend(50_000 + 450 * len(tour))
         if last < 0:
             break
         restart(model, descent, as_solution(tour[~is_cut]))
         _wake_beside_cuts(descent, tour, is_cut)
         descent.price.rate[0], descent.price.target[0] = ratios[last], descent.totals[PRIZE]
         descend(model, descent, budget)
+    descent.price.rate[0], descent.price.target[0] = rate, model.min_prize
+
+
+def descend_keeping_prize(model: Model, descent: Descent, firmness: float, budget: Budget) -> None:
+    """Mend a tour that has prize to spare without yet giving that up, at `firmness` times the rate."""
+    rate = descent.price.rate[0]
+    descent.price.rate[0], descent.price.target[0] = firmness * rate, descent.totals[PRIZE]
+    descend(model, descent, budget)
     descent.price.rate[0], descent.price.target[0] = rate, model.min_prize
 
 

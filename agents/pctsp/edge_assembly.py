@@ -34,7 +34,7 @@ def edge_assembly(
     rng: np.random.Generator,
     budget: Budget,
     tries: int = 30,
-    takes: int = 3,
+    takes: int = 10,
 ) -> Solution | None:
     """Take into one tour those cycles of another's edges and vertices that improve it."""
     return _crossover(model, inputs[0], inputs[1], tries, takes, random_stream(rng), budget)

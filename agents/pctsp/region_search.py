@@ -44,7 +44,7 @@ def region_search(
         share = Budget(min(budget.steps, int(budget.spent[0]) + _STEPS_PER_VERTEX * size), budget.spent)
         wake_all(descent)
         descend(model, descent, share)
-        best, new_value = kick_repeatedly(model, descent, (0.0, 0.0), stream, share)
+        best, new_value = kick_repeatedly(model, descent, stream, share)
         if new_value < value:
             tour, improved = as_solution(_expand(best, tour, hidden)), True
     return tour if improved else None

@@ -34,10 +34,13 @@ def regional_start(
 
 
 def _region(model: Model, rng: np.random.Generator) -> Array:
-    """The vertices nearest to a random one, or to the way from the root to it."""
-    nearness = _nearness(model, int(rng.integers(model.graph.size)), rng.random())
+    """The vertices nearest to a few random ones, or to the ways from the root to those."""
+    centres, pull = rng.integers(model.graph.size, size=rng.integers(1, 4)).tolist(), rng.random()
+    nearness = np.min([_nearness(model, centre, pull) * (1 + rng.random()) for centre in centres], axis=0)
     order = np.argsort(nearness, kind="stable")
-    wanted = model.min_prize + (model.total_prize - model.min_prize) * min(1.0, 0.1 + 1.2 * rng.random())
+    wanted = model.min_prize + (model.total_prize - model.min_prize) * min(
+        1.0, 0.02 + 1.3 * rng.random() ** 1.5
+    )
     count = 1 + np.searchsorted(np.cumsum(model.prizes[order]), wanted, "right")
     return np.sort(order[: max(count, np.count_nonzero(nearness < 0))])
 

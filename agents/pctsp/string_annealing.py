@@ -7,11 +7,11 @@ import numpy as np
 
 from teamsim.engine.compiler import inline, inner, kernel
 from teamsim.engine.heuristic import Budget, heuristic
+from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import HUGE, below, exhausted, random_stream, shuffle, spend, uniform
 from teamsim.problems.pctsp.model import Model, tour_value
 
-from .kernels.cooling import anneal_in_slices
 from .kernels.cycle import (
     NOWHERE,
     Cycle,
@@ -25,10 +25,12 @@ from .kernels.cycle import (
     tour_of,
     visits,
 )
-from .kernels.price import Price, adapt, is_required, shortfall_change, shortfall_cost
+from .kernels.price import Price, adapt, is_required, mean_edge, new_price, shortfall_change, shortfall_cost
 
 _MOST_STRINGS, _LONGEST_STRING, _MOST_OUTSIDERS = 3, 10, 8
 _PLACES = 5
+_COOLING = 20
+"""The first temperature over the last."""
 _BLINK = 0.02
 _ROUNDS_PER_PRICE_STEP = 60
 _MOST_CANDIDATES = _MOST_STRINGS * _LONGEST_STRING + _MOST_OUTSIDERS + 1
@@ -59,14 +61,33 @@ def string_annealing(
     heat: float = 0.5,
     effort: float = 0.2,
 ) -> Solution | None:
-    """Remove a few nearby strings and insert what pays, accepting worse tours less and less often."""
+    """Remove a few nearby strings and insert what pays, accepting worse tours less and less often.
 
-    def run(tour: Solution, price: Price, heats: tuple[float, float]) -> tuple[Solution, Solution, int]:
-        cycle = new_cycle(model, tour)
-        best, value = _anneal(model, cycle, tour, price, heats, random_stream(rng), budget)
-        return tour_of(cycle), best, value
+    One annealing takes `effort` seconds of work for each thousand vertices of the tour, over as many jobs
+    as that needs. It starts at a temperature of `heat` times the mean edge.
+    """
+    if not len(inputs[0]):
+        return None
+    if not state.get("continues"):
+        value, edge = _measure(model, inputs[0])
+        jobs = 1 + int(effort * 1e6 * len(inputs[0]) / budget.steps)
+        state.update(tour=inputs[0], value=value, heat=heat * edge, job=0, jobs=jobs)
+    tour, job = as_solution(state["tour"]), state["job"]
+    cycle, price = new_cycle(model, tour), new_price(model, tour)
+    if job:
+        price.rate[0] = state["rate"]
+    first, last = (state["heat"] * _COOLING ** -((job + end) / state["jobs"]) for end in (0, 1))
+    best, value = _anneal(model, cycle, tour, price, (first, last), random_stream(rng), budget)
+    state.update(tour=tour_of(cycle), rate=price.rate[0], job=job + 1, continues=job + 1 < state["jobs"])
+    if value >= state["value"]:
+        return None
+    state["value"] = value
+    return best
 
-    return anneal_in_slices(model, inputs[0], budget, state, heat, effort, run) if len(inputs[0]) else None
+
+@kernel
+def _measure(model: Model, tour: Solution) -> tuple[int, float]:
+    return tour_value(model, tour), mean_edge(model, tour)
 
 
 @kernel

@@ -90,3 +90,19 @@ def test_a_queue_is_first_in_first_out():
 @pytest.mark.parametrize(("size", "capacity"), [(1, 4), (500, 500), (2000, 1000), (100_000, 40)])
 def test_a_size_that_follows_n_is_capped(size, capacity):
     assert MemorySpec(size="n").capacity(size) == capacity
+
+
+def test_offspring_compete_only_with_their_own_line():
+    memory = filled([21, 32, 43], keeps_lines=True)  # The last digit is the line.
+    assert not memory.offer(entry(31), Random(0))
+    assert memory.offer(entry(11), Random(0))
+    assert values(memory.entries) == [11, 32, 43]
+
+
+def test_a_stale_memory_is_renewed_larger_and_keeps_only_its_best():
+    memory = filled([21, 32, 43, 54], keeps_lines=True, renew_after=1.0)
+    for _ in range(5):
+        assert len(memory.entries) == 4
+        memory.count_job(5, 10)
+    assert (values(memory.entries), memory.capacity, memory.epoch.places_offered) == ([21], 6, 10)
+    assert [memory.offer(entry(number), Random(0)) for number in (22, 99, 12)] == [False, True, True]

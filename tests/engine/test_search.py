@@ -174,3 +174,24 @@ def test_messages_longer_than_a_socket_buffer_arrive_whole():
     result = toy.run(instance=instance, workers=1, iterations=12)
     assert not result.notes
     assert result.digest == toy.run(instance=instance, iterations=12).digest
+
+
+def test_a_search_that_continues_keeps_its_input_and_renewal_refills_also_across_resumes():
+    def crawl(instance, inputs, rng, budget, state):
+        if not state.get("continues"):
+            state.update(start=inputs[0], left=3)
+        assert (state["start"] == inputs[0]).all()
+        state.update(left=state["left"] - 1, continues=state["left"] > 1)
+
+    memories = {"rows": {"size": 4, "keeps_lines": True, "renew_after": 2}}
+    team = toy.team({"idle": ROWS, "mutate": ROWS | {"max_size": 5}}, memories=memories)
+    team.heuristics["idle"] = toy.heuristic()(crawl)
+    search = search_until(1, team)
+    for iterations in range(2, 60):
+        search = search_until(
+            iterations, team, checkpoint=codec.decode(codec.encode(search.checkpoint()), Checkpoint)
+        )
+    assert search.state.digest == search_until(59, team).state.digest
+    assert search.state.tallies["idle"].benched is None
+    assert search.state.tallies["mutate"].jobs == 0
+    assert search.state.tallies["guess"].offered >= 4 + 6 + 9

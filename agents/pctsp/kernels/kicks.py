@@ -1,7 +1,5 @@
 """Iterated local search: kick, descend, and go back unless that gained (Martin, Otto and Felten, 1991)."""
 
-import math
-
 import numpy as np
 
 from teamsim.engine.compiler import inner, kernel
@@ -110,16 +108,14 @@ def _kick(model: Model, descent: Descent, vertex: int, stream: Array, budget: Bu
 
 
 @kernel
-def kick_repeatedly(
-    model: Model, descent: Descent, heats: tuple[float, float], stream: Array, budget: Budget
-) -> tuple[Solution, int]:
-    """Kick until the budget is spent, while the temperature falls from the first heat to the second.
-    Returns the best feasible tour that was met and its value, which is HUGE if there was none."""
+def kick_repeatedly(model: Model, descent: Descent, stream: Array, budget: Budget) -> tuple[Solution, int]:
+    """Kick until the budget is spent. Returns the best feasible tour that was met and its value, which
+    is HUGE if there was none."""
     route, totals = descent.route, descent.totals
     kept, best = np.empty(model.graph.size, np.int32), np.empty(model.graph.size, np.int32)
     kept_size, kept_totals = store(route, kept), (totals[VALUE], totals[PRIZE])
     best_size, best_value = 0, HUGE
-    kicks, was_feasible, began = 0, False, budget.spent[0]
+    kicks, was_feasible = 0, False
     while True:
         if totals[PRIZE] >= model.min_prize:
             was_feasible = True
@@ -131,8 +127,7 @@ def kick_repeatedly(
         if kicks % _KICKS_PER_PRICE_STEP == 0:
             adapt(descent.price, was_feasible)
             was_feasible = False
-        heat = heats[0] + (heats[1] - heats[0]) * (budget.spent[0] - began) / (budget.steps - began)
-        limit = score(descent) - heat * math.log(1 - uniform(stream))
+        limit = score(descent)
         _kick(model, descent, route.order[below(stream, length(route))], stream, budget)
         descend(model, descent, budget)
         spend(budget, 300 + 2 * length(route))

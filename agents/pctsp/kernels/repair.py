@@ -12,11 +12,11 @@ from teamsim.problems.pctsp.model import Model
 
 from .chains import wake
 from .descent import PRIZE, VALUE, Descent, descend, restart, try_adding
-from .price import is_required
+from .price import is_required, mean_edge
 from .route import holds, tour_in
 
 _RAISE = 1.15
-_SHORT_STRING = 8
+_SHORT_STRING, _CLUSTERS = 8, 6
 
 
 def fill_up(model: Model, descent: Descent, stream: Array, budget: Budget) -> None:
@@ -43,9 +43,21 @@ def _add_what_pays(model: Model, descent: Descent, anywhere: bool, stream: Array
 
 
 @kernel
+def _after_next_long_edge(model: Model, tour: Solution) -> Array:
+    """For each place in two rounds of the tour, the next that a long edge leads to."""
+    size, long = len(tour), 2 * mean_edge(model, tour)
+    ends = np.full(2 * size + 1, 2 * size)
+    for index in range(2 * size - 1, -1, -1):
+        is_long = cost(model.graph, tour[index % size], tour[(index + 1) % size]) > long
+        ends[index] = index + 1 if is_long else ends[index + 1]
+    return ends
+
+
+@kernel
 def _best_strings(model: Model, descent: Descent, tour: Solution, spare: int) -> tuple[Array, Array]:
     """For each place in the tour, the string after it that saves most per unit of prize, within the
-    spare prize: its length and that ratio. Strings are short, or end beside where they began."""
+    spare prize: its length and that ratio. Strings are short, or end beside where they began, or end
+    with one of the next long edges, as a cluster does."""
     size = len(tour)
     outlay, prizes, required = (
         np.zeros(2 * size + 1, np.int64),
@@ -61,13 +73,17 @@ def _best_strings(model: Model, descent: Descent, tour: Solution, spare: int) ->
         )
         prizes[index + 1] = prizes[index] + model.prizes[vertex]
         required[index + 1] = required[index] + is_required(model, vertex)
+    long_ends = _after_next_long_edge(model, tour)
     lengths, ratios = np.zeros(size, np.int64), np.zeros(size)
     for first in range(size):
-        tail = tour[first]
-        for option in range(_SHORT_STRING + model.graph.neighbours.shape[1]):
-            end = first + 2 + option
-            if option >= _SHORT_STRING:
-                end = place_of[model.graph.neighbours[tail, option - _SHORT_STRING]]
+        tail, end = tour[first], first + 1
+        for option in range(_SHORT_STRING + _CLUSTERS + model.graph.neighbours.shape[1]):
+            if option < _SHORT_STRING:
+                end += 1
+            elif option < _SHORT_STRING + _CLUSTERS:
+                end = long_ends[min(end, 2 * size)]
+            else:
+                end = place_of[model.graph.neighbours[tail, option - _SHORT_STRING - _CLUSTERS]]
                 end += size if 0 <= end <= first else 0
             if not first + 1 < end <= first + size or required[end] > required[first + 1]:
                 continue
@@ -126,7 +142,7 @@ def trim(model: Model, descent: Descent, budget: Budget, pace: float = 0.4) -> N
         is_cut, last = _cut(
             tour, lengths, np.argsort(-ratios, kind="stable"), model.prizes, spare, pace * spare
         )
-        budget.spend(50_000 + 450 * len(tour))
+        budget.spend(50_000 + 550 * len(tour))
         if last < 0:
             break
         restart(model, descent, as_solution(tour[~is_cut]))

@@ -1,0 +1,123 @@
+import numpy as np
+import pytest
+from tours import call, edges, feasible_tour, random_instance, value
+
+import teamsim_agents.pctsp as agents
+from teamsim.engine.heuristic import Budget
+from teamsim.engine.job import as_solution
+from teamsim.engine.toolkit import random_stream
+from teamsim.problems.pctsp.options import assemble
+from teamsim_agents.pctsp.kernels.descent import PRIZE, VALUE, new_descent
+from teamsim_agents.pctsp.kernels.kicks import kick_repeatedly
+from teamsim_agents.pctsp.kernels.matching import alternating_cycles, matching_of
+from teamsim_agents.pctsp.kernels.repair import repaired
+from teamsim_agents.pctsp.kernels.route import tour_in
+
+
+def mixed_instances(count):
+    return [(seed, random_instance(seed, size=1 + seed % 30, plain=seed % 7 == 0)) for seed in range(count)]
+
+
+def planar(size, seed=0):
+    network = {"ids": list(range(size)), "metric": "EUC_2D"}
+    return assemble(
+        network | {"points": np.random.default_rng(seed).random((size, 2)) * 1e4}, *[None] * 4, {}
+    )
+
+
+@pytest.mark.parametrize(
+    ("improver", "parameters"),
+    [
+        (agents.kick_search, {}),
+        (agents.string_annealing, {}),
+        (agents.exchange_clusters, {}),
+        (agents.region_search, {"size": 1}),
+        (agents.edge_assembly, {}),
+        (agents.combine_gains, {}),
+    ],
+    ids=lambda each: getattr(each, "name", ""),
+)
+def test_what_an_improver_returns_is_feasible_and_better(improver, parameters):
+    gains = 0
+    for seed, instance in mixed_instances(90):
+        inputs = [feasible_tour(instance, seed + number) for number in range(improver.inputs)]
+        state = {"state": {}} if improver.has_state else {}
+        result = call(improver, instance, *inputs, seed=seed, steps=120_000, **parameters, **state)
+        if result is not None:
+            gains += 1
+            assert value(instance, result) < value(
+                instance, inputs[-1 if improver is agents.combine_gains else 0]
+            )
+    assert gains > 20
+
+
+def test_the_running_totals_stay_true_through_kicks_and_repair():
+    for seed, instance in mixed_instances(60):
+        start = feasible_tour(instance, seed)
+        if not len(start):
+            continue
+        model, stream = instance.model, random_stream(np.random.default_rng(seed))
+        descent = new_descent(model, start, 3)
+        best, claimed = kick_repeatedly(model, descent, stream, Budget.of(80_000))
+        assert instance.to_objective(claimed) == value(instance, best)
+        assert descent.totals[PRIZE] == model.prizes[tour_in(descent.route)].sum()
+        tour, claimed = repaired(model, descent, stream, Budget.of(seed % 2 * 10**9))
+        assert instance.to_objective(claimed) == value(instance, tour)
+        assert descent.totals[VALUE] == claimed
+
+
+def test_the_alternating_cycles_turn_one_tour_into_the_other():
+    for seed, instance in mixed_instances(120):
+        first, second = feasible_tour(instance, seed), feasible_tour(instance, seed + 1)
+        ours, theirs = (matching_of(instance.size, tour) for tour in (first, second))
+        stream = random_stream(np.random.default_rng(seed))
+        sockets, starts = alternating_cycles(ours, theirs, instance.symmetric, stream)
+        child = ours.copy()
+        for cycle in np.split(sockets[: starts[-1]], starts[1:-1]):
+            both = np.concatenate([cycle, ours[cycle]])
+            child[both] = theirs[both]
+            assert (child[child] == np.arange(len(child))).all()
+        arcs = [(a // 2, b // 2) for a, b in enumerate(child.tolist()) if a // 2 != b // 2]
+        found = {tuple(sorted(arc)) for arc in arcs}
+        assert found == {tuple(sorted(edge)) for edge in edges(instance, second)}
+
+
+@pytest.mark.compiled
+def test_gains_in_separate_regions_combine():
+    instance = planar(1500)
+    base = as_solution(call(agents.arbitrary_insertion, instance))
+    one, other = (
+        call(agents.region_search, instance, base, seed=seed, steps=300_000, size=30) for seed in (1, 2)
+    )
+    combined = call(agents.combine_gains, instance, one, other)
+    gains = [
+        instance.objective(base) - instance.objective(as_solution(each)) for each in (one, other, combined)
+    ]
+    assert min(gains) > 0
+    assert gains[2] >= gains[0] + gains[1]
+
+
+def test_an_annealing_goes_on_over_several_jobs_and_ends():
+    instance, state = random_instance(3, size=20), {}
+    start = feasible_tour(instance, 0)
+    going = []
+    for seed in range(5):
+        call(
+            agents.string_annealing,
+            instance,
+            start,
+            seed=seed,
+            steps=50_000,
+            state=state,
+            effort=0.16 / len(start),
+        )
+        going.append(state["continues"])
+    assert going == [True, True, True, False, True]
+
+
+def test_starts_differ_in_the_region_that_they_visit():
+    points = np.random.default_rng(0).random((80, 2)) * 1000
+    network = {"ids": list(range(80)), "metric": "EUC_2D", "points": points}
+    instance = assemble(network, np.ones(80), None, 15, None, {})
+    visited = [set(call(agents.regional_start, instance, seed=seed).tolist()) for seed in range(8)]
+    assert any(not first & second for first in visited for second in visited)

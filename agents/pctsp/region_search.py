@@ -92,7 +92,8 @@ def _expand(short: Array, tour: Solution, hidden: Array) -> Solution:
     whole, count, size = np.empty(len(hidden), np.int32), 0, len(tour)
     for index in range(len(short)):
         tail, head = short[index - 1], short[index]
-        for step in (1, -1):
+        # Two vertices have two edges between them, and only one of those is the path.
+        for step in range(1, 0 if len(short) == 2 else -2, -2):
             first, last = (tail, head) if step == 1 else (head, tail)
             if hidden[first, 0] >= 0 and tour[hidden[first, 1]] == last:
                 place = hidden[first, 0] if step == 1 else hidden[first, 1]

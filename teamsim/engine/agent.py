@@ -57,7 +57,11 @@ class Agent:
     @property
     def retired(self) -> bool:
         is_spent = self.call_limit is not None and self.tally.calls_claimed >= self.call_limit
-        return is_spent and self.state.held is None
+        return not self.state.pace or (is_spent and self.state.held is None)
+
+    @property
+    def share(self) -> float:
+        return self.spec.share * self.state.pace
 
     def can_start(self) -> bool:
         if self.tally.benched or self.retired or self.target.room == 0:
@@ -83,19 +87,7 @@ class Agent:
 
     def _new_flight(self) -> Flight:
         inputs = self._take_inputs() if self.state.held is None else [self.state.held]
-        share, team = self.spec.share, self.search.team.spec
-        if team.adapt and self.name in team.agents:
-            ledger = self.search.state.ledger
-            active = {
-                a.name: a.spec.share
-                for a in self.search.agents
-                if not a.stands_down and a.name in team.agents
-            }
-            recent = {n: ledger.recent[ledger.names.index(n)] + 0.01 for n in active}
-            share = (1 - team.adapt) * share + team.adapt * sum(active.values()) * recent[self.name] / sum(
-                recent.values()
-            )
-        duration = max(1, round(self.budget * self.spec.copies / share))
+        duration = max(1, round(self.budget * self.spec.copies / self.share))
         # An initialiser's first job is due at once, so that a first solution waits for no other job.
         is_opening = self.name in self.search.team.spec.initialisers and self.state.jobs == self.copy == 0
         return Flight(self.search.clock.now + (0 if is_opening else duration), inputs)
@@ -119,7 +111,13 @@ class Agent:
         calls = [[pack(entry.solution) for entry in inputs] for inputs in flight.calls]
         job = Job(self.name, self._seed("job"), self.budget, calls, self.state.carried)
         patience = max(WATCHDOG_SECONDS, WATCHDOG_BUDGETS * self.budget_seconds)
-        return self.search.pool.submit(job, (flight.due, self.order), patience)
+        return self.search.pool.submit(job, (flight.due - self._lead(), self.order), patience)
+
+    def _lead(self) -> float:
+        """About how much simulated time passes while a worker does this job. Starting a job that long
+        before it is due keeps a long one from holding up the others. It cannot change a result."""
+        busy = sum(each.share / each.spec.copies for each in self.search.agents if each.state.flight)
+        return self.budget * max(0, self.search.pool.size - 1) * 2 / busy
 
     def _report_of(self, ticket: Ticket) -> Report:
         if ticket.lost is None:
@@ -137,7 +135,7 @@ class Agent:
         if report.calls:
             latest = max(1, report.steps // report.calls)
             self.state.steps_per_call = (latest + (self.state.steps_per_call or latest)) // 2
-        self.state.carried = report.state
+        self.state.carried, self.state.pace = report.state, report.pace
         self.state.held = flight.calls[report.calls - 1] if report.continues else None
         self.state.flight = None
         self.state.jobs += 1

@@ -28,12 +28,11 @@ class Improvement(Struct, gc=False):
 class Ledger(Struct):
     names: list[str]
     earned: Array
-    recent: Array
     history: list[Improvement] = field(default_factory=list)
 
     @classmethod
     def of(cls, names: list[str]) -> "Ledger":
-        return cls(names, np.zeros(len(names)), np.zeros(len(names)))
+        return cls(names, np.zeros(len(names)))
 
     def trail(self, author: str, parents: list[Array]) -> Array:
         trail = (
@@ -45,7 +44,6 @@ class Ledger(Struct):
     def record(self, improvement: Improvement, trail: Array) -> None:
         """Pay for a new best, and wipe its trail."""
         split = trail / trail.sum()
-        self.recent = 0.9 * self.recent + 0.1 * split
         if self.history:
             self.earned += split * (self.history[-1].objective - improvement.objective)
         # The first solution improves on nothing. Its makers hold the credit until something does.

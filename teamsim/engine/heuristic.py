@@ -35,12 +35,20 @@ class Budget(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Bound:
+    """Among a heuristic's outputs: a proof that no solution has a lower value, in the model's units."""
+
+    value: float
+
+
+@dataclass(frozen=True)
 class Heuristic:
     """A function `(instance, inputs, rng, budget, **parameters)` and what a team must know of it.
 
     The function returns one solution, a list of them, or None. If it has a parameter `state`, that
     is a dict of arrays and numbers which it may change, and which its next job gets back. While
-    `state["continues"]` is true, the next job gets the same inputs too.
+    `state["continues"]` is true, the next job gets the same inputs too. `state["pace"]` multiplies the
+    agent's share, and 0 retires it.
     """
 
     function: Callable[..., Any]

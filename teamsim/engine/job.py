@@ -10,7 +10,7 @@ from msgspec import Struct, field
 
 from teamsim.engine import codec
 from teamsim.engine.errors import Infeasible
-from teamsim.engine.heuristic import COMPLETE, Budget, Heuristic
+from teamsim.engine.heuristic import COMPLETE, Bound, Budget, Heuristic
 from teamsim.engine.problem import Instance, Solution
 from teamsim.engine.team import Team
 
@@ -42,6 +42,8 @@ class Report(Struct, gc=False):
     cpu_seconds: float = 0.0
     state: bytes | None = None
     continues: bool = False
+    pace: float = 1.0
+    bound: float | None = None
     failure: str | None = None
 
 
@@ -93,12 +95,18 @@ class JobRunner:
                 inputs = tuple(map(unpack, job.calls[report.calls]))
                 returned = heuristic.function(self._model, inputs, rng, budget, **parameters)
                 spent = int(budget.spent[0])
-                answers += [(report.calls, each, spent < job.budget) for each in _solutions_in(returned)]
+                for each in _items_in(returned):
+                    if isinstance(each, Bound):
+                        report.bound = each.value if report.bound is None else max(report.bound, each.value)
+                    else:
+                        answers.append((report.calls, as_solution(each), spent < job.budget))
                 report.calls += 1
                 report.steps += spent if spent > 0 else job.budget
-                report.continues = has_state and bool(parameters["state"].get("continues"))
-                if report.continues:
-                    break
+                if has_state:
+                    report.continues = bool(parameters["state"].get("continues"))
+                    report.pace = min(1e6, max(0.0, float(parameters["state"].get("pace", 1))))
+                    if report.continues or not report.pace:
+                        break
             report.cpu_seconds = max(0.0, time.thread_time() - compile_seconds() - began)
             report.outputs = [self._output(heuristic, *answer) for answer in answers]
             if has_state:
@@ -124,11 +132,11 @@ def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:
     return {key: float(value) if type(defaults[key]) is float else value for key, value in parameters.items()}
 
 
-def _solutions_in(returned: Any) -> list[Solution]:
+def _items_in(returned: Any) -> list[Any]:
     if returned is None:
         return []
     is_several = isinstance(returned, list | tuple) and not (returned and np.isscalar(returned[0]))
-    return [as_solution(each) for each in (returned if is_several else [returned])]
+    return list(returned) if is_several else [returned]
 
 
 def as_solution(items: Any) -> Solution:

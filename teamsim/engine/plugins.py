@@ -40,8 +40,13 @@ def heuristics(problem: str) -> dict[str, Heuristic]:
     return _by_name("agent", ((each.name, each) for each in found))
 
 
-def teams(problem: str) -> dict[str, Path]:
-    folders = (Path(folder) for package in _agent_packages(problem) for folder in package.__path__)
+def bound_methods(problem: str) -> dict[str, Path]:
+    """A method of `teamsim bound` is a team too, kept in the package's folder `bounds`."""
+    return teams(problem, "bounds")
+
+
+def teams(problem: str, below: str = "") -> dict[str, Path]:
+    folders = (Path(folder, below) for package in _agent_packages(problem) for folder in package.__path__)
     return _by_name("team", ((path.stem, path) for each in folders for path in sorted(each.glob("*.toml"))))
 
 

@@ -33,6 +33,8 @@ class Instance(ABC):
 
     problem: ClassVar[str]
     solution_file: ClassVar[str] = "best.txt"
+    trivial_bound: ClassVar[float | None] = None
+    """What no objective can be below."""
 
     name: str = "instance"
     notes: list[str] = field(default_factory=list)
@@ -63,6 +65,10 @@ class Instance(ABC):
     def to_objective(self, value: float) -> float:
         """A value from `evaluate` in the units of the input."""
         return value
+
+    def to_lower_bound(self, value: float) -> float:
+        """The same for a bound, erring downwards."""
+        return self.to_objective(value)
 
     @abstractmethod
     def describe(self, solution: Solution) -> dict[str, Any]:

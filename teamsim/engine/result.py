@@ -91,7 +91,7 @@ def result_of(search: "Search", stop: str) -> Result:
         team=search.team.name,
         seed=search.seed,
         objective=None if best is None else instance.objective(best.solution),
-        lower_bound=None,
+        lower_bound=search.lower_bound,
         solution=None if best is None else instance.describe(best.solution),
         stop=stop,
         iterations=state.iterations,

@@ -20,6 +20,8 @@ from teamsim.engine.stop import Interrupt, StopRule
 from teamsim.engine.team import WARM_START, Team
 
 POLL_SECONDS = 0.02
+OPTIMALITY_TOLERANCE = 2e-9
+"""How near a bound must come to a decimal objective, in proportion. An integer one it must reach."""
 
 Observer = Callable[["Search"], None]
 """Called often, and only while every agent is parked. It must not change the search."""
@@ -79,6 +81,20 @@ class Search:
         history = self.state.ledger.history
         return history[-1].objective if history else None
 
+    @property
+    def is_optimal(self) -> bool:
+        objective, bound = self.objective, self.state.lower_bound
+        bound = self.instance.trivial_bound if bound is None else bound
+        if objective is None or bound is None:
+            return False
+        return bound >= objective - (
+            0 if isinstance(objective, int) else OPTIMALITY_TOLERANCE * abs(objective)
+        )
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self.objective if self.is_optimal else self.state.lower_bound
+
     async def run(self, observers: Sequence[Observer] = (), interrupt: Interrupt | None = None) -> str:
         """Search until there is a reason to stop, and return it."""
 
@@ -129,6 +145,9 @@ class Search:
             tally.offered += 1
             tally.accepted += accepted
             digest.update(entry.key + bytes([accepted]))
+        if report.bound is not None:
+            self._raise_bound(agent, report.bound)
+            digest.update(repr(state.lower_bound).encode())
         state.digest = digest.digest()
         if isinstance(agent.target, RankedMemory):
             agent.target.count_job(state.entries_made + 1, self.instance.size)
@@ -186,9 +205,19 @@ class Search:
             return
         if self.objective is None or objective < self.objective:
             state.best = entry
+            if state.lower_bound is not None and objective < state.lower_bound:
+                state.lower_bound = None
             state.tallies[entry.author].new_bests += 1
             improvement = Improvement(state.iterations, self.work, self.seconds, objective, entry.author, [])
             state.ledger.record(improvement, entry.trail)
+
+    def _raise_bound(self, agent: Agent, value: float) -> None:
+        """A proof cannot be checked here, but one that a known solution refutes is caught."""
+        state, bound = self.state, self.instance.to_lower_bound(value)
+        if state.best is not None and value > state.best.value:
+            agent.tally.benched = "it claimed a bound above a known solution"
+        elif state.lower_bound is None or bound > state.lower_bound:
+            state.lower_bound = bound
 
     def _reason_to_stop(self, interrupt: Interrupt | None) -> str | None:
         if interrupt and interrupt.signal:
@@ -201,6 +230,8 @@ class Search:
                 ]
                 raise RunError("the team found no valid solution" + "".join(benched))
             return None  # No limit stops a run that has nothing to show.
+        if self.is_optimal:
+            return "optimal"
         reason = self.stop.reached(self.elapsed, self.state.iterations, self.work, self.objective)
         return reason or ("exhausted" if idle else None)
 

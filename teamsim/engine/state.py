@@ -34,6 +34,7 @@ class CopyState(Struct):
     """A running mean, which sizes the next batch."""
     carried: bytes | None = None
     """The heuristic's own `state`, encoded."""
+    pace: float = 1.0
     held: list[Entry] | None = None
     """The inputs of a search that goes on in the next job."""
     flight: Flight | None = None
@@ -57,6 +58,7 @@ class RunState(Struct):
     entries_made: int = 0
     digest: bytes = b""
     best: Entry | None = None
+    lower_bound: float | int | None = None
     lost_jobs: list[LostJob] = field(default_factory=list)
 
 

@@ -66,7 +66,6 @@ class TeamSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     name: str = "team"
     problem: str | None = None
     description: str = ""
-    adapt: Annotated[float, Meta(ge=0, lt=1)] = 0.0
     memories: dict[str, MemorySpec]
     initialisers: dict[str, AgentSpec] = field(default_factory=dict)
     agents: dict[str, AgentSpec] = field(default_factory=dict)
@@ -179,7 +178,11 @@ class Team:
         if member.selection is not None:
             _check_choice(f"selection in {name}:", member.selection, SELECTION)
         _check_parameters(name, member.parameters, heuristic.parameters)
-        if heuristic.refuses and (reason := heuristic.refuses(instance)):
+        if (
+            heuristic.refuses
+            and not self.stands_down(name, instance)
+            and (reason := heuristic.refuses(instance))
+        ):
             raise InputError(f"{name} does not support this instance: {reason}")
 
     def _check_flow(self, warm_start: bool) -> None:

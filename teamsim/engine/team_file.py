@@ -30,6 +30,13 @@ def load_team(name_or_file: str | Path, problem: str) -> Team:
         raise InputError.at(name_or_file, None, str(error)) from None
 
 
+def load_bound_method(method: str, problem: str) -> Team:
+    methods = plugins.bound_methods(problem)
+    if method.lower() not in methods:
+        raise InputError.unknown(f"method for {problem}:", method, methods)
+    return load_team(methods[method.lower()], problem)
+
+
 def parse_team(source: Source) -> TeamSpec:
     """The team as data. This runs none of the code that it names."""
     try:

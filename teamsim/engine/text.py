@@ -100,6 +100,13 @@ def printable(text: object) -> str:
     return _CONTROL.sub(lambda found: found.group().encode("unicode_escape").decode(), str(text))
 
 
+def show_bound(objective: float | None, bound: float) -> str:
+    """A lower bound, and how far above it the objective is."""
+    if objective is None or (bound <= 0 and objective > bound):
+        return show_number(bound)
+    return f"{show_number(bound)}, gap {(objective - bound) / (abs(bound) or 1):.2%}"
+
+
 def show_number(value: float | None) -> str:
     if value is None:
         return "-"

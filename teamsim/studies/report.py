@@ -15,7 +15,7 @@ from teamsim.engine.errors import Infeasible, InputError
 from teamsim.engine.files import read_json, write_atomically
 from teamsim.engine.inputs import described_solution
 from teamsim.engine.run_folder import RunFolder
-from teamsim.engine.text import printable, show_number
+from teamsim.engine.text import printable, show_bound, show_number
 from teamsim.studies import figures, measures, tables
 from teamsim.studies.plan import STUDY_FORMAT, Plan
 from teamsim.studies.study_folder import Records, StudyFolder, is_study
@@ -118,6 +118,8 @@ def _run_page(folder: RunFolder) -> Page:
         listing = [[key, printable(items)[:5000]] for key, items in result["solution"].items()]
         sections.insert(0, TextTable("The solution", [], listing))
     facts = {"objective": show_number(objective), **instance.facts(solution)}
+    if result["lower_bound"] is not None:
+        facts["lower bound"] = show_bound(objective, result["lower_bound"])
     facts |= {"best after": f"{result['seconds_to_best']:.1f} s", "stopped by": result["stop"]}
     subtitle = f"{settings.problem}, team {settings.team}, seed {settings.seed}"
     subtitle += f", {last} iterations in {result['seconds']:.1f} s"

@@ -23,6 +23,7 @@ for command in (
     run_commands.resume,
     run_commands.replay,
     file_commands.check,
+    run_commands.bound,
     file_commands.generate,
     study_commands.ablate,
     study_commands.bench,

@@ -10,7 +10,7 @@ from rich.segment import Segment
 from rich.text import Text
 
 from teamsim.engine.search import Observer, Search
-from teamsim.engine.text import printable, show_number
+from teamsim.engine.text import printable, show_bound, show_number
 from teamsim.terminal import panels
 from teamsim.terminal.panels import DIM, bar, cell
 
@@ -52,7 +52,9 @@ class PlainLines:
             self._next = search.elapsed + max(LINE_SECONDS, search.elapsed / 10)
             best = search.state.ledger.history[-1]
             when = f"{search.seconds:7.1f} s  iteration {search.state.iterations:<7}"
-            self._console.out(f"{when} best {show_number(best.objective)} by {printable(best.agent)}")
+            self._console.out(
+                f"{when} best {show_number(best.objective)} by {printable(best.agent)}{_bound(search)}"
+            )
 
 
 class Dashboard:
@@ -112,11 +114,15 @@ def _fitted(lines: list[Text], width: int, height: int) -> list[Text]:
     return [Text.assemble(line) for line in lines]
 
 
+def _bound(search: Search) -> str:
+    return "" if search.lower_bound is None else f", bound {show_bound(search.objective, search.lower_bound)}"
+
+
 def _title(search: Search, width: int) -> Text:
     instance = search.instance
-    best = f" best {show_number(search.objective)} "
+    best = f" best {show_number(search.objective)}{_bound(search)} "
     about = f" {instance.name} · n = {instance.size} · team {search.team.name} · seed {search.seed}"
-    if width < 40:
+    if width < len(best) + 16:
         return Text(best.strip(), "bold green")
     return Text.assemble(
         (" teamsim ", "bold reverse"), cell(about, width - 9 - len(best)), (best, "bold green reverse")

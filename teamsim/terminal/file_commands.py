@@ -148,6 +148,10 @@ def _describe_problem(name: str) -> dict[str, Any]:
             {"name": team, "summary": spec.description, "agents": list(spec.members)}
             for team, spec in teams.items()
         ],
+        "bounds": [
+            {"name": method, "summary": parse_team(read_source(path)).description}
+            for method, path in plugins.bound_methods(name).items()
+        ],
         "generators": [
             {"name": kind, "summary": (generator.__doc__ or "").partition("\n")[0]}
             for kind, generator in problem.generators.items()
@@ -161,7 +165,7 @@ def _print_problem(console: "Console", problem: dict[str, Any]) -> None:
     from teamsim.terminal.summary import add_row, plain_table
 
     console.print(Text.assemble((problem["name"], "bold reverse"), " ", problem["summary"], "\n"))
-    for group in ("teams", "agents", "generators"):
+    for group in ("teams", "agents", "bounds", "generators"):
         table = plain_table(group)
         table.columns[0].no_wrap = True
         table.add_column("")

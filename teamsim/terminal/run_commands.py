@@ -1,8 +1,9 @@
-"""`run`, `resume` and `replay`."""
+"""`run`, `resume`, `replay` and `bound`."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Annotated
@@ -115,6 +116,45 @@ def replay(
             result.to_dict() | {"matches": replayed.matches, "recorded_digest": replayed.recorded_digest}
         )
     raise Exit(0 if replayed.matches else 1)
+
+
+def bound(
+    instance: Annotated[str, Argument(help="An instance file, or a run folder.")],
+    method: Annotated[str, Option(metavar="NAME", help="`teamsim agents` lists the methods.")] = "default",
+    seed: opt.Seed = 0,
+    time: opt.Time = None,
+    iterations: opt.Iterations = None,
+    work: opt.Work = None,
+    workers: opt.Workers = None,
+    start: Annotated[
+        Path | None, Option(metavar="FILE", help="A known solution, which helps the proof.")
+    ] = None,
+    problem: opt.Problem = None,
+    min_prize: opt.MinPrize = None,
+    root: opt.Root = None,
+    settings: opt.Settings = None,
+    encoding: opt.Encoding = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Save it as a run, which `resume` continues.")
+    ] = None,
+    plain: opt.Plain = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Find a lower bound, and the optimum where it can be proven in time."""
+    from teamsim.engine.stop import StopRule
+
+    stop = StopRule.of(time, iterations, work)
+    options = opt.instance_options(min_prize, root, settings)
+    with _launcher(workers, plain, as_json) as launcher:
+        from teamsim.engine.inputs import read_instance, read_start
+        from teamsim.engine.team_file import load_bound_method
+
+        read = read_instance(instance, problem, options, encoding)
+        first = None if start is None else read_start(read, start, encoding)
+        result = launcher.run(read, load_bound_method(method, read.problem), seed, stop, first, out)
+    if result.lower_bound is None:
+        result = replace(result, lower_bound=read.trivial_bound)
+    _conclude(launcher, result, as_json)
 
 
 @contextmanager

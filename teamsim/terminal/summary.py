@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from teamsim.engine.result import Result
-from teamsim.engine.text import printable, show_number
+from teamsim.engine.text import printable, show_bound, show_number
 
 _REASONS = {
     "time": "the time limit",
@@ -54,6 +54,8 @@ def print_summary(console: Console, result: Result, facts: dict[str, str]) -> No
         print_line(
             console, "best", f"{show_number(result.objective)} after {result.seconds_to_best:.1f} s", "green"
         )
+    if result.lower_bound is not None:
+        print_line(console, "bound", show_bound(result.objective, result.lower_bound))
     if facts:
         print_line(console, "solution", ", ".join(f"{label} {value}" for label, value in facts.items()))
     print_line(

@@ -7,6 +7,7 @@ from toy import AGENTS, ROWS, by_name
 
 from teamsim import RunError
 from teamsim.engine import agent, codec, credit
+from teamsim.engine.heuristic import Bound
 from teamsim.engine.job import as_solution
 from teamsim.engine.loop import run_blocking
 from teamsim.engine.pool import Pool
@@ -195,3 +196,23 @@ def test_a_search_that_continues_keeps_its_input_and_renewal_refills_also_across
     assert search.state.tallies["idle"].benched is None
     assert search.state.tallies["mutate"].jobs == 0
     assert search.state.tallies["guess"].offered >= 4 + 6 + 9
+
+
+@pytest.mark.parametrize(("claim", "stop", "bound"), [(0, "optimal", 0), (10**6, "target", None)])
+def test_a_bound_that_meets_the_best_stops_the_run_and_a_false_one_is_refused(claim, stop, bound):
+    team = toy.team(AGENTS | {"idle": ROWS})
+    team.heuristics["idle"] = toy.heuristic()(lambda *arguments: Bound(claim))
+    result = toy.run(team, toy.digits(size=4), iterations=10**5, target=0)
+    assert (result.stop, result.lower_bound) == (stop, bound)
+    assert (by_name(result)["idle"].benched is None) == (claim == 0)
+
+
+def test_an_agent_sets_its_own_pace_and_retires_itself():
+    def hurry(instance, inputs, rng, budget, state):
+        state["jobs"] = state.get("jobs", 0) + 1
+        state["pace"] = 4 if state["jobs"] < 200 else 0
+
+    team = toy.team({"idle": ROWS, "mutate": ROWS})
+    team.heuristics["mutate"] = toy.heuristic()(hurry)
+    assert by_name(toy.run(team, iterations=200))["mutate"].jobs == pytest.approx(160, abs=8)
+    assert by_name(toy.run(team, iterations=400))["mutate"].jobs == 200

@@ -123,3 +123,15 @@ def test_bad_usage_gets_one_line_and_leaves_nothing(file, tmp_path, arguments, m
     done = teamsim("run", file, *arguments, "--json", status=2)
     assert message in done.stderr
     assert (done.stdout, len(done.stderr.splitlines()), list(tmp_path.iterdir())) == ("", 1, [])
+
+
+def test_bound_proves_a_small_optimum_and_is_valid_when_stopped_at_once(samples, tmp_path):
+    file = samples / "dissertation-30.pctsp"
+    proven = document("bound", file, "--work", 60)
+    assert (proven["stop"], proven["lower_bound"]) == ("optimal", proven["objective"])
+    assert 0 <= document("bound", file, "--time", 0)["lower_bound"] <= proven["objective"]
+    assert (
+        0 < document("bound", file, "--method", "P4", "--iterations", 9)["lower_bound"] <= proven["objective"]
+    )
+    assert "p1" in teamsim("bound", file, "--method", "simplex", status=2).stderr
+    assert not list(tmp_path.iterdir())

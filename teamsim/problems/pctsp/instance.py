@@ -26,6 +26,7 @@ class Pctsp(Network):
 
     problem = "pctsp"
     solution_file = "best.tour"
+    trivial_bound = 0
 
     prizes: Array
     penalties: Array
@@ -112,6 +113,10 @@ class Pctsp(Network):
 
     def to_objective(self, value: float) -> float:
         return value if self.scale == 1 else value / self.scale
+
+    def to_lower_bound(self, value: float) -> float:
+        # Each vertex's edge or penalty was rounded by at most half a unit.
+        return value if self.scale == 1 else max(0.0, (value - self.size) / self.scale)
 
     def describe(self, solution: Solution) -> dict[str, Any]:
         return {"tour": [self.ids[vertex] for vertex in solution.tolist()]}

@@ -40,10 +40,11 @@ def grow(instance, costs, tour, merit):
 def test_every_construction_is_feasible_whatever_the_budget(construction, steps):
     for seed in range(60):
         instance = random_instance(seed, size=45 if seed % 20 == 0 else None)
+        if construction.refuses and construction.refuses(instance):
+            continue
         state = {"state": {}} if construction.has_state else {}
         tour = call(construction, instance, seed=seed, steps=steps, **state)
-        assert tour is None or value(instance, tour) < np.inf
-        assert tour is not None or construction.has_state
+        assert value(instance, tour) < np.inf
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -1,0 +1,86 @@
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import floyd_warshall
+from tours import call, optimum, random_instance, value
+
+import teamsim_agents.pctsp as agents
+from teamsim.engine.heuristic import Budget
+from teamsim_agents.pctsp.goemans_williamson import _grow
+from teamsim_agents.pctsp.mlp import christofides
+
+
+def metric_instance(seed, **changes):
+    instance = random_instance(seed, symmetric=True, decimal=False)
+    matrix = floyd_warshall(instance.matrix + 1 - np.eye(instance.size)).astype(np.int64)
+    return dataclasses.replace(instance, matrix=matrix, **changes)
+
+
+def best_over_roots(algorithm, instance):
+    state, values = {}, []
+    while state.get("pace", 1):
+        values.append(value(instance, call(algorithm, instance, state=state)))
+    assert len(values) == (instance.size if instance.root is None else 1)
+    return min(values)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "ratio"), [(agents.mlp, 2.5), (agents.goemans_williamson, 2)], ids=["mlp", "gw"]
+)
+def test_the_proven_ratios_hold_on_metric_instances_with_no_minimum(algorithm, ratio):
+    exact = 0
+    for seed in range(120):
+        instance = metric_instance(seed, min_prize=0)
+        found, best = best_over_roots(algorithm, instance), optimum(instance)
+        assert best <= found <= ratio * best, seed
+        exact += found == best
+    assert exact > 60
+
+
+def test_christofides_is_within_half_again_of_the_optimum():
+    for seed in range(60):
+        instance = metric_instance(seed)
+        everyone = np.arange(instance.size)
+
+        def length(tour, instance=instance):
+            return instance.matrix[tour, np.roll(tour, 1)].sum()
+
+        tour = christofides(instance.matrix, everyone, Budget.of(10**12))
+        assert sorted(tour) == everyone.tolist()
+        assert length(tour) <= 1.5 * min(length([0, *rest]) for rest in itertools.permutations(everyone[1:]))
+
+
+def test_the_forest_grows_as_worked_out_on_a_line():
+    # At 0, 4, 6 and 20: 1 and 2 meet at time 1 and reach the root at 4; 3 runs out at 5, far from them.
+    places = np.array([0.0, 4, 6, 20])
+    edges, dead = _grow(np.abs(places[:, None] - places), np.array([0.0, 3, 3, 5]), 0)
+    assert [sorted(edge) for edge in edges.tolist()] == [[1, 2], [0, 1]]
+    assert dead.tolist() == [[False, False, False, True]]
+
+
+def test_aabv_collects_the_minimum_prize_from_the_nearer_cluster():
+    instance = metric_instance(0)
+    places = np.array([0, 10, 11, 12, -500, -501, -502])
+    changes = {
+        "prizes": np.array([0, 1, 1, 1, 1, 1, 1]),
+        "penalties": np.zeros(7, int),
+        "min_prize": 3,
+        "root": 0,
+    }
+    instance = dataclasses.replace(
+        instance, ids=list(range(7)), matrix=np.abs(places[:, None] - places), **changes
+    )
+    assert best_over_roots(agents.aabv, instance) == 24
+    assert all(best_over_roots(agents.aabv, metric_instance(seed)) < np.inf for seed in range(60))
+
+
+def test_mittenthal_noon_ends_where_no_single_insertion_or_deletion_gains():
+    for seed in range(80):
+        instance = random_instance(seed)
+        tour = call(agents.mittenthal_noon, instance, seed=seed).tolist()
+        others = [tour[:place] + tour[place + 1 :] for place in range(len(tour))]
+        for vertex, place in itertools.product(range(instance.size), range(len(tour) + 1)):
+            others.append([*tour[:place], vertex, *tour[place:]])
+        assert value(instance, tour) <= min(value(instance, other) for other in others)

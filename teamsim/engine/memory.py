@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from bisect import insort
 from random import Random
 
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
 
 from teamsim.engine.policies import ACCEPTANCE, DESTRUCTION, SELECTION
 from teamsim.engine.problem import Array, Solution
@@ -34,6 +34,8 @@ class Epoch(Struct):
     places_offered: int
     """The capacities of this and all earlier epochs, which is how many calls an initialiser makes."""
     oldest_line: int = 0
+    champion: Entry | None = None
+    """The best of the earlier epochs, while it is set aside."""
     median: float | int | None = None
     stale_jobs: int = 0
 
@@ -131,7 +133,7 @@ class RankedMemory(Memory):
                 return False
             self.entries.remove(relative)
             self._keys.remove(relative.key)
-        elif entry.line < self.epoch.oldest_line and entry.value >= self.entries[0].value:
+        elif entry.line < self.epoch.oldest_line:
             return False
         elif len(self.entries) >= self.capacity:
             best, worst = self.entries[0].value, self.entries[-1].value
@@ -148,17 +150,28 @@ class RankedMemory(Memory):
         return next((entry for entry in self.entries if entry.line == line), None)
 
     def count_job(self, next_line: int, instance_size: int) -> None:
-        """Renew a memory whose median has stopped improving: keep only the best, and make it half as large
-        again, for the initialisers to fill. So a long run goes on gaining without knowing its length."""
+        """When the median has stopped improving, start afresh, a quarter larger, for the initialisers
+        to fill. So a long run goes on gaining without knowing its length.
+
+        The best entry is set aside until the newcomers have stopped improving too, or they would all
+        come to copy it.
+        """
         epoch = self.epoch
         if self.spec.renew_after is None or not self.entries:
             return
         median = self.entries[len(self.entries) // 2].value
         epoch.stale_jobs = epoch.stale_jobs + 1 if median == epoch.median else 0
         epoch.median = median
-        if epoch.stale_jobs >= self.spec.renew_after * epoch.capacity:
-            capacity = max(epoch.capacity, min(epoch.capacity * 3 // 2, most_entries(instance_size)))
-            self.restore(self.entries[:1], Epoch(capacity, epoch.places_offered + capacity, next_line))
+        if epoch.stale_jobs < self.spec.renew_after * epoch.capacity:
+            return
+        if epoch.champion is not None and epoch.champion.key not in self._keys:
+            entries = sorted(
+                [epoch.champion, *self.entries[: epoch.capacity - 1]], key=lambda each: each.value
+            )
+            self.restore(entries, structs.replace(epoch, champion=None, stale_jobs=0))
+        else:
+            capacity = max(epoch.capacity, min(epoch.capacity * 5 // 4, most_entries(instance_size)))
+            self.restore([], Epoch(capacity, epoch.places_offered + capacity, next_line, self.entries[0]))
 
     def restore(self, entries: list[Entry], epoch: Epoch) -> None:
         super().restore(entries, epoch)

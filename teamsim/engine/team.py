@@ -97,6 +97,7 @@ class Team:
             for name in self.spec.members:
                 self._check_member(name, instance)
             self._check_flow(warm_start)
+            self.active_on([instance], warm_start)._check_flow(warm_start)
         except InputError as error:
             raise InputError(f"team {self.name}: {error}") from None
 
@@ -104,6 +105,12 @@ class Team:
         member, applies = self.spec.members[name], self.heuristics[name].applies
         is_in_range = member.min_size <= instance.size <= (member.max_size or instance.size)
         return not is_in_range or (applies is not None and not applies(instance))
+
+    def active_on(self, instances: list[Instance], warm_start: bool = False) -> "Team":
+        """The team less those who stand down on all these instances. It runs the same on them."""
+        idle = [name for name in self.spec.members if all(self.stands_down(name, each) for each in instances)]
+        smaller = self.without(idle, warm_start)
+        return Team(smaller.spec, smaller.heuristics, self.notes)
 
     def without(self, names: Iterable[str], warm_start: bool = False) -> "Team":
         """The team less these members, and less those who then have no input or no reader."""

@@ -89,6 +89,7 @@ def plan_ablation(
         raise InputError("the instances of an ablation must be of one problem")
     _check_judging(measure, level, target)
     design = design or ("sweep" if sweeps else "compare" if len(teams) > 1 else "leave-one-out")
+    teams = teams if only or sweeps else [team.active_on(instances) for team in teams]
     chosen = _design(design, teams, seeds, list(dict.fromkeys(only)), sweeps, problem)
     for name, team in chosen.teams.items():
         try:

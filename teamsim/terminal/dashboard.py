@@ -87,7 +87,7 @@ class Frame:
             return _fitted(top + panels.agent_lines(search, width, height), width, height + 2)
         left_width = min(max(width * 11 // 20, 45), width - 24, 100)
         right_width = width - left_width
-        agents_height = min(len(search.state.tallies) + 3, height - 6)
+        agents_height = min(len(panels.shown_agents(search)) + 3, height - 6)
         memories_height = min(panels.memory_height(search, max(2, height // 7)) + 2, height - 6)
         left = self._box("agents", panels.agent_lines, left_width, agents_height)
         left += self._box(

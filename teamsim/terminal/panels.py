@@ -15,7 +15,6 @@ _STATE_STYLES = {
     "working": "green",
     "waiting": "yellow",
     "done": "bright_black",
-    "unused": "bright_black",
     "benched": "bold red",
 }
 _COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "bright_red", "bright_cyan", "bright_magenta")
@@ -46,13 +45,22 @@ def _state(search: Search, name: str) -> str:
         return "benched"
     if any(agent.state.flight for agent in copies):
         return "working"
-    if any(agent.stands_down for agent in copies):
-        return "unused"
     return "done" if all(agent.retired for agent in copies) else "waiting"
 
 
+def shown_agents(search: Search) -> dict[str, float]:
+    """Those that do not stand down on this instance, with their credit."""
+    hidden = {agent.name for agent in search.agents if agent.stands_down}
+    return {name: share for name, share in search.state.ledger.shares.items() if name not in hidden}
+
+
+def _shown_memories(search: Search) -> list[Memory]:
+    written = {agent.target for agent in search.agents if not agent.stands_down}
+    return [memory for memory in search.memories.values() if memory in written or not written]
+
+
 def agent_lines(search: Search, width: int, height: int) -> list[Text]:
-    shares = search.state.ledger.shares
+    shares = shown_agents(search)
     names = list(shares)
     if len(names) >= height:
         shown = sorted(names, key=lambda name: -shares[name])[: max(1, height - 2)]
@@ -84,15 +92,15 @@ def agent_lines(search: Search, width: int, height: int) -> list[Text]:
 
 def memory_height(search: Search, entries: int) -> int:
     """The lines needed to show this many of each ranked memory's best."""
-    return sum(2 + entries if isinstance(memory, RankedMemory) else 1 for memory in search.memories.values())
+    return sum(2 + entries if isinstance(memory, RankedMemory) else 1 for memory in _shown_memories(search))
 
 
 def memory_lines(search: Search, width: int, height: int) -> list[Text]:
-    ranked = sum(isinstance(memory, RankedMemory) for memory in search.memories.values())
-    entries = max(0, (height - memory_height(search, 0)) // ranked)
+    ranked = sum(isinstance(memory, RankedMemory) for memory in _shown_memories(search))
+    entries = max(0, (height - memory_height(search, 0)) // max(1, ranked))
     name_width = min(max(map(len, search.memories)), width // 3)
     lines = []
-    for memory in search.memories.values():
+    for memory in _shown_memories(search):
         fill = f" {len(memory.entries)}/{memory.capacity}".ljust(10)
         gauge = bar(
             len(memory.entries) / memory.capacity, min(24, width - name_width - len(fill) - 1), "blue"

@@ -43,7 +43,7 @@ def print_notes(console: Console, notes: list[str]) -> None:
 
 def print_summary(console: Console, result: Result, facts: dict[str, str]) -> None:
     table = plain_table("agent", "jobs", "cpu s", "offered", "accepted", "new bests", "credit")
-    for each in result.agents:
+    for each in (agent for agent in result.agents if agent.jobs or agent.offered):
         counts = (each.offered, each.accepted, each.new_bests)
         add_row(table, each.name, each.jobs, f"{each.cpu_seconds:.2f}", *counts, f"{each.credit:.1%}")
     console.print(table)

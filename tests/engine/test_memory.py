@@ -99,10 +99,13 @@ def test_offspring_compete_only_with_their_own_line():
     assert values(memory.entries) == [11, 32, 43]
 
 
-def test_a_stale_memory_is_renewed_larger_and_keeps_only_its_best():
+def test_a_stale_memory_starts_afresh_and_later_gets_its_best_back():
     memory = filled([21, 32, 43, 54], keeps_lines=True, renew_after=1.0)
     for _ in range(5):
         assert len(memory.entries) == 4
         memory.count_job(5, 10)
-    assert (values(memory.entries), memory.capacity, memory.epoch.places_offered) == ([21], 6, 10)
-    assert [memory.offer(entry(number), Random(0)) for number in (22, 99, 12)] == [False, True, True]
+    assert (values(memory.entries), memory.capacity, memory.epoch.places_offered) == ([], 5, 9)
+    assert [memory.offer(entry(number), Random(0)) for number in (22, 99)] == [False, True]
+    for _ in range(6):
+        memory.count_job(10, 10)
+    assert values(memory.entries) == [21, 99]

@@ -195,7 +195,7 @@ def test_a_search_that_continues_keeps_its_input_and_renewal_refills_also_across
     assert search.state.digest == search_until(59, team).state.digest
     assert search.state.tallies["idle"].benched is None
     assert search.state.tallies["mutate"].jobs == 0
-    assert search.state.tallies["guess"].offered >= 4 + 6 + 9
+    assert search.state.tallies["guess"].offered >= 4 + 5 + 6
 
 
 @pytest.mark.parametrize(("claim", "stop", "bound"), [(0, "optimal", 0), (10**6, "target", None)])

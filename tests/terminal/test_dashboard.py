@@ -20,6 +20,7 @@ def searched(instance, team="classic", observers=()):
     with Pool(0) as pool:
         launcher = Launcher(pool, time.monotonic(), observers)
         launcher.run(instance, load_team(team, instance.problem), 0, StopRule.of(iterations=40))
+    assert launcher.search.state.iterations > 1
     return launcher.search
 
 
@@ -31,8 +32,20 @@ def screen(search, width, height):
 def test_every_panel_and_agent_fits_80_by_24(samples, team):
     search = searched(read_instance(samples / "euclidean-60.pctsp"), team)
     text = "\n".join(screen(search, 80, 24))
-    words = ["memory", "credit", "best", "iteration 40", "spread", "diversity", "visited"]
-    assert [word for word in [*words, *search.memories, *search.team.spec.members] if word not in text] == []
+    words = [
+        "memory",
+        "credit",
+        "best",
+        f"iteration {search.state.iterations}",
+        "spread",
+        "diversity",
+        "visited",
+    ]
+    assert [
+        word
+        for word in [*words, "tours", *search.team.active_on([search.instance]).spec.members]
+        if word not in text
+    ] == []
     assert any("\u2801" <= character <= "\u28ff" for character in text)
 
 

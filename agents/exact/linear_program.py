@@ -152,6 +152,14 @@ class LinearProgram:
         )
         return columns, rows
 
+    def pruned_basis(self, permanent: int, newest: int) -> tuple[Array, Array, Array]:
+        """The basis less the rows that do not bind, but for the first and the last so many; and for each
+        row after the first so many, whether it was kept."""
+        columns, rows = self.basis()
+        is_kept = rows != BASIC
+        is_kept[:permanent] = is_kept[len(rows) - min(newest, len(rows)) :] = True
+        return columns, rows[is_kept], is_kept[permanent:]
+
     def set_basis(self, columns: Array, rows: Array) -> None:
         """HiGHS mends a basis that has lost or gained a few columns."""
         import highspy

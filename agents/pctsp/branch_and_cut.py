@@ -8,8 +8,9 @@ tree ends below the best tour, it is begun again on a larger core.
 from typing import Any
 
 import numpy as np
-from msgspec import Struct, convert, field
+from msgspec import Struct, field
 
+from teamsim.engine.codec import restored
 from teamsim.engine.heuristic import Bound, Budget, heuristic
 from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Array, Solution
@@ -17,6 +18,7 @@ from teamsim.engine.toolkit import HUGE
 from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ..exact.linear_program import Status, whole_bound
+from ..exact.pace import earned_pace
 from ..exact.tree import Tree
 from .exact.dense import best_tiny_tour, cost_table
 from .exact.guide import point_of, write_guide
@@ -28,8 +30,6 @@ _MOST_CORE = 48
 _TAIL, _TAIL_GAIN = 12, 1e-4
 """The root ends when so many rounds of cuts gain less than this part of the bound."""
 _SOLVES_PER_PRICING = 6
-_TRIAL_SECONDS = 1.0
-_TIGHT_GAP = 0.01
 
 
 class Core(Struct):
@@ -77,7 +77,7 @@ def branch_and_cut(
     table, count = cost_table(model), model.graph.size
     point, merit = None, table.astype(float)
     if "proof" in state:
-        proof = convert(state["proof"], Proof, dec_hook=lambda kind, value: value)
+        proof = restored(state["proof"], Proof)
     else:
         tiny, value = best_tiny_tour(model, table)
         proof = Proof(Draft(first_edges(model, inputs[0])), value, bound=0 if count > 2 else value)
@@ -89,18 +89,11 @@ def branch_and_cut(
         work = _tighten_root if proof.core is None else _search_core
         outputs += work(model, table, proof, inputs[0], budget)
     proof.steps += int(budget.spent[0])
-    state.update(proof=proof, pace=_pace(proof, pace, patient))
+    state.update(
+        proof=proof,
+        pace=0 if proof.is_over else pace * earned_pace(proof.bound, proof.best, proof.steps, patient),
+    )
     return [*outputs, Bound(min(proof.bound, proof.best))]
-
-
-def _pace(proof: Proof, pace: float, patient: bool) -> float:
-    if proof.is_over or proof.bound >= proof.best:
-        return 0
-    seconds = proof.steps / 1e9
-    if patient or seconds < _TRIAL_SECONDS:
-        return pace
-    gap = 1 - proof.bound / proof.best
-    return pace * max(0.02, min(1.0, _TIGHT_GAP / gap) ** 2 * min(1.0, 30 / seconds))
 
 
 def _tighten_root(model: Model, table: Array, proof: Proof, tour: Solution, budget: Budget) -> list[Solution]:

@@ -32,7 +32,7 @@ def region_search(
     """Descend and kick within random regions of about SIZE vertices."""
     tour, stream, size = inputs[0], random_stream(rng), max(1, size)
     budget.spend(50_000 + 60 * model.graph.size)
-    if len(tour) < 4:
+    if not len(tour):
         return None
     descent, improved = new_descent(model, tour, depth), False
     while not budget.exhausted:

@@ -20,6 +20,11 @@ def decode(content: bytes, schema: Any = Any) -> Any:
         raise ValueError(str(error)) from None
 
 
+def restored(decoded: Any, schema: Any) -> Any:
+    """A struct that an agent put in its state comes back as a dict. This makes it a struct again."""
+    return msgspec.convert(decoded, schema, dec_hook=_expect)
+
+
 def _pack_numpy(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()

@@ -43,9 +43,9 @@ def known_options(problem: Problem, options: Mapping[str, Any] | None) -> dict[s
 
 
 def _recognise(source: Source) -> Problem:
-    for problem in map(plugins.problem, plugins.problem_names()):
-        if problem.recognises(source):
-            return problem
+    claims = [(problem.recognises(source), problem) for problem in plugins.problems()]
+    if any(sureness for sureness, _ in claims):
+        return max(claims, key=lambda claim: claim[0])[1]
     raise source.error("this is not an instance in a format that teamsim knows; try --problem for details")
 
 

@@ -1,6 +1,7 @@
 """Finds the installed problems, heuristics and teams through entry points."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import EntryPoints, entry_points
 from pathlib import Path
@@ -26,7 +27,19 @@ def problem_names() -> list[str]:
 def problem(name: str) -> Problem:
     if name not in problem_names():
         raise InputError.unknown("problem", name, problem_names())
-    return _entry_points("teamsim.problems")[name].load()
+    try:
+        return _entry_points("teamsim.problems")[name].load()
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"the problem {name} is installed, but cannot be loaded: {error}") from None
+
+
+def problems() -> list[Problem]:
+    """Those that load. One broken plug-in must not stop the others."""
+    loaded = []
+    for name in problem_names():
+        with suppress(InputError):
+            loaded.append(problem(name))
+    return loaded
 
 
 def _agent_packages(problem: str) -> list[ModuleType]:

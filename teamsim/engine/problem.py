@@ -21,6 +21,8 @@ class Drawing(NamedTuple):
     points: Array
     chosen: Array
     lines: Array
+    minor_lines: Array | None = None
+    """More pairs, drawn faintly."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -104,7 +106,8 @@ class Problem:
 
     instance_type: type[Instance]
     summary: str
-    recognises: Callable[[Source], bool]
+    recognises: Callable[[Source], float]
+    """How sure it is that a file is one of its own, from 0 to 1. The surest problem reads it."""
     read: Callable[[Source, Mapping[str, str]], Instance]
     """Builds an instance from a file and instance options, all of which are among `options`."""
     options: tuple[str, ...] = ()

@@ -48,7 +48,7 @@ class Settings(Struct, kw_only=True):
 @cache
 def versions() -> dict[str, str]:
     """All that a change of could change the search."""
-    libraries = {name: version(name) for name in ("numba", "numpy", "scipy")}
+    libraries = {name: version(name) for name in ("highspy", "numba", "numpy", "scipy")}
     return {"teamsim": teamsim.__version__, "python": platform.python_version()} | libraries
 
 

@@ -58,6 +58,10 @@ class Network(Instance):
         assert self.points is not None
         return METRICS[self.metric].between(self.points[tails], self.points[heads]) * (tails != heads)
 
+    @cached_property
+    def has_whole_costs(self) -> bool:
+        return self.cycle_costs(np.zeros(1, np.int32)).dtype.kind == "i"
+
     def cycle_costs(self, cycle: Solution) -> Array:
         return self.costs(cycle, np.concatenate([cycle[1:], cycle[:1]]))
 
@@ -116,3 +120,12 @@ def total(*parts: Array) -> float:
     if all(part.dtype.kind == "i" for part in parts):
         return sum(int(part.sum()) for part in parts)
     return math.fsum(np.concatenate(parts).tolist())
+
+
+def root_vertex(root: object, ids: list[Any]) -> int | None:
+    names = [str(each) for each in ids]
+    if root is not None and str(root) in names:
+        return names.index(str(root))
+    if root is None or str(root).lower() == "none":
+        return None
+    raise InputError(f"the root {root} is not a vertex; the ids run from {ids[0]} to {ids[-1]}")

@@ -40,7 +40,7 @@ def read_suite(path: Path, encoding: str | None = None) -> list[SuiteRow]:
     table = read_table(
         read_source(path, encoding), lambda names: {"file", "value"} <= set(names), "file and value"
     )
-    known = {option for name in plugins.problem_names() for option in plugins.problem(name).options}
+    known = {option for problem in plugins.problems() for option in problem.options}
     sizes = table.numbers("n") if "n" in table.header else [None] * len(table.rows)
     rows = []
     for row, value, size in zip(table.rows, table.numbers("value"), sizes, strict=True):

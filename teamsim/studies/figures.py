@@ -65,6 +65,9 @@ def solution_figure(drawing: Drawing) -> Figure:
     size = min(22, 5000 / len(points))
     axes.scatter(x, y, s=size, color=GREY, linewidths=0, rasterized=is_dense)
     width = min(1.4, 50 / math.sqrt(len(points)))
+    if drawing.minor_lines is not None:
+        spokes = list(points[drawing.minor_lines])
+        axes.add_collection(LineCollection(spokes, colors=GREY, linewidths=width / 2, rasterized=is_dense))
     axes.add_collection(
         LineCollection(list(points[drawing.lines]), colors=BLUE, linewidths=width, rasterized=is_dense)
     )

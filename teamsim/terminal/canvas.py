@@ -53,6 +53,8 @@ def draw(drawing: Drawing, columns: int, rows: int) -> list[Text]:
     points = points / max(float((points.max(axis=0) / room).max()), 1e-300)
     points += (room - points.max(axis=0)) / 2
     canvas.dots(points, "bright_black")
+    if drawing.minor_lines is not None:
+        canvas.lines(points[drawing.minor_lines[:, 0]], points[drawing.minor_lines[:, 1]], "bright_black")
     canvas.dots(points[drawing.chosen], "cyan")
     canvas.lines(points[drawing.lines[:, 0]], points[drawing.lines[:, 1]], "cyan")
     return canvas.rows()

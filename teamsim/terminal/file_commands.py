@@ -69,8 +69,7 @@ def generate(
     from teamsim.engine.inputs import known_options
     from teamsim.engine.stop import whole_number
 
-    problems = map(plugins.problem, plugins.problem_names())
-    owners = {name: problem for problem in problems for name in problem.generators}
+    owners = {name: problem for problem in plugins.problems() for name in problem.generators}
     if kind not in owners:
         raise InputError.unknown("generator", kind, owners)
     if out is not None and out.exists():
@@ -98,7 +97,7 @@ def agents(
     from teamsim.engine import plugins
     from teamsim.terminal.output import console_for, print_json
 
-    names = [plugins.problem(problem).name] if problem else plugins.problem_names()
+    names = [plugins.problem(problem).name] if problem else [each.name for each in plugins.problems()]
     if team is not None:
         _print_team_file(team, names)
         return

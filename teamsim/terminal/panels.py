@@ -2,6 +2,8 @@
 
 import itertools
 import textwrap
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from rich.text import Text
@@ -168,6 +170,10 @@ def chart_lines(search: Search, width: int, height: int) -> list[Text]:
     ]
 
 
+def _words(items: Any) -> Iterator[str]:
+    return (f"{key}→{value}" for key, value in items.items()) if isinstance(items, dict) else map(str, items)
+
+
 def solution_lines(search: Search, width: int, height: int) -> list[Text]:
     best = search.state.best
     if best is None:
@@ -179,7 +185,7 @@ def solution_lines(search: Search, width: int, height: int) -> list[Text]:
             facts.pop()
         return [*draw(drawing, width, height - 1), Text(" · ".join(facts).center(width), DIM)]
     listing = " ".join(
-        f"{label}: {' '.join(map(str, itertools.islice(items, width * height)))}"
+        f"{label}: {' '.join(itertools.islice(_words(items), width * height))}"
         for label, items in search.instance.describe(best.solution).items()
     )
     wrapped = textwrap.wrap(

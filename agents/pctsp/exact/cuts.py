@@ -49,7 +49,7 @@ class Point(NamedTuple):
 def broken_cuts(model: Model, point: Point, budget: Budget) -> list[Cut]:
     cuts = _edge_cuts(model, point) + _subtour_cuts(model, point, budget)
     budget.spend(500_000 + 1500 * model.graph.size)
-    return cuts or _blossoms(point, budget)
+    return cuts or blossoms(point, budget)
 
 
 def _edge_cuts(model: Model, point: Point) -> list[Cut]:
@@ -87,7 +87,7 @@ def _must_visit(model: Model, side: Array) -> bool:
     return bool(has_root or model.prizes[~side].sum() < model.min_prize)
 
 
-def _blossoms(point: Point, budget: Budget) -> list[Cut]:
+def blossoms(point: Point, budget: Budget) -> list[Cut]:
     """The handles tried are the components of the edges that are far from integral."""
     tails, heads, x, y = point
     cuts: dict[bytes, Cut] = {}

@@ -5,6 +5,7 @@ least number of vertices, and then the cuts.
 """
 
 import math
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Array, Solution
 from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour
 
-from ...exact.linear_program import AT_LOWER, BASIC, INFINITY, LinearProgram, Row
+from ...exact.linear_program import AT_LOWER, INFINITY, LinearProgram, Row
 from .cuts import Cut, Point, broken_cuts
 
 _FIRST_NEIGHBOURS = 5
@@ -56,6 +57,19 @@ def first_edges(model: Model, tour: Array) -> Array:
     near = edge_codes(model, everyone[:, None], model.graph.neighbours[:, :_FIRST_NEIGHBOURS])
     whole = np.concatenate([tour, np.setdiff1d(everyone, tour)])
     return np.unique(np.concatenate([near, tour_edges(model, tour), tour_edges(model, whole)]))
+
+
+def cycle_of(point: Point, symmetric: bool) -> Solution:
+    """The tour that an integral point is."""
+    onward: dict[int, list[int]] = {}
+    for tail, head in zip(point.tails.tolist(), point.heads.tolist(), strict=True):
+        onward.setdefault(tail, []).append(head)
+        if symmetric:
+            onward.setdefault(head, []).append(tail)
+    path = {int(point.y.argmax()): None}
+    while unvisited := [each for each in onward[next(reversed(path))] if each not in path]:
+        path[unvisited[0]] = None
+    return as_solution(list(path))
 
 
 class TourProgram:
@@ -126,16 +140,7 @@ class TourProgram:
         return bool(cuts)
 
     def accept(self, values: Array) -> int | None:
-        tails, heads, _, y = self.point(values)
-        onward: dict[int, list[int]] = {}
-        for tail, head in zip(tails.tolist(), heads.tolist(), strict=True):
-            onward.setdefault(tail, []).append(head)
-            if self.model.graph.symmetric:
-                onward.setdefault(head, []).append(tail)
-        path = {int(y.argmax()): None}
-        while unvisited := [each for each in onward[next(reversed(path))] if each not in path]:
-            path[unvisited[0]] = None
-        tour, value = evaluate_tour(self.model, as_solution(list(path)))
+        tour, value = evaluate_tour(self.model, cycle_of(self.point(values), self.model.graph.symmetric))
         if value == INVALID:
             return None
         self.found = tour
@@ -182,14 +187,12 @@ class TourProgram:
 
     def saved(self) -> Draft:
         """The draft with the present basis, less the older cuts that do not bind. This spends the program."""
-        self.draft.column_status, rows = self.program.basis()
-        is_kept = rows != BASIC
-        is_kept[: self._first_cut] = is_kept[-self.count // 2 :] = True
-        self.draft.cuts = [
-            cut for cut, keep in zip(self.draft.cuts, is_kept[self._first_cut :], strict=True) if keep
-        ]
-        self.draft.row_status = rows[is_kept]
-        return self.draft
+        draft = self.draft
+        draft.column_status, draft.row_status, is_kept = self.program.pruned_basis(
+            self._first_cut, self.count // 2
+        )
+        draft.cuts = list(compress(draft.cuts, is_kept))
+        return draft
 
 
 def change_edges(draft: Draft, edges: Array, count: int) -> None:

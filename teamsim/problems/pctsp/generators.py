@@ -8,8 +8,8 @@ from teamsim.engine.compiler import kernel
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
 from teamsim.engine.stop import whole_number
-from teamsim.problems.network import MOST_POINTS, total
-from teamsim.problems.pctsp.options import minimum_prize, root_vertex
+from teamsim.problems.network import MOST_POINTS, root_vertex, total
+from teamsim.problems.pctsp.options import minimum_prize
 
 MOST_DISSERTATION_VERTICES = 3000
 """Its generator takes cubic time."""

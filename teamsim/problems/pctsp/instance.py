@@ -60,7 +60,7 @@ class Pctsp(Network):
     @cached_property
     def scale(self) -> int:
         """The model's values are the objective times this."""
-        is_whole = self.cycle_costs(np.zeros(1, np.int32)).dtype.kind == self.penalties.dtype.kind == "i"
+        is_whole = self.has_whole_costs and self.penalties.dtype.kind == "i"
         return 1 if is_whole else decimal_scale(self._value_ceiling)
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.problems.network import narrowed, total
+from teamsim.problems.network import narrowed, root_vertex, total
 from teamsim.problems.numbers import finite_number
 from teamsim.problems.pctsp.instance import Pctsp
 
@@ -53,12 +53,3 @@ def minimum_prize(text: str, prizes: Array) -> float:
         return 0  # The instance refuses these prizes, and names the vertex.
     share = Fraction(str(percent)) / 100 * Fraction(total(prizes))
     return math.ceil(share) if prizes.dtype.kind == "i" else float(share)
-
-
-def root_vertex(root: object, ids: list[Any]) -> int | None:
-    names = [str(each) for each in ids]
-    if root is not None and str(root) in names:
-        return names.index(str(root))
-    if root is None or str(root).lower() == "none":
-        return None
-    raise InputError(f"the root {root} is not a vertex; the ids run from {ids[0]} to {ids[-1]}")

@@ -37,11 +37,11 @@ class _Contents(NamedTuple):
     root: int | None
 
 
-def recognises(source: Source) -> bool:
-    return (
-        looks_like_tsplib(source)
-        or re.match(r"\s*[-+.\d]", _TEXT_LINE.sub("", source.text[:65536])) is not None
-    )
+def recognises(source: Source) -> float:
+    """Any rows of numbers may be matrices, so that is only a guess."""
+    if looks_like_tsplib(source):
+        return 0.9
+    return 0.1 if re.match(r"\s*[-+.\d]", _TEXT_LINE.sub("", source.text[:65536])) else 0
 
 
 def read(source: Source, options: Mapping[str, str]) -> Pctsp:

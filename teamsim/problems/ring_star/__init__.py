@@ -1,0 +1,14 @@
+"""Ring-star network design, with capacities (Brandt's report) or without (Labbé and others, 2004)."""
+
+from teamsim.engine.problem import Problem
+from teamsim.problems.ring_star import generator, reader
+from teamsim.problems.ring_star.instance import RingStar
+
+PROBLEM = Problem(
+    instance_type=RingStar,
+    summary="Ring-star: a ring of hubs, with every other vertex attached to a hub that has room",
+    recognises=reader.recognises,
+    read=reader.read,
+    options=("alpha", "gamma", "capacity", "root"),
+    generators={"ring-star": generator.ring_star},
+)

@@ -1,0 +1,26 @@
+"""Every command works for every problem, with nothing special in the engine."""
+
+from pathlib import Path
+
+import pytest
+from commands import document, teamsim
+
+from teamsim.engine import plugins
+
+GENERATORS = [next(iter(plugins.problem(name).generators)) for name in plugins.problem_names()]
+
+
+@pytest.mark.parametrize("generator", GENERATORS)
+def test_a_generated_instance_goes_through_all_the_commands(generator):
+    teamsim("generate", generator, "-n", 70, "--out", "file")
+    document("run", "file", "--iterations", 25, "--out", "run", "--workers", 3)
+    resumed = document("resume", "run", "--iterations", 130, "--workers", 1)
+    assert document("run", "file", "--iterations", 130, "--workers", 0)["digest"] == resumed["digest"]
+    assert [each["benched"] for each in resumed["agents"] if each["benched"]] == []
+    (best,) = Path("run").glob("best.*")
+    assert document("check", "file", best)["objective"] == resumed["objective"]
+    assert document("bound", "file", "--start", best, "--work", 0.5)["lower_bound"] <= resumed["objective"]
+    assert "The solution" in Path(document("report", "run")["report"]).read_text()
+    assert document("ablate", "file", "--seeds", 1, "--work", 0.05)["failures"] == []
+    Path("suite.csv").write_text(f"file,value\nfile,{resumed['objective']}\n")
+    assert document("bench", "suite.csv", "--iterations", 130)["variants"][0]["hits"] == 1

@@ -17,12 +17,22 @@ from teamsim.problems.ring_star.model import RingModel, evaluate_design, joined
 
 from ..pctsp.kernels.cycle import size
 from .design import CHANGES, OVERLOAD, VALUE, Design, new_design, score, solution_of, undo
-from .moves import ejection_chain, exchange_hub, open_or_close, rework_ring, ruin_and_rebuild, shift_or_swap
+from .moves import (
+    ejection_chain,
+    exchange_hub,
+    open_or_close,
+    repack_two,
+    rework_ring,
+    ruin_and_rebuild,
+    shift_or_swap,
+)
 from .shorten_ring import shortened
 
-_COLDEST = 0.004
+_COLDEST = 0.01
 """The last temperature, over the mean cost of a vertex."""
 _STEPS_PER_HUB = 10_000
+_FIRST_PRICE, _LAST_PRICE = 4, 100
+"""The ceiling on the price of overload during a round, over the mean cost of a unit of weight."""
 _PRICE_STEP = 1.03
 _ROUNDS_PER_DOUBLING = 10
 
@@ -36,6 +46,7 @@ class Mix(NamedTuple):
     exchanges: float = 0.0
     openings: float = 0.0
     ruins: float = 0.0
+    repackings: float = 0.0
 
 
 def is_capacitated(instance: Any) -> bool:
@@ -50,11 +61,12 @@ def move_leaves(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-    heat: float = 0.05,
+    heat: float = 0.1,
     effort: float = 0.2,
 ) -> Solution | None:
-    """Move and swap leaves, with ejection chains. The hubs stay."""
-    return _anneal_in_slices(model, inputs[0], rng, budget, state, Mix(leaves=10.0, chains=1.0), heat, effort)
+    """Move and swap leaves, with ejection chains and the repacking of pairs of stars. The hubs stay."""
+    mix = Mix(leaves=10, chains=1, repackings=5)
+    return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
 @heuristic()
@@ -64,11 +76,12 @@ def change_hubs(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-    heat: float = 0.3,
-    effort: float = 1.0,
+    heat: float = 2.0,
+    effort: float = 3.0,
 ) -> Solution | None:
     """Open, close and exchange hubs, while the leaves and the ring adjust."""
-    mix = Mix(30.0, 2.0, 3.0, 3.0, 1.0) if model.is_capacitated else Mix(leaves=1.0, ring=3.0, openings=3.0)
+    mix = Mix(leaves=20, chains=0.3, ring=6, exchanges=5, openings=3, ruins=1.5, repackings=12)
+    mix = mix if model.is_capacitated else Mix(leaves=1, ring=3, openings=3)
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
@@ -79,13 +92,12 @@ def reinsert_stars(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-    heat: float = 0.1,
-    effort: float = 0.5,
+    heat: float = 0.5,
+    effort: float = 1.5,
 ) -> Solution | None:
-    """Remove a few neighbouring stars and insert their vertices again, while the leaves adjust."""
-    mix = (
-        Mix(30.0, 2.0, 2.0, 1.0, ruins=1.0) if model.is_capacitated else Mix(leaves=3.0, ring=2.0, ruins=1.0)
-    )
+    """Remove a few neighbouring stars and insert their vertices again, while the rest adjusts."""
+    mix = Mix(leaves=15, ring=5, exchanges=3, openings=2, ruins=3, repackings=10)
+    mix = mix if model.is_capacitated else Mix(leaves=3, ring=2, ruins=1)
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
@@ -102,21 +114,34 @@ def _anneal_in_slices(
     """Begin or go on annealing `start`, and return a solution whenever it beats those returned before.
 
     Each round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
-    takes `effort` seconds of work for each thousand vertices, and later ones get longer.
+    takes `effort` seconds of work for each thousand vertices, and later ones get longer. With no packing to
+    find, hotter rounds of a tenth of that length do best.
     """
+    if not model.is_capacitated:
+        heat, effort = heat + 1, effort / 10
     count = len(model.weights)
     if not state.get("continues"):
         value, rounds = evaluate_design(model, start)[1], state.get("rounds", 0)
         jobs = 1 + int(effort * 1e6 * count * (1 + rounds / _ROUNDS_PER_DOUBLING) / budget.steps)
-        unit, ratio = _COLDEST * max(1, value) / count, max(1.0, heat / _COLDEST) ** math.sqrt(rng.random())
+        unit, ratio = _COLDEST * max(1, value) / count, max(1.0, heat / _COLDEST) ** rng.uniform(0.7, 1)
         price = max(1, value) / max(1, int(model.weights.sum()))
         state.update(design=start, value=value, rounds=rounds + 1, job=0, jobs=jobs, unit=unit, ratio=ratio)
         state.update(price=price, fair_price=price)
     design, job = new_design(model, *np.split(state["design"], [count])), state["job"]
-    design.price[0] = min(max(state["price"], 0.02 * state["fair_price"]), 1e3 * state["fair_price"])
+    progress = (job + 1) / state["jobs"]
+    most = _FIRST_PRICE * (_LAST_PRICE / _FIRST_PRICE) ** progress**4
+    prices = (0.02 * state["fair_price"], most * state["fair_price"])
+    design.price[0] = min(max(state["price"], prices[0]), prices[1])
     first, last = (state["unit"] * state["ratio"] ** (1 - (job + end) / state["jobs"]) for end in (0, 1))
     best, value = _anneal(
-        model, design, np.cumsum(mix) / sum(mix), (first, last), state["value"], random_stream(rng), budget
+        model,
+        design,
+        np.cumsum(mix, dtype=float) / sum(mix),
+        (first, last),
+        prices,
+        state["value"],
+        random_stream(rng),
+        budget,
     )
     state.update(
         design=solution_of(design), price=design.price[0], job=job + 1, continues=job + 1 < state["jobs"]
@@ -137,13 +162,14 @@ def _anneal(
     design: Design,
     odds: Array,
     heats: tuple[float, float],
+    prices: tuple[float, float],
     to_beat: int,
     stream: Array,
     budget: Budget,
 ) -> tuple[Solution, int]:
     count, totals = len(design.load), design.totals
     best, best_size, loose = np.empty(2 * count, np.int32), 0, np.empty(count, np.int32)
-    least_price, most_price = design.price[0] / 8, design.price[0] * 8
+    least_price, most_price = prices
     while not exhausted(budget):
         heat, was_feasible = heats[0] + (heats[1] - heats[0]) * budget.spent[0] / budget.steps, False
         for _ in range(20 * min(count, 200)):
@@ -187,8 +213,10 @@ def _make_move(
         exchange_hub(model, design, stream, budget)
     elif draw < odds[4]:
         open_or_close(model, design, stream, budget)
-    else:
+    elif draw < odds[5]:
         ruin_and_rebuild(model, design, loose, stream, budget)
+    else:
+        repack_two(model, design, allowance, loose, stream, budget)
 
 
 @inner

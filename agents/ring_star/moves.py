@@ -1,5 +1,7 @@
 """Random changes to a design. Each is made in full and logged, and the search undoes what it rejects."""
 
+import numpy as np
+
 from teamsim.engine.compiler import inline, inner
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array
@@ -29,6 +31,7 @@ from .design import (
 _LONGEST_CHAIN = 4
 _LONGEST_STRING = 5
 _LARGE_STAR = 6
+_MOST_REPACKED = 6
 
 
 @inline
@@ -55,10 +58,10 @@ def shift_or_swap(model: RingModel, design: Design, allowance: float, stream: Ar
     leaf = random_leaf(design, stream)
     if leaf == NOBODY:
         return
-    own, other = (
-        design.hub_of[leaf],
-        _near(model, leaf, stream) if uniform(stream) < 0.6 else below(stream, len(design.load)),
-    )
+    own, draw = design.hub_of[leaf], uniform(stream)
+    other = _near(model, leaf, stream) if draw < 0.3 else below(stream, len(design.load))
+    if draw > 0.5:
+        other = model.alike[leaf, below(stream, model.alike.shape[1])]
     hub = design.hub_of[other]
     if hub == own:
         return
@@ -77,6 +80,47 @@ def shift_or_swap(model: RingModel, design: Design, allowance: float, stream: Ar
     if change + design.price[0] * overload <= allowance:
         assign(model, design, leaf, hub)
         assign(model, design, other, own)
+
+
+@inner
+def repack_two(
+    model: RingModel, design: Design, allowance: float, leaves: Array, stream: Array, budget: Budget
+) -> None:
+    """Share out two small stars' leaves in the best other way, trying all ways in the order of a Gray
+    code."""
+    first = random_hub(design, stream)
+    second = (
+        design.hub_of[_near(model, first, stream)] if uniform(stream) < 0.7 else random_hub(design, stream)
+    )
+    count = 0
+    for side in range(2):
+        hub = second if side else first
+        vertex = first_in_star(design, hub)
+        while vertex < len(design.load) and count <= _MOST_REPACKED:
+            if vertex != hub:
+                leaves[count], count = vertex, count + 1
+            vertex = design.links[vertex, 0]
+    if first == second or count > _MOST_REPACKED:
+        return
+    moved, weight, spokes, best, least = 0, 0, 0, 0, np.inf
+    for step in range(1, 1 << count):
+        bit = 0
+        while not step >> bit & 1:
+            bit += 1
+        moved ^= 1 << bit
+        leaf = leaves[bit]
+        sign = 1 if (design.hub_of[leaf] == first) == bool(moved >> bit & 1) else -1
+        weight += sign * model.weights[leaf]
+        spokes += sign * (spoke(model, leaf, second) - spoke(model, leaf, first))
+        overload = overload_change(model, design, second, weight) + overload_change(
+            model, design, first, -weight
+        )
+        if spokes + design.price[0] * overload < least:
+            best, least = moved, spokes + design.price[0] * overload
+    spend(budget, 30 + (10 << count))
+    for bit in range(count if least <= allowance else 0):
+        if best >> bit & 1:
+            assign(model, design, leaves[bit], first + second - design.hub_of[leaves[bit]])
 
 
 @inner

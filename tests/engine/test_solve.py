@@ -60,7 +60,9 @@ def test_installed_code_reaches_workers_by_name_so_that_they_find_its_cache(samp
 def test_a_broken_plug_in_does_not_stop_the_others(samples, tmp_path):
     (tmp_path / "broken-1.dist-info").mkdir()
     (tmp_path / "broken-1.dist-info/METADATA").write_text("Name: broken\nVersion: 1\n")
-    (tmp_path / "broken-1.dist-info/entry_points.txt").write_text("[teamsim.problems]\nbroken = nowhere:PROBLEM\n")
+    (tmp_path / "broken-1.dist-info/entry_points.txt").write_text(
+        "[teamsim.problems]\nbroken = nowhere:PROBLEM\n"
+    )
     files = [samples / "plain-40.tsp", samples / "plain-40.tour"]
     assert "valid" in commands.teamsim("check", *files).stdout
     assert "cannot be loaded" in commands.teamsim("check", *files, "--problem", "broken", status=2).stderr

@@ -21,6 +21,7 @@ from teamsim.problems.tsplib import Document
 MOST_VERTICES = 20_000
 """The constructions take quadratic time."""
 MOST_FACTOR_DECIMALS = 4
+_ALIKE = 8
 LOAD_SLACK = 1e-12
 """Decimal weights may pass the capacity by this part of their total, so that 0.1 + 0.2 fits in 0.3."""
 
@@ -92,7 +93,17 @@ class RingStar(Network):
         nothing, root = frozen(np.zeros(self.size), np.int64), NO_ROOT if self.root is None else self.root
         tours = Model(build_graph(self, self._cost_scale), nothing, nothing, 0, root, 0, 0)
         ring, star = (int(factor * self._denominator) for factor in self._factors)
-        return RingModel(tours, ring, star, weights, capacity, capacity < int(weights.sum()))
+        by_weight = np.argsort(weights, kind="stable")
+        ranks = (np.argsort(by_weight)[:, None] + np.r_[-_ALIKE:0, 1 : _ALIKE + 1]).clip(0, self.size - 1)
+        return RingModel(
+            tours,
+            ring,
+            star,
+            weights,
+            frozen(by_weight[ranks], np.int32),
+            capacity,
+            capacity < int(weights.sum()),
+        )
 
     def objective(self, solution: Solution) -> float:
         self._check(solution)

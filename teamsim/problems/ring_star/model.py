@@ -21,6 +21,8 @@ class RingModel(NamedTuple):
     ring_factor: int
     star_factor: int
     weights: Array
+    alike: Array
+    """For each vertex, a few of nearly its weight."""
     capacity: int
     is_capacitated: bool
 

@@ -53,7 +53,14 @@ def test_the_running_totals_stay_true_through_every_move_and_its_undoing():
         heat = 1.0 + design.totals[VALUE] / instance.size
         design.price[0] = heat / max(1, model.weights.max())
         best, claimed = _anneal(
-            model, design, np.arange(1, 7) / 6, (heat, heat), 2**62, stream, Budget.of(150_000)
+            model,
+            design,
+            np.arange(1, 8) / 7,
+            (heat, heat),
+            (design.price[0],) * 2,
+            2**62,
+            stream,
+            Budget.of(150_000),
         )
         again = new_design(model, *np.split(solution_of(design), [instance.size]))
         assert design.totals[[VALUE, OVERLOAD]].tolist() == again.totals[[VALUE, OVERLOAD]].tolist(), seed

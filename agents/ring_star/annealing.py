@@ -77,7 +77,7 @@ def change_hubs(
     budget: Budget,
     state: dict[str, Any],
     heat: float = 2.0,
-    effort: float = 3.0,
+    effort: float = 1.5,
 ) -> Solution | None:
     """Open, close and exchange hubs, while the leaves and the ring adjust."""
     mix = Mix(leaves=20, chains=0.3, ring=6, exchanges=5, openings=3, ruins=1.5, repackings=12)
@@ -92,8 +92,8 @@ def reinsert_stars(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-    heat: float = 0.5,
-    effort: float = 1.5,
+    heat: float = 0.35,
+    effort: float = 0.6,
 ) -> Solution | None:
     """Remove a few neighbouring stars and insert their vertices again, while the rest adjusts."""
     mix = Mix(leaves=15, ring=5, exchanges=3, openings=2, ruins=3, repackings=10)
@@ -115,10 +115,10 @@ def _anneal_in_slices(
 
     Each round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
     takes `effort` seconds of work for each thousand vertices, and later ones get longer. With no packing to
-    find, hotter rounds of a tenth of that length do best.
+    find, hotter rounds of a quarter of that length do best.
     """
     if not model.is_capacitated:
-        heat, effort = heat + 1, effort / 10
+        heat, effort = heat + 1.5, effort / 4
     count = len(model.weights)
     if not state.get("continues"):
         value, rounds = evaluate_design(model, start)[1], state.get("rounds", 0)

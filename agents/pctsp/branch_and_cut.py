@@ -134,8 +134,10 @@ def _choose_core(model: Model, proof: Proof, pricing: Pricing) -> None:
     useful = useful[np.argsort(reduced[useful], kind="stable")]
     edges, others = np.sort(useful[: proof.core_size * count]), useful[proof.core_size * count :]
     outside = whole_bound(pricing.bound + max(0.0, reduced[others[0]])) if len(others) else proof.best
+    # The bound did not count every slightly negative edge outside the program, so none may be fixed at 1.
+    core_costs = np.where(np.isin(edges, proof.draft.edges), reduced[edges], reduced[edges].clip(min=0))
     change_edges(proof.draft, edges, count)
-    columns = np.concatenate([pricing.vertices, reduced[edges]])
+    columns = np.concatenate([pricing.vertices, core_costs])
     proof.core = Core(Tree.of(len(columns), proof.bound), pricing.bound, columns, outside)
 
 

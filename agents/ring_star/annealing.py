@@ -77,7 +77,7 @@ def change_hubs(
     budget: Budget,
     state: dict[str, Any],
     heat: float = 2.0,
-    effort: float = 1.5,
+    effort: float = 3.0,
 ) -> Solution | None:
     """Open, close and exchange hubs, while the leaves and the ring adjust."""
     mix = Mix(leaves=20, chains=0.3, ring=6, exchanges=5, openings=3, ruins=1.5, repackings=12)
@@ -92,8 +92,8 @@ def reinsert_stars(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-    heat: float = 0.35,
-    effort: float = 0.6,
+    heat: float = 0.5,
+    effort: float = 1.5,
 ) -> Solution | None:
     """Remove a few neighbouring stars and insert their vertices again, while the rest adjusts."""
     mix = Mix(leaves=15, ring=5, exchanges=3, openings=2, ruins=3, repackings=10)
@@ -115,14 +115,14 @@ def _anneal_in_slices(
 
     Each round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
     takes `effort` seconds of work for each thousand vertices, and later ones get longer. With no packing to
-    find, hotter rounds of a quarter of that length do best.
+    find, hotter rounds of a tenth of that length do best.
     """
     if not model.is_capacitated:
-        heat, effort = heat + 1.5, effort / 4
+        heat, effort = heat + 1, effort / 10
     count = len(model.weights)
     if not state.get("continues"):
         value, rounds = evaluate_design(model, start)[1], state.get("rounds", 0)
-        jobs = 1 + int(effort * 1e6 * count * (1 + rounds / _ROUNDS_PER_DOUBLING) / budget.steps)
+        jobs = 2 + int(effort * 1e6 * count * (1 + rounds / _ROUNDS_PER_DOUBLING) / budget.steps)
         unit, ratio = _COLDEST * max(1, value) / count, max(1.0, heat / _COLDEST) ** rng.uniform(0.7, 1)
         price = max(1, value) / max(1, int(model.weights.sum()))
         state.update(design=start, value=value, rounds=rounds + 1, job=0, jobs=jobs, unit=unit, ratio=ratio)
@@ -133,6 +133,7 @@ def _anneal_in_slices(
     prices = (0.02 * state["fair_price"], most * state["fair_price"])
     design.price[0] = min(max(state["price"], prices[0]), prices[1])
     first, last = (state["unit"] * state["ratio"] ** (1 - (job + end) / state["jobs"]) for end in (0, 1))
+    last = last if progress < 1 else -0.3 * first  # The end of the round accepts only gains.
     best, value = _anneal(
         model,
         design,
@@ -171,7 +172,8 @@ def _anneal(
     best, best_size, loose = np.empty(2 * count, np.int32), 0, np.empty(count, np.int32)
     least_price, most_price = prices
     while not exhausted(budget):
-        heat, was_feasible = heats[0] + (heats[1] - heats[0]) * budget.spent[0] / budget.steps, False
+        heat = max(0.0, heats[0] + (heats[1] - heats[0]) * budget.spent[0] / budget.steps)
+        was_feasible = False
         for _ in range(20 * min(count, 200)):
             before, allowance = score(design), -heat * math.log(1 - uniform(stream))
             totals[CHANGES] = 0
@@ -204,7 +206,7 @@ def _make_move(
 ) -> None:
     draw = uniform(stream)
     if draw < odds[0]:
-        shift_or_swap(model, design, allowance, stream)
+        shift_or_swap(model, design, allowance * model.is_capacitated, stream)
     elif draw < odds[1]:
         ejection_chain(model, design, stream, budget)
     elif draw < odds[2]:

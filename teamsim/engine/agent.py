@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from teamsim.engine.heuristic import STEPS_PER_SECOND
 from teamsim.engine.job import Job, Report, pack
-from teamsim.engine.memory import Entry
+from teamsim.engine.memory import Entry, Memory
 from teamsim.engine.pool import Ticket
 from teamsim.engine.state import Flight, LostJob
 
@@ -62,6 +62,12 @@ class Agent:
     @property
     def share(self) -> float:
         return self.spec.share * self.state.pace
+
+    def refills(self, memory: Memory) -> bool:
+        """Whether it would make new solutions for this memory if that were emptied."""
+        if self.source is not None or self.target is not memory or self.tally.benched or self.stands_down:
+            return False
+        return self.spec.count is None and self.heuristic.repeats and self.state.pace > 0
 
     def can_start(self) -> bool:
         if self.tally.benched or self.retired or self.target.room == 0:

@@ -39,6 +39,7 @@ class Launcher:
     observers: Sequence[Observer] = ()
     interrupt: Interrupt = dataclasses.field(default_factory=Interrupt)
     search: Search | None = None
+    could_not_save: bool = False
 
     def run(
         self,
@@ -60,6 +61,7 @@ class Launcher:
                 path = new_folder(out, instance.name)
                 stack.enter_context(owning(path))
             except OSError as error:
+                self.could_not_save = True
                 return self._carry_out(
                     search, None, [f"the run was not saved: {error.filename}: {error.strerror}"]
                 )
@@ -116,5 +118,6 @@ class Launcher:
                 result = dataclasses.replace(result, run_dir=str(folder.path))
                 folder.finish(search, result)
                 if folder.failure:
+                    self.could_not_save = True
                     result.notes.append(folder.failure)
         return result

@@ -176,6 +176,7 @@ class RankedMemory(Memory):
     def restore(self, entries: list[Entry], epoch: Epoch) -> None:
         super().restore(entries, epoch)
         self._keys = {entry.key for entry in entries}
+        self._up_to_date.clear()
 
 
 class QueueMemory(Memory):

@@ -233,7 +233,9 @@ class Pool:
         now = time.monotonic()
         for worker in self._workers.copy():
             ticket = worker.ticket
-            if ticket and worker not in self.compiling and now - worker.since > ticket.patience:
+            is_overdue = ticket and worker not in self.compiling and now - worker.since > ticket.patience
+            # If this process was suspended, the answer may have been waiting all along.
+            if ticket and is_overdue and not worker.connection.poll():
                 ticket.done, ticket.lost = True, f"a job did not end within {ticket.patience:g} s"
                 self._replace(worker)
 

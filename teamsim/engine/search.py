@@ -103,10 +103,10 @@ class Search:
                 observer(self)
 
         self.pool.load(JobRunner(self.instance, self.team))
-        if not self.pool.size:
-            self.pool.on_compile = observe  # Compiling in this process holds up the loop below.
         if self._start is not None:
             self._warm_start(self._start)
+        if not self.pool.size:
+            self.pool.on_compile = observe  # Compiling in this process holds up the loop below.
         tasks = []
         try:
             for agent in self.agents:
@@ -149,7 +149,7 @@ class Search:
             self._raise_bound(agent, report.bound)
             digest.update(repr(state.lower_bound).encode())
         state.digest = digest.digest()
-        if isinstance(agent.target, RankedMemory):
+        if isinstance(agent.target, RankedMemory) and any(each.refills(agent.target) for each in self.agents):
             agent.target.count_job(state.entries_made + 1, self.instance.size)
 
     def checkpoint(self) -> Checkpoint:
@@ -165,6 +165,9 @@ class Search:
             self.memories[name].restore(entries, checkpoint.epochs[name])
         # An entry in flight is the same object as in its memory, or giving it back would have no effect.
         stored = {entry.number: entry for entries in checkpoint.memories.values() for entry in entries}
+        stored |= {
+            each.champion.number: each.champion for each in checkpoint.epochs.values() if each.champion
+        }
         for copies in self.state.copies.values():
             for flight in (copy.flight for copy in copies if copy.flight):
                 flight.calls = [[stored.get(entry.number, entry) for entry in call] for call in flight.calls]

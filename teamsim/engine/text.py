@@ -32,7 +32,7 @@ class Source(NamedTuple):
 
     @property
     def stem(self) -> str:
-        return Path(re.sub(r"\.(gz|xz)$", "", self.name)).stem
+        return printable(Path(re.sub(r"\.(gz|xz)$", "", self.name)).stem)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError.at(self.name, line, cause)
@@ -54,7 +54,7 @@ def read_source(path: str | Path, encoding: str | None = None) -> Source:
         if declared:
             raise InputError.at(path, None, f"the file is not valid {declared} text") from None
         text = content.decode("cp1252", errors="replace")
-        notes = (f"{Path(path).name} is not UTF-8 and was read as Windows-1252; see --encoding",)
+        notes = (f"{printable(Path(path).name)} is not UTF-8 and was read as Windows-1252; see --encoding",)
     if "\x00" in text:
         raise InputError.at(path, None, "this is not a text file")
     text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")

@@ -40,14 +40,18 @@ class StudyFolder:
             return cls(out)
         for found in sorted(Path("runs").glob("*/study.json"), reverse=True) if out is None else ():
             with suppress(InputError):
-                if not found.with_name("summary.json").exists() and cls(found.parent).plan().has_the_runs_of(
-                    plan
-                ):
-                    return cls(found.parent)
+                folder = cls(found.parent)
+                if folder.plan().has_the_runs_of(plan) and folder._is_unfinished():
+                    return folder
         try:
             return cls(new_folder(out, f"{plan.kind}-{plan.cases[0].name}"))
         except OSError as error:
             raise InputError.at(error.filename, None, f"{error.strerror}; choose another --out") from None
+
+    def _is_unfinished(self) -> bool:
+        return not (self.path / "summary.json").exists() or any(
+            each.error for each in self.records().values()
+        )
 
     @contextmanager
     def holding(self, study: Study) -> Iterator[None]:

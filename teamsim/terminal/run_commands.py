@@ -1,5 +1,6 @@
 """`run`, `resume`, `replay` and `bound`."""
 
+import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -145,7 +146,8 @@ def bound(
 
     stop = StopRule.of(time, iterations, work)
     options = opt.instance_options(min_prize, root, settings)
-    with _launcher(workers, plain, as_json) as launcher:
+    # Only a worker can be stopped in the middle of one of HiGHS's own searches.
+    with _launcher(1 if workers == 0 else workers, plain, as_json) as launcher:
         from teamsim.engine.inputs import read_instance, read_start
         from teamsim.engine.team_file import load_bound_method
 
@@ -184,11 +186,13 @@ def _sample(problem: str | None, options: dict[str, str]) -> "Instance":
 
 def _conclude(launcher: "Launcher", result: "Result", as_json: bool) -> None:
     from teamsim.terminal.output import console_for, print_json
-    from teamsim.terminal.summary import print_summary
+    from teamsim.terminal.summary import print_line, print_summary
 
     search = launcher.search
     facts = search.instance.facts(search.state.best.solution) if search and search.state.best else {}
     print_summary(console_for(as_json), result, facts)
+    if launcher.could_not_save and not as_json:
+        print_line(console_for(as_json), "unsaved", json.dumps(result.solution))
     if as_json:
         print_json(result.to_dict())
     _exit_if_interrupted(launcher)

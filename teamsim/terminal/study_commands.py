@@ -165,4 +165,4 @@ def _this_command() -> str:
         for before, word in zip(["", *words], words, strict=False)
         if before not in _LOCAL_OPTIONS and word.partition("=")[0] not in (*_LOCAL_OPTIONS, "--json")
     ]
-    return shlex.join(["teamsim", *kept])
+    return shlex.join(["teamsim", *(word.encode(errors="replace").decode() for word in kept)])

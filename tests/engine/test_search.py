@@ -216,3 +216,32 @@ def test_an_agent_sets_its_own_pace_and_retires_itself():
     team.heuristics["mutate"] = toy.heuristic()(hurry)
     assert by_name(toy.run(team, iterations=200))["mutate"].jobs == pytest.approx(160, abs=8)
     assert by_name(toy.run(team, iterations=400))["mutate"].jobs == 200
+
+
+@pytest.mark.parametrize("patience", [0.5, 1, 2])
+def test_resuming_is_exact_while_renewals_set_aside_and_return_entries_that_are_read_once(patience):
+    memories = {"rows": {"size": 4, "keeps_lines": True, "renew_after": patience, "selection": "linear"}}
+    team = toy.team({"idle": ROWS | {"share": 3}, "sweep": ROWS | {"share": 0.4}}, memories=memories)
+    search = search_until(1, team)
+    for iterations in range(2, 200):
+        saved = codec.decode(codec.encode(search.checkpoint()), Checkpoint)
+        search = search_until(iterations, team, checkpoint=saved)
+    assert search.state.digest == search_until(199, team).state.digest
+
+
+def test_a_memory_that_nobody_would_refill_is_not_renewed():
+    team = toy.team({"idle": ROWS}, initialisers={}, memories={"rows": {"size": 2, "renew_after": 1}})
+    assert toy.run(team, start=as_solution([0] * 40), iterations=50).stop == "iterations"
+
+
+def test_an_answer_that_waited_while_the_run_was_suspended_is_not_a_hang():
+    async def suspended():
+        with Pool(1) as pool:
+            pool.load(lambda task, compile_seconds: task)
+            ticket = pool.submit("answer", 0, patience=0)
+            pool._workers[0].connection.poll(60)
+            pool._end_hanging()
+            await pool.progress(60)
+            return ticket.result, ticket.lost
+
+    assert run_blocking(suspended()) == ("answer", None)

@@ -135,3 +135,17 @@ def test_a_failed_run_is_reported_and_the_study_goes_on():
     assert 0 < len(result.failures) < len(result.runs)
     assert "no valid solution" in result.failures[0]["error"]
     assert result.effects[0]["effect"] is not None
+
+
+def test_the_same_study_goes_back_to_its_folder_to_try_failed_runs_again(tmp_path):
+    def once_the_file_exists(instance, inputs, rng, budget):
+        (tmp_path / "ready").read_text()
+        return toy.guess(instance, inputs, rng, budget)
+
+    team = toy.team()
+    team.heuristics["guess"] = dataclasses.replace(toy.guess, function=once_the_file_exists)
+    study = plan_ablation([toy.digits()], [team], [0], StopRule.of(work=0.05))
+    first = Conductor(0).conduct(study, None, save=True)
+    (tmp_path / "ready").touch()
+    second = Conductor(0).conduct(study, None, save=True)
+    assert (len(first.failures), len(second.failures), second.study_dir) == (5, 0, first.study_dir)

@@ -90,6 +90,14 @@ def test_the_result_reaches_the_screen_when_the_folder_cannot_be_made(file, tmp_
     result = document("run", file, "--iterations", 5)
     assert result["run_dir"] is None
     assert "not saved" in result["notes"][0]
+    assert json.dumps(result["solution"]) in teamsim("run", file, "--iterations", 5).stdout
+
+
+def test_a_file_name_need_not_be_utf8(file):
+    name = os.fsdecode(b"S\xe3o.pctsp")
+    Path(name).write_bytes(file.read_bytes())
+    assert document("run", name, "--iterations", 1)["instance"] == "S\\udce3o"
+    assert document("ablate", name, "--seeds", 1, "--work", 0.01)["complete"]
 
 
 def test_with_no_instance_it_solves_a_sample_and_prints_plain_lines_to_a_pipe():

@@ -60,8 +60,11 @@ class Pctsp(Network):
     @cached_property
     def scale(self) -> int:
         """The model's values are the objective times this."""
-        is_whole = self.has_whole_costs and self.penalties.dtype.kind == "i"
-        return 1 if is_whole else decimal_scale(self._value_ceiling)
+        return 1 if self.is_whole else decimal_scale(self._value_ceiling)
+
+    @property
+    def is_whole(self) -> bool:
+        return self.has_whole_costs and self.penalties.dtype.kind == "i"
 
     @cached_property
     def model(self) -> Model:
@@ -116,7 +119,7 @@ class Pctsp(Network):
 
     def to_lower_bound(self, value: float) -> float:
         # Each vertex's edge or penalty was rounded by at most half a unit.
-        return value if self.scale == 1 else max(0.0, (value - self.size) / self.scale)
+        return value if self.is_whole else max(0.0, (value - self.size) / self.scale)
 
     def describe(self, solution: Solution) -> dict[str, Any]:
         return {"tour": [self.ids[vertex] for vertex in solution.tolist()]}

@@ -13,6 +13,9 @@ from teamsim.problems.network import narrowed, root_vertex, total
 from teamsim.problems.numbers import finite_number
 from teamsim.problems.pctsp.instance import Pctsp
 
+_FEWEST_STEPS = 1000
+"""A typical cost should be at least this many of the model's units."""
+
 
 def assemble(
     network: dict[str, Any],
@@ -32,7 +35,7 @@ def assemble(
     prizes = narrowed(np.full(size, int(plain)) if prizes is None else prizes)
     if "min_prize" in options:
         min_prize = minimum_prize(options["min_prize"], prizes)
-    return Pctsp(
+    instance = Pctsp(
         **network,
         prizes=prizes,
         penalties=narrowed(np.zeros(size) if penalties is None else penalties),
@@ -40,6 +43,10 @@ def assemble(
         root=root_vertex(options.get("root", root), network["ids"]),
         plain=plain,
     )
+    typical = float(np.median(instance.cycle_costs(np.arange(size, dtype=np.int32))))
+    if not instance.is_whole and 0 < typical * instance.scale < _FEWEST_STEPS:
+        notes.append(f"some numbers are so large that the search rounds decimals to {1 / instance.scale:g}")
+    return instance
 
 
 def minimum_prize(text: str, prizes: Array) -> float:

@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 
 import numpy as np
@@ -80,6 +81,17 @@ def test_rebuilding_keeps_the_common_hubs_and_a_shorter_ring_keeps_the_stars():
             assert value(instance, shorter) <= value(instance, second)
             assert (shorter[:14] == second[:14]).all()
     assert shortened > 5
+
+
+def test_assembled_rings_are_feasible_and_better_than_their_first_parent():
+    gains = 0
+    for seed in range(30):
+        instance = dataclasses.replace(random_instance(seed, size=16), capacity=None)
+        first, second = start(instance, seed), start(instance, seed + 1)
+        if (child := call(agents.assemble_rings, instance, first, second, seed=seed)) is not None:
+            gains += 1
+            assert value(instance, child) < value(instance, first)
+    assert gains > 5
 
 
 @pytest.mark.compiled

@@ -3,6 +3,7 @@
 python benchmarks/engine.py DATA_FOLDER
 """
 
+import csv
 import json
 import os
 import pty
@@ -21,8 +22,7 @@ from typing import Any
 
 TEAMSIM = [sys.executable, "-m", "teamsim"]
 REPEATS = 3
-SHORT, LONG = 60, 660
-"""Iterations. Speeds come from the difference between two runs, which leaves out start-up."""
+ITERATIONS = 900
 
 
 @contextmanager
@@ -48,18 +48,17 @@ def run(arguments: list[str], terminal: int = subprocess.DEVNULL, **env: str) ->
         command = [*TEAMSIM, "run", *arguments, "--json", "--out", out]
         environment = os.environ | {"TERM": "xterm-256color"} | env
         stdin = None if terminal < 0 else terminal
-        return json.loads(subprocess.check_output(command, stdin=stdin, stderr=terminal, env=environment))
+        result = json.loads(subprocess.check_output(command, stdin=stdin, stderr=terminal, env=environment))
+        with Path(out, "history.csv").open() as history:
+            return result | {"first_solution": float(next(csv.DictReader(history))["seconds"])}
 
 
 def speed(base: list[str], workers: int, terminal: int = subprocess.DEVNULL) -> tuple[float, float]:
-    """The seconds that the search takes, and the part of the workers' time that is in heuristics."""
-    short, long = (
-        run([*base, "--workers", str(workers), "--iterations", str(count)], terminal)
-        for count in (SHORT, LONG)
-    )
-    cpu = [sum(agent["cpu_seconds"] for agent in each["agents"]) for each in (short, long)]
-    seconds = long["seconds"] - short["seconds"]
-    return seconds, (cpu[1] - cpu[0]) / (workers * seconds)
+    """The seconds from the first solution to the end, and the part of the workers' time in heuristics."""
+    result = run([*base, "--workers", str(workers), "--iterations", str(ITERATIONS)], terminal)
+    seconds = result["seconds"] - result["first_solution"]
+    cpu = sum(agent["cpu_seconds"] for agent in result["agents"] if agent["role"] == "agent")
+    return seconds, cpu / (workers * seconds)
 
 
 def interrupt_delay(base: list[str]) -> float:

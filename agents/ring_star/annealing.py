@@ -115,10 +115,10 @@ def _anneal_in_slices(
 
     Each round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
     takes `effort` seconds of work for each thousand vertices, and later ones get longer. With no packing to
-    find, hotter rounds of a tenth of that length do best.
+    find, hotter rounds of a thirtieth of that length do best.
     """
     if not model.is_capacitated:
-        heat, effort = heat + 1, effort / 10
+        heat, effort = heat + 1, effort / 30
     count = len(model.weights)
     if not state.get("continues"):
         value, rounds = evaluate_design(model, start)[1], state.get("rounds", 0)

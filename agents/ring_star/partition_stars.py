@@ -10,11 +10,12 @@ from teamsim.problems.ring_star.model import RingModel, evaluate_design
 
 from ..exact.tree import Tree
 from ..pctsp.exact.tour_program import tour_edges
+from .annealing import is_capacitated
 from .branch_and_cut import has_room_for_all_pairs
 from .ring_program import Cuts, Options, RingProgram
 
 
-@heuristic(inputs=4, repeats=False, refuses=has_room_for_all_pairs)
+@heuristic(inputs=4, repeats=False, refuses=has_room_for_all_pairs, applies=is_capacitated)
 def partition_stars(
     model: RingModel,
     inputs: tuple[Solution, ...],
@@ -28,13 +29,10 @@ def partition_stars(
     seen = {each.tobytes(): each for each in [*inputs, *state.get("seen", [])]}
     state["seen"] = solutions = list(seen.values())[: max(memory, len(inputs))]
     stars = sorted({star for solution in solutions for star in _stars(solution[:count].tolist())})
-    if not model.is_capacitated:
-        # Leaves do not compete for room, so each is a star by itself, and they combine freely.
-        stars = sorted({(hub, (leaf,)) for hub, leaves in stars for leaf in leaves})
     entries = [(number, leaf, hub) for number, (hub, leaves) in enumerate(stars) for leaf in leaves]
     edges = np.unique(np.concatenate([tour_edges(model.tours, each[count:]) for each in solutions]))
     program = RingProgram(
-        model, edges, Options(*np.array(entries, int).reshape(-1, 3).T), model.is_capacitated, Cuts(), budget
+        model, edges, Options(*np.array(entries, int).reshape(-1, 3).T), True, Cuts(), budget
     )
     cutoff = int(evaluate_design(model, inputs[0])[1])
     Tree.of(len(program.lower), 0).explore(program, program.lower, program.upper, cutoff, budget)

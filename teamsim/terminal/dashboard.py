@@ -14,8 +14,8 @@ from teamsim.engine.text import printable, show_bound, show_number
 from teamsim.terminal import panels
 from teamsim.terminal.panels import DIM, bar, cell
 
-FRAME_SECONDS = 0.2
-MOST_LOAD = 0.03
+FRAME_SECONDS = 0.25
+MOST_LOAD = 0.02
 """The part of one core that drawing may take. Frames come less often if they are slow."""
 LINE_SECONDS = 1.0
 

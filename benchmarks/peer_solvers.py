@@ -27,6 +27,7 @@ def or_tools(data: Any, seconds: float) -> Iterator[list[int]]:
                 model.AddDisjunction([manager.NodeToIndex(vertex)], penalty)
         model.AddVectorDimension(prizes.tolist(), int(prizes.sum()), True, "prize")
         # As a hard bound it leaves the first-solution heuristics with no solution.
+        model.SetVehicleUsedWhenEmpty(True, 0)
         prize = model.GetDimensionOrDie("prize")
         prize.SetCumulVarSoftLowerBound(model.End(0), int(data["min_prize"]), 2 * int(costs.max()) + 1)
     parameters = pywrapcp.DefaultRoutingSearchParameters()

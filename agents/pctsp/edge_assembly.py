@@ -89,7 +89,7 @@ def _exchange(
         if not do and child[socket] != mate:
             return HUGE, 0
         value += link_cost(model, mate, theirs[mate]) - link_cost(model, socket, mate)
-        prize += model.prizes[mate >> 1] * ((mate == socket ^ 1) - (theirs[mate] == mate ^ 1))
+        prize += model.prizes[mate >> 1] * (int(mate == socket ^ 1) - int(theirs[mate] == mate ^ 1))
         if do:
             plug(child, mate, theirs[mate])
     return value, prize

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from teamsim.engine.text import Source
+from teamsim.engine.text import Source, is_number
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 20
@@ -85,7 +85,6 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
     )
 
 
-_PLAIN = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -111,7 +110,7 @@ def parse_numbers(
         raise source.error(f"{what}: {cell!r} may be thousands or a decimal; {advice}", line)
     values: list[float | None] = []
     for line, cell in zip(lines, cells, strict=True):
-        if cell and not _PLAIN.fullmatch(cell.replace(",", ".")):
+        if cell and not is_number(cell.replace(",", ".")):
             raise source.error(f"{what}: {cell[:30]!r} is not a number", line)
         values.append(float(cell.replace(",", ".")) if cell else None)
     return values

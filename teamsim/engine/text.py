@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -93,6 +94,10 @@ def _marked_encoding(content: bytes) -> str | None:
     if even and odd and all(odd) and not any(even):
         return "utf-16-be"
     return None
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(word) is not None
 
 
 def printable(text: object) -> str:

@@ -8,9 +8,8 @@ import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.engine.text import Source
+from teamsim.engine.text import Source, is_number
 
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 _CHARACTERS_AT_ONCE = 2**20
 
 
@@ -43,10 +42,6 @@ class Block(NamedTuple):
             (line, word) for line, words in self.rows() for word in words if not is_number(word)
         )
         raise self.source.error(_not_a_number(word), line)
-
-
-def is_number(word: str) -> bool:
-    return _NUMBER.fullmatch(word) is not None
 
 
 def finite_number(word: str, what: str) -> float:

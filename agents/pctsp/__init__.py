@@ -4,6 +4,7 @@ from .aabv import aabv
 from .add_vertices import add_vertices
 from .arbitrary_insertion import arbitrary_insertion
 from .branch_and_cut import branch_and_cut
+from .column_generation import hmgc, hmgc_population
 from .consensus import common_edges, common_vertices, differing_vertices
 from .degree_bound import degree_bound
 from .drop_vertices import drop_vertices
@@ -57,6 +58,8 @@ HEURISTICS = [
     branch_and_cut,
     guided_search,
     merge_tours,
+    hmgc,
+    hmgc_population,
     relaxation,
     degree_bound,
     mlp,

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 import numpy as np
 
@@ -82,6 +82,12 @@ class Heuristic:
         """The tunable parameters with their defaults."""
         extra = list(inspect.signature(self.function).parameters.values())[4:]
         return {each.name: each.default for each in extra if each.name != "state"}
+
+    @property
+    def choices(self) -> dict[str, tuple[Any, ...]]:
+        """The values allowed for each parameter that is annotated with a `Literal`."""
+        annotations = {name: each.annotation for name, each in inspect.signature(self.function).parameters.items()}
+        return {name: get_args(each) for name, each in annotations.items() if get_origin(each) is Literal}
 
     def __reduce__(self) -> str | tuple[Any, ...]:
         # The decorator hides the function's name from pickle, which would then copy it by value.

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -20,12 +21,23 @@ def read_instance(
     options: Mapping[str, Any] | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """The instance in a file, or the one that a run folder holds."""
+    """The instance in a file, or the one that a run folder holds, or one such as `code:q=3,n=6,r=1`."""
+    if owner := problem_of_name(str(path)):
+        if problem not in (None, owner.name):
+            raise InputError(f"{path} is an instance of {owner.name}, not of {problem}")
+        return parse_instance(Source(str(path)), owner.name, options)
     if Path(path, "run.json").is_file():
         if options:
             raise InputError("instance options cannot change the instance of a run folder")
         return RunFolder(Path(path)).instance()
     return parse_instance(read_source(path, encoding), problem, options)
+
+
+def problem_of_name(name: str) -> Problem | None:
+    """The problem that takes this for an instance in itself, rather than for a file."""
+    if ":" not in name or os.path.exists(name):  # noqa: PTH110 - Path.exists raises on a long name.
+        return None
+    return next((each for each in plugins.problems() if name.lower().startswith(each.prefixes)), None)
 
 
 def parse_instance(source: Source, problem: str | None, options: Mapping[str, Any] | None) -> Instance:

@@ -25,6 +25,11 @@ class Drawing(NamedTuple):
     """More pairs, drawn faintly."""
 
 
+class Histogram(NamedTuple):
+    title: str
+    counts: dict[str, int]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Instance(ABC):
     """One instance of a problem.
@@ -99,6 +104,9 @@ class Instance(ABC):
     def drawing(self, solution: Solution) -> Drawing | None:
         return None
 
+    def histogram(self, solution: Solution) -> Histogram | None:
+        return None
+
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
@@ -113,6 +121,8 @@ class Problem:
     options: tuple[str, ...] = ()
     generators: Mapping[str, Callable[[int, int, Mapping[str, str]], str]] = field(default_factory=dict)
     """Each takes a size, a seed and options, and gives the text of an instance file."""
+    prefixes: tuple[str, ...] = ()
+    """A name that starts with one of these is itself an instance. `read` gets it with no text."""
 
     @property
     def name(self) -> str:

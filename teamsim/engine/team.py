@@ -184,7 +184,7 @@ class Team:
             raise InputError(f"{name} takes {heuristic.inputs} inputs, more than {member.reads} holds")
         if member.selection is not None:
             _check_choice(f"selection in {name}:", member.selection, SELECTION)
-        _check_parameters(name, member.parameters, heuristic.parameters)
+        _check_parameters(name, member.parameters, heuristic)
         if (
             heuristic.refuses
             and not self.stands_down(name, instance)
@@ -212,10 +212,13 @@ def _check_choice(what: str, name: str, known: Iterable[str]) -> None:
         raise InputError.unknown(what, name, known)
 
 
-def _check_parameters(agent: str, given: dict[str, Any], defaults: dict[str, Any]) -> None:
+def _check_parameters(agent: str, given: dict[str, Any], heuristic: Heuristic) -> None:
+    defaults = heuristic.parameters
     for key, value in given.items():
         _check_choice(f"parameter of {agent}:", key, defaults)
         expected = type(defaults[key])
         allowed = (int, float) if expected is float else (expected,)
         if expected in (bool, int, float, str) and type(value) not in allowed:
             raise InputError(f"the parameter {key} of {agent} must be of type {expected.__name__}")
+        if key in heuristic.choices:
+            _check_choice(f"{key} of {agent}:", str(value), [*map(str, heuristic.choices[key])])

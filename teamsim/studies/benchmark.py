@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from teamsim.engine import plugins
 from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.inputs import described_solution, read_instance, read_solution
+from teamsim.engine.inputs import described_solution, problem_of_name, read_instance, read_solution
 from teamsim.engine.problem import Instance
 from teamsim.engine.stop import StopRule, reaches
 from teamsim.engine.table import read_table
@@ -48,11 +48,12 @@ def read_suite(path: Path, encoding: str | None = None) -> list[SuiteRow]:
         if not cells["file"] or (value is not None and not math.isfinite(value)):
             raise table.source.error("each row needs a file, and a value that is finite or blank", row.line)
         options = {key: cell for key, cell in cells.items() if key in known and cell}
-        name = " ".join([Path(cells["file"]).name, *(f"{key}={cell}" for key, cell in options.items())])
+        file, is_file = cells["file"], problem_of_name(cells["file"]) is None
+        name = " ".join([Path(file).name if is_file else file, *(f"{key}={cell}" for key, cell in options.items())])
         value = int(value) if value is not None and value.is_integer() else value
         proven = cells.get("proven", "").lower() in ("yes", "true", "1")
         problem = cells.get("problem", "").lower() or None
-        rows.append(SuiteRow(str(path.parent / cells["file"]), name, problem, options, value, proven, size))
+        rows.append(SuiteRow(str(path.parent / file) if is_file else file, name, problem, options, value, proven, size))
     return rows
 
 

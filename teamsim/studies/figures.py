@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from teamsim.engine.credit import Improvement
-from teamsim.engine.problem import Array, Drawing
+from teamsim.engine.problem import Array, Drawing, Histogram
 from teamsim.engine.text import printable
 
 INK, GREY, BLUE = "#1f2933", "#9aa5b1", "#1f6fb2"
@@ -74,6 +74,13 @@ def solution_figure(drawing: Drawing) -> Figure:
     axes.scatter(x[chosen], y[chosen], s=size, color=BLUE, linewidths=0, zorder=3, rasterized=is_dense)
     axes.set_aspect("equal")
     axes.set_axis_off()
+    return figure
+
+
+def histogram_figure(histogram: Histogram) -> Figure:
+    figure, axes = new_axes(2.8)
+    axes.bar_label(axes.bar(list(histogram.counts), list(histogram.counts.values()), color=BLUE))
+    axes.set_xlabel(histogram.title)
     return figure
 
 

@@ -112,6 +112,8 @@ def _run_page(folder: RunFolder) -> Page:
         Plate("team", "The team", team_figure(folder.team(), credit), "Arrows show how solutions flow."),
         _agent_table(result["agents"]),
     ]
+    if histogram := instance.histogram(solution):
+        sections.insert(0, Plate("histogram", histogram.title.capitalize(), figures.histogram_figure(histogram)))
     if drawing := instance.drawing(solution):
         sections.insert(0, Plate("solution", "The solution", figures.solution_figure(drawing)))
     else:

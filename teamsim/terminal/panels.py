@@ -9,6 +9,7 @@ import numpy as np
 from rich.text import Text
 
 from teamsim.engine.memory import Memory, RankedMemory
+from teamsim.engine.problem import Histogram
 from teamsim.engine.search import Search
 from teamsim.engine.text import printable, show_number
 from teamsim.terminal.canvas import Canvas, draw
@@ -174,11 +175,25 @@ def _words(items: Any) -> Iterator[str]:
     return (f"{key}→{value}" for key, value in items.items()) if isinstance(items, dict) else map(str, items)
 
 
+def _histogram_lines(histogram: Histogram, width: int) -> list[Text]:
+    most, total = max(histogram.counts.values()), sum(histogram.counts.values())
+    label_width = max(map(len, histogram.counts))
+    bars = [
+        Text.assemble(
+            cell(label, label_width), f"{count / total:7.1%} ", bar(count / most, width - label_width - 8, "cyan")
+        )
+        for label, count in histogram.counts.items()
+    ]
+    return [Text(printable(histogram.title), DIM), *bars]
+
+
 def solution_lines(search: Search, width: int, height: int) -> list[Text]:
     best = search.state.best
     if best is None:
         return [Text("no solution yet", DIM)]
     facts = [f"{label} {value}" for label, value in search.instance.facts(best.solution).items()]
+    if (histogram := search.instance.histogram(best.solution)) and height > 2:
+        return [Text(printable(" · ".join(facts))), *_histogram_lines(histogram, width)]
     drawing = search.instance.drawing(best.solution)
     if drawing is not None and height > 1:
         while len(facts) > 1 and len(" · ".join(facts)) > width:

@@ -1,0 +1,118 @@
+"""The integer program of a cover: for a proof of the whole, and for the repair of neighbourhoods."""
+
+from typing import Any
+
+import numpy as np
+
+from teamsim.engine.codec import restored
+from teamsim.engine.heuristic import Bound, Budget, heuristic
+from teamsim.engine.problem import Array, Solution
+from teamsim.engine.toolkit import random_stream
+from teamsim.problems.covering.instance import Covering
+
+from ..exact.linear_program import INFINITY, LinearProgram, Row
+from ..exact.pace import earned_pace
+from ..exact.tree import Tree
+from .core import Core, core_of, is_graph, reduced
+from .kernels.cover import Cover, cost_of
+from .kernels.regions import Patchwork
+from .kernels.weighting import part_of
+
+_MOST_ENTRIES = 300_000
+
+
+class CoverProgram:
+    """A column for each set and a row for each element."""
+
+    def __init__(self, cover: Cover, budget: Budget) -> None:
+        self.cover, self.found = cover, np.zeros(0, np.int32)
+        self.lower, self.upper = np.zeros(len(cover.costs)), np.ones(len(cover.costs))
+        self.program = LinearProgram(cover.costs, self.lower, self.upper)
+        rows = np.split(cover.sets, cover.element_starts[1:-1])
+        self.program.add_rows([Row(each, np.ones(len(each)), 1, INFINITY) for each in rows], budget)
+
+    def cut_off(self, values: Array, budget: Budget) -> bool:
+        return False
+
+    def accept(self, values: Array) -> int:
+        members = np.flatnonzero(values)
+        if not len(self.found) or cost_of(self.cover, members) < cost_of(self.cover, self.found):
+            self.found = members
+        return cost_of(self.cover, members)
+
+
+def _may_fit(instance: Covering) -> bool:
+    return is_graph(instance) or instance.size * instance.ball_size <= _MOST_ENTRIES * (1 + 30 * instance.short)
+
+
+@heuristic(applies=_may_fit)
+def branch_and_bound(
+    instance: Covering,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    state: dict[str, Any],
+    most_sets: int = 300,
+    patient: bool = False,
+) -> list[Bound | Solution]:
+    """The linear program's bound, then a proof, if the reductions leave at most MOST_SETS vertices to choose from."""
+    core = core_of(instance, reduce=True)
+    cover = core.cover
+    if not 0 < len(cover.costs) <= most_sets or len(cover.elements) > _MOST_ENTRIES or len(cover.balls.word_of):
+        state["pace"] = 0
+        budget.spend(10_000)
+        return [Bound(core.forced_cost)]
+    formulation, best = CoverProgram(cover, budget), cost_of(cover, core.members(inputs[0]))
+    if not is_graph(instance) and not instance.short:
+        formulation.lower[0] = 1  # Any code can be shifted to hold the zero word.
+    tree = restored(state["tree"], Tree) if "tree" in state else Tree.of(len(cover.costs), 0)
+    if "basis" in state:
+        formulation.program.set_basis(*state["basis"])
+    # A cover that is known only here, because the reductions shrank the input, must reach the memory.
+    members, best = core.members(inputs[0]), min(best, state.get("best", best))
+    tree.explore(formulation, formulation.lower, formulation.upper, best, part_of(budget, budget.steps))
+    if len(formulation.found) and cost_of(cover, formulation.found) < best:
+        members, best = formulation.found, cost_of(cover, formulation.found)
+    bound, steps = core.forced_cost + min(best, tree.bound), state.get("steps", 0) + int(budget.spent[0])
+    pace = earned_pace(bound, core.forced_cost + best, steps, patient) if tree.nodes else 0
+    state.update(tree=tree, basis=formulation.program.basis(), best=best, steps=steps, pace=pace)
+    return [core.solution(members), Bound(bound)]
+
+
+@heuristic(applies=is_graph)
+def repair_exactly(
+    instance: Covering,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    state: dict[str, Any],
+    reduce: bool = True,
+) -> Solution | None:
+    """Drop the members of a neighbourhood and cover it again optimally. Neighbourhoods grow while that succeeds."""
+    core, stream = core_of(instance, reduce), random_stream(rng)
+    offered = core.members(inputs[0])
+    if not len(offered):
+        return None
+    patchwork = Patchwork(core.cover, offered, budget)
+    while not budget.exhausted:
+        region = patchwork.lift(round(size := state.get("size", 40.0)), stream)
+        members, is_proven = _optimised(region.cover, region.members, part_of(budget, budget.steps // 2))
+        patchwork.put(region, members)
+        state["size"] = min(len(offered), max(4.0, size * (1.1 if is_proven else 0.7)))
+    members = patchwork.members
+    return core.solution(members) if cost_of(core.cover, members) < cost_of(core.cover, offered) else None
+
+
+def _optimised(cover: Cover, members: Array, budget: Budget) -> tuple[Array, bool]:
+    """The best cover found, and whether it is proven to be the best."""
+    sets = np.arange(len(cover.costs))
+    core = reduced(Core(cover, sets, sets, sets[:0], 0))
+    budget.spend(300_000 + 100 * len(cover.elements))
+    best = core.members(members)
+    if not len(best):
+        return core.solution(best), True
+    formulation, tree = CoverProgram(core.cover, budget), Tree.of(len(core.cover.costs), 0)
+    tree.explore(formulation, formulation.lower, formulation.upper, cost_of(core.cover, best), budget)
+    if len(formulation.found) and cost_of(core.cover, formulation.found) < cost_of(core.cover, best):
+        best = formulation.found
+    return core.solution(best), not tree.nodes

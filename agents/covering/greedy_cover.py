@@ -1,0 +1,20 @@
+"""A first solution."""
+
+import numpy as np
+
+from teamsim.engine.heuristic import Budget, heuristic
+from teamsim.engine.problem import Solution
+from teamsim.engine.toolkit import random_stream
+from teamsim.problems.covering.instance import Covering
+
+from .core import core_of
+from .kernels.greedy import greedy
+
+
+@heuristic(inputs=0)
+def greedy_cover(
+    instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, reduce: bool = True
+) -> Solution:
+    """Take the vertices in random order, and cover each bare one with the best of a few neighbours."""
+    core = core_of(instance, reduce)
+    return core.solution(greedy(core.cover, rng, random_stream(rng), budget))

@@ -1,0 +1,1 @@
+"""HMGC, the improvement heuristic by column generation, for any problem whose solutions are sets."""

@@ -1,0 +1,157 @@
+"""A graph or a code to be covered, with the check that every answer passes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from teamsim.engine.errors import Infeasible, InputError
+from teamsim.engine.problem import Array, Drawing, Histogram, Instance, Solution
+from teamsim.engine.text import Source
+from teamsim.problems.covering import solution_files
+from teamsim.problems.covering.field import prime_power
+from teamsim.problems.covering.words import ball_size, centres_within, multiples, symbols_of, words_of
+
+MOST_WORDS = 2_000_000
+MOST_SYMBOLS = 256
+MOST_VERTICES = 10_000_000
+MOST_COST = 1_000_000
+_MOST_BARS = 8
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Covering(Instance):
+    """A solution lists the chosen vertices, numbered from 0. Negative numbers after them are no part of the
+    answer: there agents record the symmetries that they built it with."""
+
+    problem = "covering"
+    solution_file = "best.sol"
+
+    vertices: int
+    edges: Array | None = None
+    """Of a graph: a row for each."""
+    costs: Array | None = None
+    """Of a graph's vertices. Without them, each costs 1."""
+    alphabets: list[int] | None = None
+    """Of a code: how many symbols each place has."""
+    radius: int = 1
+    short: bool = False
+
+    @classmethod
+    def code(cls, alphabets: Sequence[int], radius: int, short: bool = False, name: str = "code") -> "Covering":
+        if not all(2 <= each <= MOST_SYMBOLS for each in alphabets):
+            raise InputError(f"an alphabet must have from 2 to {MOST_SYMBOLS} symbols")
+        if len(alphabets) > MOST_WORDS.bit_length() or math.prod(alphabets) > MOST_WORDS:
+            raise InputError(f"the space has more words than the limit of {MOST_WORDS:,}")
+        if short and (len(set(alphabets)) > 1 or not prime_power(alphabets[0])):
+            raise InputError("a short covering needs a finite field: one q, which is a prime power")
+        words, radius = math.prod(alphabets), min(radius, len(alphabets))
+        return cls(name=name, vertices=words, alphabets=list(alphabets), radius=radius, short=short)
+
+    @property
+    def size(self) -> int:
+        return self.vertices
+
+    @cached_property
+    def ball_size(self) -> int:
+        """The most vertices that one can cover."""
+        if self.alphabets is None:
+            assert self.edges is not None
+            return 1 + int(np.bincount(self.edges.ravel(), minlength=1).max())
+        return ball_size(self.alphabets, self.radius) * (self.alphabets[0] if self.short else 1)
+
+    def times_covered(self, members: Array) -> Array:
+        """For each vertex, by how many members; in a short covering, by how many of their multiples."""
+        if self.alphabets is None:
+            assert self.edges is not None
+            chosen = np.bincount(members, minlength=self.size)
+            heads = self.edges[:, ::-1][chosen.astype(bool)[self.edges]]
+            return chosen + np.bincount(heads, minlength=self.size)
+        if self.short:
+            members = np.unique([multiples(members, self.alphabets, each) for each in range(self.alphabets[0])])
+        return centres_within(members, self.alphabets, self.radius)
+
+    def objective(self, solution: Solution) -> float:
+        if solution.ndim != 1 or (solution >= self.size).any():
+            raise Infeasible(f"a solution must be a list of vertices from 0 to {self.size - 1}")
+        members = members_of(solution)
+        if (listed := np.bincount(members, minlength=1)).max() > 1:
+            raise Infeasible(f"{self._called(listed.argmax())} is listed more than once")
+        if len(bare := np.flatnonzero(self.times_covered(members) == 0)):
+            others = f", nor are {len(bare) - 1} more" if len(bare) > 1 else ""
+            raise Infeasible(f"{self._called(bare[0])} is not covered{others}")
+        return len(members) if self.costs is None else int(self.costs[members].sum())
+
+    @classmethod
+    def evaluate(cls, model: "Covering", solution: Solution) -> tuple[Solution, float]:
+        value = model.objective(solution)
+        return np.concatenate([np.sort(members_of(solution)), solution[solution < 0]]), value
+
+    def _called(self, vertex: Any) -> str:
+        (name,) = self.describe(np.array([vertex], np.int32))["members"]
+        return f"vertex {name}" if self.alphabets is None else f"the word {' '.join(map(str, name))}"
+
+    def describe(self, solution: Solution) -> dict[str, Any]:
+        members = members_of(solution)
+        return {"members": (members + 1 if self.alphabets is None else symbols_of(members, self.alphabets)).tolist()}
+
+    def solution_from(self, description: Mapping[str, Any]) -> Solution:
+        members = list(description["members"])
+        if self.alphabets is None:
+            for each in members:
+                if not _is_within(each, 1, self.size):
+                    raise Infeasible(f"the graph has no vertex {each}")
+            return np.array(members, np.int32) - 1
+        for word in members:
+            fits = (_is_within(symbol, 0, size - 1) for symbol, size in zip(word, self.alphabets, strict=True))
+            if len(word) != len(self.alphabets) or not all(fits):
+                raise Infeasible(f"the space has no word {' '.join(map(str, word))}")
+        return words_of(np.array(members, int).reshape(-1, len(self.alphabets)), self.alphabets)
+
+    def format_solution(self, solution: Solution) -> str:
+        members = self.describe(solution)["members"]
+        lines = [len(members), *members] if self.alphabets is None else [" ".join(map(str, w)) for w in members]
+        return "".join(f"{line}\n" for line in lines)
+
+    def read_solution(self, source: Source) -> Solution:
+        if self.alphabets is None:
+            return self.solution_from({"members": solution_files.read_vertices(source)})
+        return self.solution_from({"members": solution_files.read_words(source, len(self.alphabets))})
+
+    def distance(self, first: Solution, second: Solution) -> float:
+        first, second = members_of(first), members_of(second)
+        shared = int(np.isin(first, second, kind="table").sum())
+        return 1 - shared / (len(first) + len(second) - shared)
+
+    def facts(self, solution: Solution) -> dict[str, str]:
+        members = members_of(solution)
+        return {
+            "chosen": f"{len(members)} of {self.size}",
+            "density": f"{self.times_covered(members).mean():.3f}",
+        }
+
+    def histogram(self, solution: Solution) -> Histogram:
+        times = self.times_covered(members_of(solution))
+        counts = np.bincount(np.minimum(times, _MOST_BARS))[1:].tolist()
+        labels = [f"{each}{'+' if each == _MOST_BARS else ''}" for each in range(1, len(counts) + 1)]
+        things = "vertices" if self.alphabets is None else "words"
+        return Histogram(f"{things} by times covered", dict(zip(labels, counts, strict=True)))
+
+    def drawing(self, solution: Solution) -> Drawing | None:
+        """A code on a grid: the first places give the row, and the others the column."""
+        if self.alphabets is None:
+            return None
+        width = math.prod(self.alphabets[len(self.alphabets) // 2 :])
+        rows, columns = np.divmod(np.arange(self.size), width)
+        return Drawing(np.column_stack([columns, -rows]), members_of(solution), np.zeros((0, 2), int))
+
+
+def members_of(solution: Solution) -> Solution:
+    return solution[solution >= 0]
+
+
+def _is_within(number: object, least: int, most: int) -> bool:
+    return isinstance(number, int | np.integer) and bool(least <= number <= most)

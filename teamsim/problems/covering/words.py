@@ -1,0 +1,44 @@
+"""Hamming spaces. A word's number has its symbols as digits, the first place being the most significant."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from teamsim.engine.problem import Array
+from teamsim.problems.covering.field import finite_field
+
+
+def symbols_of(words: Array, alphabets: Sequence[int]) -> Array:
+    """A row for each word."""
+    return np.column_stack(np.unravel_index(words, alphabets))
+
+
+def words_of(symbols: Array, alphabets: Sequence[int]) -> Array:
+    return np.asarray(np.ravel_multi_index(tuple(symbols.T), alphabets), np.int32)
+
+
+def ball_size(alphabets: Sequence[int], radius: int) -> int:
+    spheres = np.ones(1, np.int64)
+    for size in alphabets:
+        spheres = np.convolve(spheres, [1, size - 1])
+    return int(spheres[: radius + 1].sum())
+
+
+def multiples(words: Array, alphabets: Sequence[int], scalar: int) -> Array:
+    return words_of(finite_field(alphabets[0]).times[scalar][symbols_of(words, alphabets)], alphabets)
+
+
+def centres_within(centres: Array, alphabets: Sequence[int], radius: int) -> Array:
+    """For every word, how many of the centres are within the radius. It takes the places one at a time,
+    so its time does not depend on the size of a ball."""
+    size = math.prod(alphabets)
+    at_distance = [np.bincount(centres, minlength=size).astype(np.int32)]
+    for place, symbols in enumerate(alphabets):
+        if len(at_distance) <= radius:
+            at_distance.append(np.zeros(size, np.int32))
+        layers = [each.reshape(math.prod(alphabets[:place]), symbols, -1) for each in at_distance]
+        for distance in range(len(layers) - 1, 0, -1):
+            nearer = layers[distance - 1]
+            layers[distance] += np.einsum("abc->ac", nearer)[:, None] - nearer
+    return np.sum(at_distance, axis=0)

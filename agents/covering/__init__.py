@@ -5,7 +5,14 @@ from .constructions import multiply_codes, split_alphabet
 from .greedy_cover import greedy_cover
 from .linear_cosets import linear_cosets
 from .lower_bounds import lagrangian_bound, sphere_bound
-from .prescribe_symmetry import draw_groups, drop_symmetry, extend_group, mutate_group, relax_group, search_orbits
+from .prescribe_symmetry import (
+    draw_groups,
+    drop_symmetry,
+    extend_group,
+    mutate_group,
+    relax_group,
+    search_orbits,
+)
 from .reactive_tabu import hmgc, hmgc_population, reactive_tabu
 from .row_weighting import row_weighting, search_regions
 

@@ -25,7 +25,8 @@ class CoverProgram:
     """A column for each set and a row for each element."""
 
     def __init__(self, cover: Cover, budget: Budget) -> None:
-        self.cover, self.found = cover, np.zeros(0, np.int32)
+        self.cover = cover
+        self.found: Array = np.zeros(0, np.int32)
         self.lower, self.upper = np.zeros(len(cover.costs)), np.ones(len(cover.costs))
         self.program = LinearProgram(cover.costs, self.lower, self.upper)
         rows = np.split(cover.sets, cover.element_starts[1:-1])
@@ -42,7 +43,9 @@ class CoverProgram:
 
 
 def _may_fit(instance: Covering) -> bool:
-    return is_graph(instance) or instance.size * instance.ball_size <= _MOST_ENTRIES * (1 + 30 * instance.short)
+    return is_graph(instance) or instance.size * instance.ball_size <= _MOST_ENTRIES * (
+        1 + 30 * instance.short
+    )
 
 
 @heuristic(applies=_may_fit)
@@ -55,27 +58,32 @@ def branch_and_bound(
     most_sets: int = 300,
     patient: bool = False,
 ) -> list[Bound | Solution]:
-    """The linear program's bound, then a proof, if the reductions leave at most MOST_SETS vertices to choose from."""
+    """The linear program's bound, then a proof, if the reductions leave at most MOST_SETS vertices to
+    choose from."""
     core = core_of(instance, reduce=True)
     cover = core.cover
-    if not 0 < len(cover.costs) <= most_sets or len(cover.elements) > _MOST_ENTRIES or len(cover.balls.word_of):
+    if (
+        not 0 < len(cover.costs) <= most_sets
+        or len(cover.elements) > _MOST_ENTRIES
+        or len(cover.balls.word_of)
+    ):
         state["pace"] = 0
         budget.spend(10_000)
-        return [Bound(core.forced_cost)]
-    formulation, best = CoverProgram(cover, budget), cost_of(cover, core.members(inputs[0]))
+        return [core.solution(core.members(inputs[0])), Bound(core.forced_cost)]
+    formulation, members = CoverProgram(cover, budget), core.members(inputs[0])
     if not is_graph(instance) and not instance.short:
         formulation.lower[0] = 1  # Any code can be shifted to hold the zero word.
     tree = restored(state["tree"], Tree) if "tree" in state else Tree.of(len(cover.costs), 0)
     if "basis" in state:
         formulation.program.set_basis(*state["basis"])
-    # A cover that is known only here, because the reductions shrank the input, must reach the memory.
-    members, best = core.members(inputs[0]), min(best, state.get("best", best))
+    best = min(cost_of(cover, members), state.get("best", INFINITY))
     tree.explore(formulation, formulation.lower, formulation.upper, best, part_of(budget, budget.steps))
     if len(formulation.found) and cost_of(cover, formulation.found) < best:
         members, best = formulation.found, cost_of(cover, formulation.found)
     bound, steps = core.forced_cost + min(best, tree.bound), state.get("steps", 0) + int(budget.spent[0])
     pace = earned_pace(bound, core.forced_cost + best, steps, patient) if tree.nodes else 0
     state.update(tree=tree, basis=formulation.program.basis(), best=best, steps=steps, pace=pace)
+    # The input goes back too, because the reductions may have made it cheaper.
     return [core.solution(members), Bound(bound)]
 
 
@@ -88,7 +96,8 @@ def repair_exactly(
     state: dict[str, Any],
     reduce: bool = True,
 ) -> Solution | None:
-    """Drop the members of a neighbourhood and cover it again optimally. Neighbourhoods grow while that succeeds."""
+    """Drop the members of a neighbourhood and cover it again optimally. Neighbourhoods grow while that
+    succeeds."""
     core, stream = core_of(instance, reduce), random_stream(rng)
     offered = core.members(inputs[0])
     if not len(offered):

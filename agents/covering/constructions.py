@@ -32,9 +32,14 @@ def _has_two_places(instance: Covering) -> bool:
 
 @heuristic(inputs=0, applies=_has_two_places)
 def multiply_codes(
-    instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, state: dict[str, Any]
+    instance: Covering,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    state: dict[str, Any],
 ) -> Solution | None:
-    """Share the places and the radius between two smaller codes, and join each word of one to each of the other."""
+    """Share the places and the radius between two smaller codes, and join each word of one to each of the
+    other."""
     alphabets = np.array(instance.alphabets)
     places, radius = rng.permutation(len(alphabets)), int(rng.integers(instance.radius + 1))
     # A factor of radius 0 is a whole space, which is wasteful on more than a place or two.
@@ -61,7 +66,9 @@ def _smaller_code(
 
     def propose() -> Trial | None:
         orbits = shop.some_orbit_count(16, 600)
-        return shop.trial(shop.extended(linear_code(shop, orbits) if rng.random() < 0.5 else shop.group([]), orbits))
+        return shop.trial(
+            shop.extended(linear_code(shop, orbits) if rng.random() < 0.5 else shop.group([]), orbits)
+        )
 
     found = shop.race(propose, _EFFORT)
     budget.spend(int(shop.budget.spent[0]))
@@ -90,7 +97,8 @@ def _can_be_split(instance: Covering) -> bool:
 def split_alphabet(
     instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
-    """Split the alphabet into parts, and give each part words that show every choice of symbols in any n - R places."""
+    """Split the alphabet into parts, and give each part words that show every choice of symbols in any n
+    - R places."""
     assert instance.alphabets is not None
     length = len(instance.alphabets)
     parts = np.array_split(np.arange(instance.alphabets[0]), _part_count(instance))
@@ -99,7 +107,9 @@ def split_alphabet(
     return words_of(np.concatenate([part[arrays[len(part)]] for part in parts]), instance.alphabets)
 
 
-def _surjective_code(symbols: int, length: int, strength: int, rng: np.random.Generator, budget: Budget) -> Array:
+def _surjective_code(
+    symbols: int, length: int, strength: int, rng: np.random.Generator, budget: Budget
+) -> Array:
     words = symbols_of(np.arange(symbols**length), [symbols] * length)
     if symbols == 1 or strength == 0:
         return words[:1]

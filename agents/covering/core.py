@@ -5,19 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teamsim.engine.compiler import kernel
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array, Solution
 from teamsim.problems.covering.instance import Covering, members_of
 from teamsim.problems.covering.words import centres_within, multiples
 
-from .kernels.cover import NONE, Cover, ball_cover, listed_cover, restricted, tabulated
+from .kernels.cover import NO_BALLS, NONE, Cover, ball_cover, restricted, tabulated
 from .kernels.reductions import reduction
 
 MOST_TABULATED = 4_000_000
 """Balls are listed once if all of them hold at most so many words, and otherwise at each use."""
 LARGEST_SCORED_BALL = 20_000
 """A move of a search that keeps scores takes up to the square of this."""
-_REDUCTION_STEPS = 3 * 10**9
+_REDUCTION_STEPS = 10**9
 
 
 class Core(NamedTuple):
@@ -46,20 +47,27 @@ def has_small_balls(instance: Covering) -> bool:
 
 
 def core_of(instance: Covering, reduce: bool) -> Core:
-    """Each process keeps its cores. They are charged to no job, or work would depend on which worker did it."""
+    """Each process keeps its cores. They are charged to no job, or work would depend on which worker did
+    it."""
     core = _core(instance, reduce and (is_graph(instance) or instance.short))
     cover = core.cover
     if not len(cover.balls.word_of):
         return core
     # Lists made on demand are written in place, so each job has its own.
     balls = cover.balls._replace(seen=cover.balls.seen.copy())
-    return core._replace(cover=cover._replace(elements=cover.elements.copy(), sets=cover.sets.copy(), balls=balls))
+    return core._replace(
+        cover=cover._replace(elements=cover.elements.copy(), sets=cover.sets.copy(), balls=balls)
+    )
 
 
 @lru_cache(maxsize=2)
 def _core(instance: Covering, reduce: bool) -> Core:
-    core = _graph_core(instance) if instance.alphabets is None else _code_core(instance, instance.alphabets)
-    return reduced(core) if reduce and not len(core.cover.balls.word_of) else core
+    if not reduce:
+        return (
+            _graph_core(instance) if instance.alphabets is None else _code_core(instance, instance.alphabets)
+        )
+    core = _core(instance, False)
+    return core if len(core.cover.balls.word_of) else reduced(core)
 
 
 def reduced(core: Core) -> Core:
@@ -76,12 +84,28 @@ def reduced(core: Core) -> Core:
 
 def _graph_core(instance: Covering) -> Core:
     assert instance.edges is not None
-    everyone, (tails, heads) = np.arange(instance.size), instance.edges.T
-    tails, heads = np.concatenate([everyone, tails, heads]), np.concatenate([everyone, heads, tails])
-    costs = np.ones(instance.size) if instance.costs is None else instance.costs
-    starts = np.append(0, np.bincount(tails).cumsum())
-    cover = listed_cover(costs, starts, heads[np.argsort(tails, kind="stable")], instance.size)
+    costs = np.ones(instance.size, np.int64) if instance.costs is None else instance.costs.astype(np.int64)
+    lists = _closed_neighbourhoods(instance.edges.astype(np.int32), instance.size)
+    cover, everyone = Cover(costs, *lists, *lists, NO_BALLS), np.arange(instance.size)
     return Core(cover, everyone, everyone, everyone[:0], 0)
+
+
+@kernel
+def _closed_neighbourhoods(edges: Array, size: int) -> tuple[Array, Array]:
+    starts, lists = np.ones(size + 1, np.int64), np.empty(size + 2 * len(edges), np.int32)
+    for tail, head in edges:
+        starts[tail] += 1
+        starts[head] += 1
+    for vertex in range(size):
+        lists[starts[vertex] - 1] = vertex
+        starts[vertex + 1] += starts[vertex]
+        starts[vertex] -= 1
+    for tail, head in edges:
+        starts[tail] -= 1
+        starts[head] -= 1
+        lists[starts[tail]], lists[starts[head]] = head, tail
+    starts[size] = len(lists)
+    return starts, lists
 
 
 def _code_core(instance: Covering, alphabets: list[int]) -> Core:
@@ -102,7 +126,9 @@ def _lines(alphabets: list[int], radius: int) -> tuple[Array, Array, int]:
     because every choice covers them."""
     is_near_zero = centres_within(np.zeros(1, int), alphabets, radius)
     symbols = alphabets[0]
-    leaders = np.concatenate([[0], *(symbols**place + np.arange(symbols**place) for place in range(len(alphabets)))])
+    leaders = np.concatenate(
+        [[0], *(symbols**place + np.arange(symbols**place) for place in range(len(alphabets)))]
+    )
     word_of = leaders[np.argsort(is_near_zero[leaders], kind="stable")]
     class_of = np.empty(len(is_near_zero), int)
     for scalar in range(1, symbols):

@@ -13,8 +13,8 @@ from .kernels.greedy import greedy
 
 @heuristic(inputs=0)
 def greedy_cover(
-    instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, reduce: bool = True
+    instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """Take the vertices in random order, and cover each bare one with the best of a few neighbours."""
-    core = core_of(instance, reduce)
+    core = core_of(instance, reduce=False)
     return core.solution(greedy(core.cover, rng, random_stream(rng), budget))

@@ -1,5 +1,5 @@
-"""Codes with a prescribed group of symmetries (Östergård and Weakley, 1999): such a code is a union of orbits,
-so the search is for a cheap cover of orbits by orbits."""
+"""Codes with a prescribed group of symmetries (Östergård and Weakley, 1999): such a code is a union of
+orbits, so the search is for a cheap cover of orbits by orbits."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -44,7 +44,9 @@ class Trial(NamedTuple):
         leaders = self.group.leaders
         is_chosen = np.zeros(len(leaders), np.bool_)
         is_chosen[_leading(leaders)[self.members]] = True
-        return np.concatenate([np.flatnonzero(is_chosen[leaders]), ~self.group.generators.ravel()]).astype(np.int32)
+        return np.concatenate([np.flatnonzero(is_chosen[leaders]), ~self.group.generators.ravel()]).astype(
+            np.int32
+        )
 
 
 def _leading(leaders: Array) -> Array:
@@ -54,7 +56,9 @@ def _leading(leaders: Array) -> Array:
 class Workshop:
     """Makes groups of one space and searches under them, for one job."""
 
-    def __init__(self, alphabets: Sequence[int], radius: int, rng: np.random.Generator, budget: Budget) -> None:
+    def __init__(
+        self, alphabets: Sequence[int], radius: int, rng: np.random.Generator, budget: Budget
+    ) -> None:
         self.alphabets, self.radius, self.rng, self.budget = alphabets, radius, rng, budget
         self.stream, self.points, self.words = random_stream(rng), points_of(alphabets), math.prod(alphabets)
 
@@ -85,7 +89,11 @@ class Workshop:
     def joined(self, group: Group, symmetry: Array) -> Group:
         leaders = group.leaders.copy()
         orbits = join_orbits(self.points, leaders, symmetry, self.budget)
-        return Group(np.vstack([group.generators, symmetry]), leaders, orbits) if orbits < group.orbits else group
+        return (
+            Group(np.vstack([group.generators, symmetry]), leaders, orbits)
+            if orbits < group.orbits
+            else group
+        )
 
     def extended(self, group: Group, orbits: int) -> Group:
         """Add generators until there are at most so many orbits. Each normalises the group so far, which so
@@ -94,7 +102,9 @@ class Workshop:
             if group.orbits <= orbits:
                 break
             draws = int(self.rng.integers(1, 7))
-            larger = self.joined(group, random_extension(self.points, group.generators, draws, self.stream, self.budget))
+            larger = self.joined(
+                group, random_extension(self.points, group.generators, draws, self.stream, self.budget)
+            )
             if larger.orbits >= min(FEWEST_ORBITS, self.words // 4) and larger.orbits * 4 >= orbits:
                 group = larger
         return group
@@ -113,7 +123,9 @@ class Workshop:
         leading, numbers = _leading(group.leaders), np.empty(self.words, np.int32)
         numbers[leading] = np.arange(group.orbits)
         class_of = numbers[group.leaders]
-        balls = ball_cover(self.alphabets, self.radius, leading, class_of, np.bincount(class_of), group.orbits)
+        balls = ball_cover(
+            self.alphabets, self.radius, leading, class_of, np.bincount(class_of), group.orbits
+        )
         cover = tabulated(balls, self.budget)
         self.budget.spend(100_000 + 8 * self.words)
         if words is None:
@@ -132,7 +144,9 @@ class Workshop:
         while 2 * budget.spent[0] < budget.steps:
             budget.spend(20_000)
             if trial := propose():
-                trials.append(self.searched(trial, min(budget.steps // 2, int(effort * len(trial.cover.elements)))))
+                trials.append(
+                    self.searched(trial, min(budget.steps // 2, int(effort * len(trial.cover.elements))))
+                )
         for count in (6, 2):
             # Among equals, the smaller group has more still to give.
             trials = sorted(trials, key=lambda each: (each.value, -each.group.orbits))[:count]

@@ -1,6 +1,5 @@
 """Lower bounds that need no solver: counting, and the linear program by subgradients."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ _STEP, _BEST, _STALE = range(3)
 _PATIENCE, _SMALLEST_STEP = 20, 1e-3
 
 
-@heuristic(inputs=0, repeats=False)
+@heuristic()
 def sphere_bound(
     instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Bound:
@@ -41,9 +40,14 @@ def sphere_bound(
 
 @heuristic(applies=is_graph)
 def lagrangian_bound(
-    instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, state: dict[str, Any]
+    instance: Covering,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    state: dict[str, Any],
 ) -> Bound:
-    """Approach the linear program's bound by subgradients (Beasley, 1990), at any size. It retires when it stalls."""
+    """Approach the linear program's bound by subgradients (Beasley, 1990), at any size. It retires when
+    it stalls."""
     core = core_of(instance, reduce=True)
     cover = core.cover
     multipliers = state.setdefault("multipliers", np.zeros(element_count(cover)))
@@ -81,7 +85,10 @@ def _relaxed(cover: Cover, multipliers: Array, slack: Array) -> float:
     for element in range(len(slack)):
         bound, slack[element] = bound + multipliers[element], 1
     for chosen in range(len(cover.costs)):
-        elements, reduced = cover.elements[cover.set_starts[chosen] : cover.set_starts[chosen + 1]], 1.0 * cover.costs[chosen]
+        elements, reduced = (
+            cover.elements[cover.set_starts[chosen] : cover.set_starts[chosen + 1]],
+            1.0 * cover.costs[chosen],
+        )
         for element in elements:
             reduced -= multipliers[element]
         if reduced < 0:

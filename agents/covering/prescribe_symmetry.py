@@ -35,7 +35,9 @@ def draw_groups(
 ) -> Solution | None:
     """Try random groups of about LEAST to MOST orbits, and keep the one with the smallest code."""
     shop = workshop(instance, rng, budget)
-    return shop.race(lambda: shop.trial(shop.extended(shop.group([]), shop.some_orbit_count(least, most))), effort)
+    return shop.race(
+        lambda: shop.trial(shop.extended(shop.group([]), shop.some_orbit_count(least, most))), effort
+    )
 
 
 @heuristic(applies=is_code)
@@ -74,7 +76,9 @@ def relax_group(
 
 
 @heuristic(applies=is_code)
-def search_orbits(instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget) -> Solution | None:
+def search_orbits(
+    instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget
+) -> Solution | None:
     """Search at length for a smaller code under the same group."""
     shop = workshop(instance, rng, budget)
     trial = shop.trial(shop.group(shop.generators_of(inputs[0])), members_of(inputs[0]))
@@ -88,4 +92,6 @@ def drop_symmetry(instance: Covering, inputs: Inputs, rng: np.random.Generator, 
     if not has_small_balls(instance):
         return members_of(inputs[0])
     core = core_of(instance, reduce=False)
-    return core.solution(improved(core.cover, core.members(inputs[0]), budget.steps // 2, random_stream(rng), budget))
+    return core.solution(
+        improved(core.cover, core.members(inputs[0]), budget.steps // 2, random_stream(rng), budget)
+    )

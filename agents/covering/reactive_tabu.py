@@ -22,17 +22,35 @@ from .kernels.weighting import part_of
 
 @heuristic(applies=has_small_balls)
 def reactive_tabu(
-    instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, state: dict[str, Any]
+    instance: Covering,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    state: dict[str, Any],
 ) -> Solution | None:
     """One long reactive tabu search, which moves to its input whenever that is better than its own best."""
     core = core_of(instance, reduce=False)
     cover, offered = core.cover, core.members(inputs[0])
     if "least" not in state or cost_of(cover, offered) < state["least"]:
         state.update(members=offered, least=cost_of(cover, offered), reaction=tabu.Reaction.fresh(cover))
-    selection, reaction = new_selection(cover, rng.permutation(state["members"]), budget), tabu.Reaction(*state["reaction"])
-    selection.flipped[:], selection.totals[CLOCK] = state.get("flipped", selection.flipped), state.get("clock", 0)
+    selection, reaction = (
+        new_selection(cover, rng.permutation(state["members"]), budget),
+        tabu.Reaction(*state["reaction"]),
+    )
+    selection.flipped[:], selection.totals[CLOCK] = (
+        state.get("flipped", selection.flipped),
+        state.get("clock", 0),
+    )
     unused = Columns.empty(len(cover.costs), 0, most=0)
-    _, best = tabu.search(cover, 1.0 * cover.costs, selection, reaction, unused, random_stream(rng), part_of(budget, budget.steps))
+    _, best = tabu.search(
+        cover,
+        1.0 * cover.costs,
+        selection,
+        reaction,
+        unused,
+        random_stream(rng),
+        part_of(budget, budget.steps),
+    )
     state.update(members=members_in(selection), flipped=selection.flipped, clock=selection.totals[CLOCK])
     if not len(best) or cost_of(cover, best) >= state["least"]:
         return None
@@ -59,10 +77,20 @@ class CoverSpace:
         cover, budget, costs = self.cover, self.budget, 1.0 * self.cover.costs
         costs[discounts.elements] -= discounts.amounts
         # A set that pays to be chosen belongs in every best cover under these costs.
-        selection = new_selection(cover, self.rng.permutation(np.union1d(start, np.flatnonzero(costs < 0))), budget)
+        selection = new_selection(
+            cover, self.rng.permutation(np.union1d(start, np.flatnonzero(costs < 0))), budget
+        )
         reaction, stream = tabu.Reaction.fresh(cover), random_stream(self.rng)
-        priced, best = tabu.search(cover, costs, selection, reaction, columns, stream, part_of(budget, budget.steps))
-        return Found(priced, min((trimmed(cover, each, budget) for each in (priced, best)), key=lambda each: cost_of(cover, each)))
+        priced, best = tabu.search(
+            cover, costs, selection, reaction, columns, stream, part_of(budget, budget.steps)
+        )
+        return Found(
+            priced,
+            min(
+                (trimmed(cover, each, budget) for each in (priced, best)),
+                key=lambda each: cost_of(cover, each),
+            ),
+        )
 
 
 @heuristic(applies=has_small_balls)
@@ -78,7 +106,9 @@ def hmgc(
     """HMGC by successive transformations: tabu searches under costs changed by duals that need no solver."""
     core = core_of(instance, reduce=False)
     space = CoverSpace(core.cover, rng, budget)
-    return core.solution(transform_successively(space, core.members(inputs[0]), rng, budget, state, similarity, depth))
+    return core.solution(
+        transform_successively(space, core.members(inputs[0]), rng, budget, state, similarity, depth)
+    )
 
 
 @heuristic(applies=has_small_balls)
@@ -95,7 +125,8 @@ def hmgc_population(
     management: Management = "basis",
     age: int = 3,
 ) -> Solution:
-    """HMGC on a population: tabu searches from its members, under costs changed by the master program's duals."""
+    """HMGC on a population: tabu searches from its members, under costs changed by the master program's
+    duals."""
     core, rules = core_of(instance, reduce=False), Rules(size, selection, count, percent, management, age)
     population = Population(CoverSpace(core.cover, rng, budget), rules, rng, budget, state)
     return core.solution(population.advance(core.members(inputs[0])))

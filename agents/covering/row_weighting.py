@@ -13,7 +13,7 @@ from .core import core_of, has_small_balls, is_graph
 from .kernels.cover import cost_of
 from .kernels.regions import Patchwork, merged
 from .kernels.selection import members_in, new_selection
-from .kernels.weighting import improved, part_of, search_below
+from .kernels.weighting import part_of, search_below
 
 
 @heuristic(applies=has_small_balls)
@@ -25,7 +25,8 @@ def row_weighting(
     state: dict[str, Any],
     reduce: bool = True,
 ) -> Solution | None:
-    """One long search for a cheaper cover, which moves to its input whenever that is better than its own best."""
+    """One long search for a cheaper cover, which moves to its input whenever that is better than its own
+    best."""
     core = core_of(instance, reduce)
     cover, offered = core.cover, core.members(inputs[0])
     if "limit" not in state or cost_of(cover, offered) < state["limit"]:
@@ -50,12 +51,15 @@ def search_regions(
     effort: int = 20_000,
     reduce: bool = True,
 ) -> Solution | None:
-    """Search neighbourhoods of about SIZE members afresh, each for EFFORT steps a member; equal covers count."""
+    """Search neighbourhoods of about SIZE members afresh, each for EFFORT steps a member; equal covers
+    count."""
     core, stream = core_of(instance, reduce), random_stream(rng)
     offered = core.members(inputs[0])
     if not len(offered):
         return None
-    patchwork = Patchwork(core.cover, merged(core.cover, state.get("members", offered), offered, budget), budget)
+    patchwork = Patchwork(
+        core.cover, merged(core.cover, state.get("members", offered), offered, budget), budget
+    )
     while not budget.exhausted:
         region = patchwork.lift(max(1, round(size * 2 ** rng.uniform(-1, 1))), stream)
         selection = new_selection(region.cover, region.members[:0], budget)

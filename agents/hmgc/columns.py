@@ -15,7 +15,8 @@ _MOST_ELEMENTS = 1_000_000
 
 class Columns(NamedTuple):
     similarity: float
-    count: Array
+    filled: Array
+    """One number: how many columns there are."""
     starts: Array
     elements: Array
     marks: Array
@@ -27,13 +28,14 @@ class Columns(NamedTuple):
         return cls(float(similarity), np.zeros(1, np.int64), starts, np.empty(room, np.int32), marks)
 
     def listed(self) -> list[Array]:
-        return [self.elements[self.starts[each] : self.starts[each + 1]] for each in range(self.count[0])]
+        return [self.elements[self.starts[each] : self.starts[each + 1]] for each in range(self.filled[0])]
 
 
 @kernel
 def offer(columns: Columns, elements: Array, budget: Budget) -> bool:
-    """Keep a solution if there is room, and its Jaccard similarity to each column is at most the threshold."""
-    count, starts = columns.count[0], columns.starts
+    """Keep a solution if there is room, and its Jaccard similarity to each column is at most the
+    threshold."""
+    count, starts = columns.filled[0], columns.starts
     if count + 1 == len(starts) or starts[count] + len(elements) > len(columns.elements):
         return False
     for element in elements:
@@ -51,6 +53,6 @@ def offer(columns: Columns, elements: Array, budget: Budget) -> bool:
         columns.marks[elements[place]] = False
         columns.elements[starts[count] + place] = elements[place]
     starts[count + 1] = starts[count] + len(elements)
-    columns.count[0] += is_new
+    columns.filled[0] += is_new
     spend(budget, 20 + 2 * len(elements))
     return is_new

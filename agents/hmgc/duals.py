@@ -41,11 +41,17 @@ class Master(NamedTuple):
     in_basis: Array
 
 
-def solver_free_duals(columns: list[Array], costs: Array, rng: np.random.Generator, budget: Budget) -> Discounts:
-    """Section 5.2.2: the column with the least slack gives all of it to one element that no earlier column has."""
+def solver_free_duals(
+    columns: list[Array], costs: Array, rng: np.random.Generator, budget: Budget
+) -> Discounts:
+    """Section 5.2.2: the column with the least slack gives all of it to one element that no earlier
+    column has."""
     slack = costs - costs.min()
     elements, owners = np.concatenate(columns), np.repeat(np.arange(len(columns)), [*map(len, columns)])
-    is_spoken_for, is_waiting = np.zeros(elements.max(initial=0) + 1, np.bool_), np.ones(len(columns), np.bool_)
+    is_spoken_for, is_waiting = (
+        np.zeros(elements.max(initial=0) + 1, np.bool_),
+        np.ones(len(columns), np.bool_),
+    )
     chosen, amounts = [], []
     for _ in columns:
         column = int(np.where(is_waiting, slack, np.inf).argmin())
@@ -59,17 +65,24 @@ def solver_free_duals(columns: list[Array], costs: Array, rng: np.random.Generat
     return Discounts.of(chosen, amounts)
 
 
-def solve_master(columns: list[Array], costs: Array, ceiling: float, rng: np.random.Generator, budget: Budget) -> Master:
-    """With HiGHS: the master gives L, and a second program over its optimal duals takes one with large discounts,
-    none above `ceiling`."""
+def solve_master(
+    columns: list[Array], costs: Array, ceiling: float, rng: np.random.Generator, budget: Budget
+) -> Master:
+    """With HiGHS: the master gives L, and a second program over its optimal duals takes one with large
+    discounts, none above `ceiling`."""
     elements, places = np.unique(np.concatenate(columns), return_inverse=True)
     rows = np.split(places, np.cumsum([*map(len, columns)])[:-1])
     level = _level(rows, costs, len(elements), budget)
     if not len(elements):
         return Master(level, Discounts.of(), costs == costs.min())
     slack, unit = np.maximum(0, costs - level), ceiling or 1.0
-    program = LinearProgram(-rng.uniform(1, 2, len(elements)), np.zeros(len(elements)), np.ones(len(elements)))
-    program.add_rows([Row(row, np.ones(len(row)), -INFINITY, room / unit) for row, room in zip(rows, slack, strict=True)], budget)
+    program = LinearProgram(
+        -rng.uniform(1, 2, len(elements)), np.zeros(len(elements)), np.ones(len(elements))
+    )
+    program.add_rows(
+        [Row(row, np.ones(len(row)), -INFINITY, room / unit) for row, room in zip(rows, slack, strict=True)],
+        budget,
+    )
     program.solve(budget, most_iterations=10**6)
     # A row that binds in the dual is a column that is basic in the master.
     in_basis = (program.basis()[1] != BASIC) | (costs == costs.min())
@@ -81,7 +94,10 @@ def _level(rows: list[Array], costs: Array, element_count: int, budget: Budget) 
     count, all_costs = len(rows), np.append(costs, np.zeros(element_count))
     owners, places = np.repeat(np.arange(count), [*map(len, rows)]), np.concatenate(rows)
     users = np.split(owners[np.argsort(places, kind="stable")], np.bincount(places).cumsum())[:element_count]
-    uses = [Row(np.append(each, count + at), np.append(np.ones(len(each)), -1), 0, 0) for at, each in enumerate(users)]
+    uses = [
+        Row(np.append(each, count + at), np.append(np.ones(len(each)), -1), 0, 0)
+        for at, each in enumerate(users)
+    ]
     program = LinearProgram(all_costs, np.zeros(len(all_costs)), np.full(len(all_costs), 2))
     program.add_rows([Row(np.arange(count), np.ones(count), 1, 1), *uses], budget)
     program.solve(budget, most_iterations=10**6)

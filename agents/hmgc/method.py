@@ -1,6 +1,7 @@
 """HMGC's two forms (section 5.1.2). Each call runs one local search, and `state` carries the rest."""
 
 import math
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -55,7 +56,9 @@ def transform_successively(
     best = min(state.get("best", offered), offered, key=lambda each: _cost(space, each))
     discounts = Discounts.of(*state.get("discounts", ()))
     columns = Columns.empty(space.element_count, similarity)
-    state["best"] = min(space.search(best, discounts, columns).best, best, key=lambda each: _cost(space, each))
+    state["best"] = min(
+        space.search(best, discounts, columns).best, best, key=lambda each: _cost(space, each)
+    )
     state["searches"] = state.get("searches", 0) + 1
     if depth and state["searches"] % (depth + 1) == 0:
         state["discounts"] = Discounts.of()
@@ -65,7 +68,8 @@ def transform_successively(
     return state["best"]
 
 
-class Rules(NamedTuple):
+@dataclass(frozen=True)
+class Rules:
     size: int
     """Of the first population, and of the later ones under the management `best`."""
     selection: Selection
@@ -77,7 +81,9 @@ class Rules(NamedTuple):
 
     def selected(self, costs: Array, rng: np.random.Generator) -> list[int]:
         """The columns to search from."""
-        order = rng.permutation(len(costs)) if "random" in self.selection else np.argsort(costs, kind="stable")
+        order = (
+            rng.permutation(len(costs)) if "random" in self.selection else np.argsort(costs, kind="stable")
+        )
         count = math.ceil(self.percent / 100 * len(costs)) if "percent" in self.selection else self.count
         return order[: len(costs) if self.selection == "all" else max(1, count)].tolist()
 
@@ -90,9 +96,12 @@ class Rules(NamedTuple):
 
 
 class Population:
-    """The population form. Where the chapter stops, for want of a column of negative reduced cost, it begins again."""
+    """The population form. Where the chapter stops, for want of a column of negative reduced cost, it
+    begins again."""
 
-    def __init__(self, space: Space, rules: Rules, rng: np.random.Generator, budget: Budget, state: dict[str, Any]) -> None:
+    def __init__(
+        self, space: Space, rules: Rules, rng: np.random.Generator, budget: Budget, state: dict[str, Any]
+    ) -> None:
         self.space, self.rules, self.rng, self.budget, self.state = space, rules, rng, budget, state
 
     def advance(self, offered: Solution) -> Solution:
@@ -130,7 +139,9 @@ class Population:
         columns = [space.elements(each) for each in state["columns"]]
         costs = np.array([space.costs(each).sum() for each in columns], float)
         # A discount of at most a mean element's cost spreads a column's slack over several of them.
-        master = solve_master(columns, costs, costs.min() / max(1, len(columns[costs.argmin()])), self.rng, self.budget)
+        master = solve_master(
+            columns, costs, costs.min() / max(1, len(columns[costs.argmin()])), self.rng, self.budget
+        )
         state["ages"] = np.where(master.in_basis, 0, np.array(state["ages"]) + 1).tolist()
         state["starts"] = [state["columns"][each] for each in self.rules.selected(costs, self.rng)]
         state.update(discounts=master.discounts, level=master.level)

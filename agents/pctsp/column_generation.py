@@ -27,11 +27,16 @@ _DEPTH = 5
 
 
 def _is_too_large(instance: Pctsp) -> str | None:
-    return f"it keeps a cost for every pair, so takes at most {MOST_TABULATED:,} vertices" if instance.size > MOST_TABULATED else None
+    return (
+        f"it keeps a cost for every pair, so takes at most {MOST_TABULATED:,} vertices"
+        if instance.size > MOST_TABULATED
+        else None
+    )
 
 
 class TourSpace:
-    """A tour's elements are its edges, numbered as in the matrix, and after those the vertices that it leaves out."""
+    """A tour's elements are its edges, numbered as in the matrix, and after those the vertices that it
+    leaves out."""
 
     def __init__(self, model: Model, rng: np.random.Generator, budget: Budget) -> None:
         self.model, self.rng, self.budget, self.size = model, rng, budget, model.graph.size
@@ -52,7 +57,8 @@ class TourSpace:
         return as_solution(random_tour(self.model, (), self.rng, self.budget))
 
     def search(self, start: Solution, discounts: Discounts, columns: Columns) -> Found:
-        """Chained Lin-Kernighan from the start and from shaken copies of it; then once more under the true costs."""
+        """Chained Lin-Kernighan from the start and from shaken copies of it; then once more under the
+        true costs."""
         changed, tours = self._discounted(discounts), []
         for restart in range(_RESTARTS):
             tours.append(self._improved(changed, self._shaken(start) if restart else start))
@@ -103,7 +109,9 @@ def hmgc(
     depth: int = 3,
 ) -> Solution:
     """HMGC by successive transformations: Lin-Kernighan under costs changed by duals that need no solver."""
-    return transform_successively(TourSpace(model, rng, budget), inputs[0], rng, budget, state, similarity, depth)
+    return transform_successively(
+        TourSpace(model, rng, budget), inputs[0], rng, budget, state, similarity, depth
+    )
 
 
 @heuristic(refuses=_is_too_large)
@@ -120,6 +128,7 @@ def hmgc_population(
     management: Management = "basis",
     age: int = 3,
 ) -> Solution:
-    """HMGC on a population: Lin-Kernighan from its members, under costs changed by the master program's duals."""
+    """HMGC on a population: Lin-Kernighan from its members, under costs changed by the master program's
+    duals."""
     rules = Rules(size, selection, count, percent, management, age)
     return Population(TourSpace(model, rng, budget), rules, rng, budget, state).advance(inputs[0])

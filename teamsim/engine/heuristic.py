@@ -86,7 +86,9 @@ class Heuristic:
     @property
     def choices(self) -> dict[str, tuple[Any, ...]]:
         """The values allowed for each parameter that is annotated with a `Literal`."""
-        annotations = {name: each.annotation for name, each in inspect.signature(self.function).parameters.items()}
+        annotations = {
+            name: each.annotation for name, each in inspect.signature(self.function).parameters.items()
+        }
         return {name: get_args(each) for name, each in annotations.items() if get_origin(each) is Literal}
 
     def __reduce__(self) -> str | tuple[Any, ...]:

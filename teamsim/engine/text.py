@@ -2,6 +2,8 @@
 
 import codecs
 import gzip
+import io
+import itertools
 import lzma
 import re
 import zlib
@@ -11,6 +13,7 @@ from typing import NamedTuple
 from teamsim.engine.errors import InputError
 
 MAX_BYTES = 2**30
+_PIECE = 2**18
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -68,12 +71,15 @@ def _read_bytes(path: str | Path) -> bytes:
     try:
         with Path(path).open("rb") as file:
             start = file.peek(6)
+            stream: io.BufferedIOBase = file
             if start.startswith(b"\x1f\x8b"):
-                content = gzip.GzipFile(fileobj=file).read(MAX_BYTES + 1)
+                stream = gzip.GzipFile(fileobj=file)
             elif start.startswith(b"\xfd7zXZ\x00"):
-                content = lzma.LZMAFile(file).read(MAX_BYTES + 1)  # noqa: SIM115
-            else:
-                content = file.read(MAX_BYTES + 1)
+                stream = lzma.LZMAFile(file)  # noqa: SIM115
+            # In pieces, because `read` sets aside all the room that it is allowed.
+            content = b"".join(
+                itertools.islice(iter(lambda: stream.read(_PIECE), b""), MAX_BYTES // _PIECE + 1)
+            )
     except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error):
         raise InputError.at(path, None, "the compressed file is damaged or cut short") from None
     except OSError as error:

@@ -49,11 +49,17 @@ def read_suite(path: Path, encoding: str | None = None) -> list[SuiteRow]:
             raise table.source.error("each row needs a file, and a value that is finite or blank", row.line)
         options = {key: cell for key, cell in cells.items() if key in known and cell}
         file, is_file = cells["file"], problem_of_name(cells["file"]) is None
-        name = " ".join([Path(file).name if is_file else file, *(f"{key}={cell}" for key, cell in options.items())])
+        name = " ".join(
+            [Path(file).name if is_file else file, *(f"{key}={cell}" for key, cell in options.items())]
+        )
         value = int(value) if value is not None and value.is_integer() else value
         proven = cells.get("proven", "").lower() in ("yes", "true", "1")
         problem = cells.get("problem", "").lower() or None
-        rows.append(SuiteRow(str(path.parent / file) if is_file else file, name, problem, options, value, proven, size))
+        rows.append(
+            SuiteRow(
+                str(path.parent / file) if is_file else file, name, problem, options, value, proven, size
+            )
+        )
     return rows
 
 

@@ -113,7 +113,9 @@ def _run_page(folder: RunFolder) -> Page:
         _agent_table(result["agents"]),
     ]
     if histogram := instance.histogram(solution):
-        sections.insert(0, Plate("histogram", histogram.title.capitalize(), figures.histogram_figure(histogram)))
+        sections.insert(
+            0, Plate("histogram", histogram.title.capitalize(), figures.histogram_figure(histogram))
+        )
     if drawing := instance.drawing(solution):
         sections.insert(0, Plate("solution", "The solution", figures.solution_figure(drawing)))
     else:

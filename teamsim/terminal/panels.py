@@ -180,7 +180,9 @@ def _histogram_lines(histogram: Histogram, width: int) -> list[Text]:
     label_width = max(map(len, histogram.counts))
     bars = [
         Text.assemble(
-            cell(label, label_width), f"{count / total:7.1%} ", bar(count / most, width - label_width - 8, "cyan")
+            cell(label, label_width),
+            f"{count / total:7.1%} ",
+            bar(count / most, width - label_width - 8, "cyan"),
         )
         for label, count in histogram.counts.items()
     ]

@@ -16,7 +16,8 @@ NONE = -1
 
 
 class Balls(NamedTuple):
-    """Hamming balls, listed on demand, among classes of words. One class is near another if a word of each is."""
+    """Hamming balls, listed on demand, among classes of words. One class is near another if a word of
+    each is."""
 
     alphabets: Array
     recipe: Array
@@ -26,6 +27,7 @@ class Balls(NamedTuple):
     """A word of each class."""
     class_of: Array
     seen: Array
+    """Empty if each word is the class of its own number, which saves looking classes up."""
 
 
 class Cover(NamedTuple):
@@ -73,7 +75,9 @@ def ball_cover(
     """Each class is a set, and the first `needed` classes are the elements."""
     recipe, count = _recipe(tuple(alphabets), radius), len(word_of)
     word_of, class_of = np.asarray(word_of, np.int32), np.asarray(class_of, np.int32)
-    balls = Balls(np.array(alphabets, np.int32), recipe, word_of, class_of, np.zeros(count, np.bool_))
+    is_plain = needed == len(class_of) and bool((word_of == np.arange(count)).all())
+    seen = np.zeros(0 if is_plain else count, np.bool_)
+    balls = Balls(np.array(alphabets, np.int32), recipe, word_of, class_of, seen)
     starts = np.zeros(count + 1, np.int64)
     lists = _integers(len(recipe)), _integers(len(recipe))
     return Cover(costs.astype(np.int64), starts, lists[0], starts[: needed + 1], lists[1], balls)
@@ -128,7 +132,7 @@ def _list_ball(balls: Balls, centre: int, limit: int, out: Array, budget: Budget
     for index in range(count, len(balls.recipe)):
         out[index] = out[balls.recipe[index, 0]] + out[balls.recipe[index, 1]] - word
     spend(budget, 2 * len(out) + 8 * len(balls.alphabets))
-    if len(balls.word_of) == len(balls.class_of) == limit:
+    if not len(balls.seen):
         return len(out)
     count = 0
     for near in out:
@@ -144,7 +148,11 @@ def _list_ball(balls: Balls, centre: int, limit: int, out: Array, budget: Budget
 
 @kernel
 def _lists(cover: Cover, sets: Array, numbers: Array, budget: Budget) -> tuple[Array, Array]:
-    room = len(sets) * min(len(cover.elements), len(numbers)) if len(cover.balls.word_of) else len(cover.elements)
+    room = (
+        len(sets) * min(len(cover.elements), len(numbers))
+        if len(cover.balls.word_of)
+        else len(cover.elements)
+    )
     starts, listed, count = np.zeros(len(sets) + 1, np.int64), np.empty(room, np.int32), 0
     for place in range(len(sets)):
         first, end = elements_of(cover, sets[place], budget)

@@ -52,8 +52,12 @@ def reduction(cover: Cover, budget: Budget) -> Reduction:
     while (heirs[heirs] != heirs).any():
         heirs = heirs[heirs]
     numbers = np.where(sets.is_left, sets.is_left.cumsum() - 1, NONE)
-    left = (np.flatnonzero(each) for each in (sets.is_left, elements.is_left, is_forced))
-    return Reduction(next(left), next(left), next(left), numbers[heirs])
+    return Reduction(
+        np.flatnonzero(sets.is_left),
+        np.flatnonzero(elements.is_left),
+        np.flatnonzero(is_forced),
+        numbers[heirs],
+    )
 
 
 @inner
@@ -82,15 +86,19 @@ def _mark_list(side: _Side, other: _Side, item: int, budget: Budget) -> int:
 def _includes(side: _Side, other: _Side, larger: int, marked: int, budget: Budget) -> bool:
     if larger == marked or not side.is_left[larger] or side.degrees[larger] < side.degrees[marked]:
         return False
-    shared = 0
+    spare = side.degrees[larger] - side.degrees[marked]
     for each in side.lists[side.starts[larger] : side.starts[larger + 1]]:
-        shared += other.is_left[each] and other.marks[each] == marked
-    spend(budget, 20 + 2 * (side.starts[larger + 1] - side.starts[larger]))
-    return shared == side.degrees[marked]
+        spend(budget, 4)
+        spare -= other.is_left[each] and other.marks[each] != marked
+        if spare < 0:
+            return False
+    return True
 
 
 @kernel
-def _sweep(costs: Array, sets: _Side, elements: _Side, heirs: Array, is_forced: Array, budget: Budget) -> bool:
+def _sweep(
+    costs: Array, sets: _Side, elements: _Side, heirs: Array, is_forced: Array, budget: Budget
+) -> bool:
     """Returns whether anything was due."""
     was_due = False
     for element in range(len(elements.is_left)):

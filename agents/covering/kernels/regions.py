@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, kernel
+from teamsim.engine.compiler import kernel
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array
 from teamsim.engine.toolkit import below, spend
 
 from .cover import NONE, Cover, count_in, counts_of, elements_of, restricted, sets_of
+from .union_find import root_of
 
 
 class Region(NamedTuple):
@@ -53,7 +54,8 @@ class Patchwork:
 
 @kernel
 def _grown(cover: Cover, is_member: Array, size: int, stream: Array, budget: Budget) -> Array:
-    """The sets that a breadth-first walk passes until it has met `size` members. It jumps when it is stuck."""
+    """The sets that a breadth-first walk passes until it has met `size` members. It jumps when it is
+    stuck."""
     count = len(cover.costs)
     sets, is_taken = np.empty(count, np.int32), np.zeros(count, np.bool_)
     taken, members, seed = 0, 0, below(stream, count)
@@ -84,18 +86,13 @@ def merged(cover: Cover, first: Array, second: Array, budget: Budget) -> Array:
     sides[first] += 1
     sides[second] += 2
     common, differing = np.flatnonzero(sides == 3), np.flatnonzero((sides == 1) | (sides == 2))
-    parts, is_second = _parts(cover, differing, counts_of(cover, common, budget), budget), sides[differing] == 2
+    parts, is_second = (
+        _parts(cover, differing, counts_of(cover, common, budget), budget),
+        sides[differing] == 2,
+    )
     savings = np.bincount(parts, np.where(is_second, -1, 1) * cover.costs[differing])
     budget.spend(50_000 + 5 * len(sides))
     return np.concatenate([common, differing[(savings[parts] > 0) == is_second]]).astype(np.int32)
-
-
-@inline
-def root_of(parents: Array, item: int) -> int:
-    while parents[item] != item:
-        parents[item] = parents[parents[item]]
-        item = parents[item]
-    return item
 
 
 @kernel

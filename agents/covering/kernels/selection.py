@@ -12,7 +12,7 @@ from teamsim.engine.toolkit import below, spend
 from .cover import NONE, Cover, counts_of, element_count, elements_of, sets_of
 
 SIZE, BARE, COST, CLOCK = range(4)
-_SAMPLE = 64
+_SAMPLE = 192
 _LONG_AGO = -(2**40)
 
 
@@ -141,6 +141,13 @@ def some_members(selection: Selection, stream: Array) -> tuple[int, int]:
         return 0, size
     first = below(stream, size + _SAMPLE) - _SAMPLE
     return max(0, min(first, size - _SAMPLE)), min(size, max(first, 0) + _SAMPLE)
+
+
+@inline
+def is_preferred(selection: Selection, candidate: int, best: int, is_better: bool, recent: int) -> bool:
+    """A set flipped at `recent` or later is tabu. Of two that are equally good, the longer unchanged wins."""
+    flipped = selection.flipped[candidate]
+    return flipped < recent and (is_better or flipped < selection.flipped[best])
 
 
 @inner

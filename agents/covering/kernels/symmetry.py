@@ -16,7 +16,7 @@ from teamsim.engine.problem import Array
 from teamsim.engine.toolkit import below, shuffle, spend
 
 from .cover import NONE
-from .regions import root_of
+from .union_find import root_of
 
 _TRIES = 24
 
@@ -42,7 +42,8 @@ def _points(alphabets: tuple[int, ...]) -> Points:
 
 @kernel
 def join_orbits(points: Points, leaders: Array, symmetry: Array, budget: Budget) -> int:
-    """`leaders` holds the least word of each word's orbit. Add a generator, and return the number of orbits."""
+    """`leaders` holds the least word of each word's orbit. Add a generator, and return the number of
+    orbits."""
     images, size = np.zeros(len(leaders), np.int32), 1
     for place in range(len(points.starts) - 2, -1, -1):
         for point in range(points.starts[place + 1] - 1, points.starts[place] - 1, -1):
@@ -135,7 +136,13 @@ def _complete(
 
 @inner
 def _propagate(
-    points: Points, generators: Array, conjugates: Array, partial: _Partial, point: int, image: int, trail: Array
+    points: Points,
+    generators: Array,
+    conjugates: Array,
+    partial: _Partial,
+    point: int,
+    image: int,
+    trail: Array,
 ) -> bool:
     """Map the point's whole orbit by h(g(p)) = g'(h(p)), or undo it all."""
     if not _assign(points, partial, point, image):

@@ -15,7 +15,7 @@ from teamsim.engine.toolkit import below, exhausted, spend, uniform
 
 from ...hmgc.columns import Columns, offer
 from .cover import NONE, Cover, sets_of
-from .selection import BARE, CLOCK, COST, SIZE, Selection, add, drop, some_members, store
+from .selection import BARE, CLOCK, COST, SIZE, Selection, add, drop, is_preferred, some_members, store
 
 _TENURE, _PENALTY, _CYCLE, _ADAPTED, _CHAOS, _ESCAPING = range(6)
 _HASH, _SEEN, _REPEATS = range(3)
@@ -40,7 +40,13 @@ class Reaction(NamedTuple):
 
 @kernel
 def search(
-    cover: Cover, costs: Array, selection: Selection, reaction: Reaction, columns: Columns, stream: Array, budget: Budget
+    cover: Cover,
+    costs: Array,
+    selection: Selection,
+    reaction: Reaction,
+    columns: Columns,
+    stream: Array,
+    budget: Budget,
 ) -> tuple[Array, Array]:
     """The cheapest covers passed, under `costs` and under the cover's own. Both are empty if none was."""
     totals, gauges = selection.totals, reaction.gauges
@@ -80,7 +86,8 @@ def _code(chosen: int) -> int:
 
 @inner
 def _react(reaction: Reaction, key: int, now: int, size: int, stream: Array) -> None:
-    """Lengthen the tenure when a state comes again, shorten it when none has for a while, and escape a trap."""
+    """Lengthen the tenure when a state comes again, shorten it when none has for a while, and escape a
+    trap."""
     gauges, visit = reaction.gauges, reaction.visits[key % _SLOTS]
     if visit[_HASH] != key:
         visit[_HASH], visit[_REPEATS] = key, 0
@@ -97,25 +104,26 @@ def _react(reaction: Reaction, key: int, now: int, size: int, stream: Array) -> 
 
 
 @inner
-def _move(cover: Cover, costs: Array, selection: Selection, gauges: Array, stream: Array, budget: Budget) -> int:
-    """The best flip that is not tabu, among some members and the sets of some bare elements; or a random one."""
+def _move(
+    cover: Cover, costs: Array, selection: Selection, gauges: Array, stream: Array, budget: Budget
+) -> int:
+    """The best flip that is not tabu, among some members and the sets of some bare elements; or a random
+    one."""
     totals, penalty = selection.totals, gauges[_PENALTY]
     best, least, recent = NONE, np.inf, totals[CLOCK] - int(gauges[_TENURE])
     first, end = some_members(selection, stream)
     for each in selection.members[first:end]:
         change = penalty * selection.scores[each] - costs[each]
-        if change <= least and selection.flipped[each] < recent:
-            if change < least or selection.flipped[each] < selection.flipped[best]:
-                best, least = each, change
+        if change <= least and is_preferred(selection, each, best, change < least, recent):
+            best, least = each, change
     spend(budget, 100 + 2 * (end - first))
     offset = below(stream, totals[BARE])
     for place in range(min(_BARE_SAMPLE, totals[BARE])):
         first, end = sets_of(cover, selection.bare[(offset + place) % totals[BARE]], budget)
         for each in cover.sets[first:end]:
             change = costs[each] - penalty * selection.scores[each]
-            if change <= least and selection.flipped[each] < recent:
-                if change < least or selection.flipped[each] < selection.flipped[best]:
-                    best, least = each, change
+            if change <= least and is_preferred(selection, each, best, change < least, recent):
+                best, least = each, change
         spend(budget, 15 + 2 * (end - first))
     if gauges[_ESCAPING] or best == NONE:
         gauges[_ESCAPING] = max(0, gauges[_ESCAPING] - 1)

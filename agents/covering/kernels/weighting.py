@@ -8,7 +8,20 @@ from teamsim.engine.problem import Array
 from teamsim.engine.toolkit import below, exhausted, spend
 
 from .cover import NONE, Cover, cost_of, sets_of
-from .selection import BARE, CLOCK, COST, SIZE, Selection, add, drop, new_selection, reward_sets, some_members, store
+from .selection import (
+    BARE,
+    CLOCK,
+    COST,
+    SIZE,
+    Selection,
+    add,
+    drop,
+    is_preferred,
+    new_selection,
+    reward_sets,
+    some_members,
+    store,
+)
 
 
 def improved(cover: Cover, members: Array, steps: int, stream: Array, budget: Budget) -> Array:
@@ -48,15 +61,15 @@ def search_below(cover: Cover, selection: Selection, limit: int, stream: Array, 
 
 @inline
 def _best_for(cover: Cover, selection: Selection, stream: Array, budget: Budget) -> int:
-    """Of a random bare element's sets, the one that gains most for its cost; on a tie, the longest out."""
+    """Of a random bare element's sets, other than those just dropped, the one that gains most for its cost.
+    On a tie, the one that has been out the longest."""
     first, end = sets_of(cover, selection.bare[below(stream, selection.totals[BARE])], budget)
-    recent = selection.totals[CLOCK] - 1 - below(stream, 3)
+    recent = selection.totals[CLOCK] - 1
     best, best_score, best_cost = NONE, -1, 1
     for each in cover.sets[first:end]:
         lead = selection.scores[each] * best_cost - best_score * cover.costs[each]
-        if lead >= 0 and selection.flipped[each] < recent:
-            if lead > 0 or selection.flipped[each] < selection.flipped[best]:
-                best, best_score, best_cost = each, selection.scores[each], cover.costs[each]
+        if lead >= 0 and is_preferred(selection, each, best, lead > 0, recent):
+            best, best_score, best_cost = each, selection.scores[each], cover.costs[each]
     spend(budget, 40 + 2 * (end - first))
     return cover.sets[first + below(stream, end - first)] if best == NONE else best
 
@@ -68,8 +81,7 @@ def _least_missed(cover: Cover, selection: Selection, stream: Array, budget: Bud
     best, best_score, best_cost = NONE, 1, 0
     for each in selection.members[first:end]:
         lead = best_score * cover.costs[each] - selection.scores[each] * best_cost
-        if lead >= 0 and selection.flipped[each] < selection.totals[CLOCK]:
-            if lead > 0 or selection.flipped[each] < selection.flipped[best]:
-                best, best_score, best_cost = each, selection.scores[each], cover.costs[each]
+        if lead >= 0 and is_preferred(selection, each, best, lead > 0, selection.totals[CLOCK]):
+            best, best_score, best_cost = each, selection.scores[each], cover.costs[each]
     spend(budget, 40 + 2 * (end - first))
     return selection.members[selection.totals[SIZE] - 1] if best == NONE else best

@@ -1,6 +1,5 @@
 """Arithmetic in small finite fields, as tables."""
 
-import itertools
 from functools import cache
 from typing import NamedTuple
 
@@ -19,7 +18,9 @@ class Field(NamedTuple):
 def prime_power(number: int) -> tuple[int, int] | None:
     """The prime and the exponent, if there are such."""
     prime = next(each for each in range(2, number + 1) if number % each == 0)
-    return next(((prime, power) for power in range(1, number.bit_length() + 1) if prime**power == number), None)
+    return next(
+        ((prime, power) for power in range(1, number.bit_length() + 1) if prime**power == number), None
+    )
 
 
 @cache
@@ -32,7 +33,7 @@ def finite_field(order: int) -> Field:
     values = prime ** np.arange(degree)
     digits = np.arange(order)[:, None] // values % prime
     plus = (digits[:, None] + digits) % prime @ values
-    for remainder in itertools.cycle(digits):
+    for remainder in digits:
         # Each symbol times 1, x, x^2 and so on.
         shifted = [digits]
         for _ in range(degree - 1):

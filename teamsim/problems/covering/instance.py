@@ -41,7 +41,9 @@ class Covering(Instance):
     short: bool = False
 
     @classmethod
-    def code(cls, alphabets: Sequence[int], radius: int, short: bool = False, name: str = "code") -> "Covering":
+    def code(
+        cls, alphabets: Sequence[int], radius: int, short: bool = False, name: str = "code"
+    ) -> "Covering":
         if not all(2 <= each <= MOST_SYMBOLS for each in alphabets):
             raise InputError(f"an alphabet must have from 2 to {MOST_SYMBOLS} symbols")
         if len(alphabets) > MOST_WORDS.bit_length() or math.prod(alphabets) > MOST_WORDS:
@@ -71,7 +73,9 @@ class Covering(Instance):
             heads = self.edges[:, ::-1][chosen.astype(bool)[self.edges]]
             return chosen + np.bincount(heads, minlength=self.size)
         if self.short:
-            members = np.unique([multiples(members, self.alphabets, each) for each in range(self.alphabets[0])])
+            members = np.unique(
+                [multiples(members, self.alphabets, each) for each in range(self.alphabets[0])]
+            )
         return centres_within(members, self.alphabets, self.radius)
 
     def objective(self, solution: Solution) -> float:
@@ -96,7 +100,11 @@ class Covering(Instance):
 
     def describe(self, solution: Solution) -> dict[str, Any]:
         members = members_of(solution)
-        return {"members": (members + 1 if self.alphabets is None else symbols_of(members, self.alphabets)).tolist()}
+        return {
+            "members": (
+                members + 1 if self.alphabets is None else symbols_of(members, self.alphabets)
+            ).tolist()
+        }
 
     def solution_from(self, description: Mapping[str, Any]) -> Solution:
         members = list(description["members"])
@@ -106,14 +114,18 @@ class Covering(Instance):
                     raise Infeasible(f"the graph has no vertex {each}")
             return np.array(members, np.int32) - 1
         for word in members:
-            fits = (_is_within(symbol, 0, size - 1) for symbol, size in zip(word, self.alphabets, strict=True))
+            fits = (
+                _is_within(symbol, 0, size - 1) for symbol, size in zip(word, self.alphabets, strict=True)
+            )
             if len(word) != len(self.alphabets) or not all(fits):
                 raise Infeasible(f"the space has no word {' '.join(map(str, word))}")
         return words_of(np.array(members, int).reshape(-1, len(self.alphabets)), self.alphabets)
 
     def format_solution(self, solution: Solution) -> str:
         members = self.describe(solution)["members"]
-        lines = [len(members), *members] if self.alphabets is None else [" ".join(map(str, w)) for w in members]
+        lines = (
+            [len(members), *members] if self.alphabets is None else [" ".join(map(str, w)) for w in members]
+        )
         return "".join(f"{line}\n" for line in lines)
 
     def read_solution(self, source: Source) -> Solution:

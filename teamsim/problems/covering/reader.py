@@ -39,7 +39,10 @@ def _read_code(name: str) -> Covering:
     kind, _, settings = re.sub(r"\s", "", name.lower()).partition(":")
     given: dict[str, list[int]] = {}
     for setting in settings.split(","):
-        if not re.fullmatch(r"[nr]=\d{1,30}|q=\d{1,30}(/\d{1,30})*", setting, re.ASCII) or setting[0] in given:
+        if (
+            not re.fullmatch(r"[nr]=\d{1,30}|q=\d{1,30}(/\d{1,30})*", setting, re.ASCII)
+            or setting[0] in given
+        ):
             raise InputError(f"{setting!r} is not understood; write {kind}:q=3,n=6,r=1 or code:q=3/3/2/2,r=1")
         given[setting[0]] = [int(each) for each in setting[2:].split("/")]
     for key in "qr" if len(given.get("q", ())) > 1 else "qnr":
@@ -61,18 +64,27 @@ def _read_graph(source: Source) -> Covering:
     header = _HEADER.search(text)
     if header is None:
         raise source.error("the line `p ds VERTICES EDGES` is missing")
-    line, kind, size, count = 1 + text.count("\n", 0, header.start()), header[1], int(header[2]), int(header[3])
+    line, kind, size, count = (
+        1 + text.count("\n", 0, header.start()),
+        header[1],
+        int(header[2]),
+        int(header[3]),
+    )
     if kind.lower() not in _GRAPH_KINDS:
         raise source.error(f"`p {kind}` is not a graph in PACE's format; expected `p ds`", line)
     if not 1 <= size <= MOST_VERTICES:
-        raise source.error(f"it has {size} vertices; there must be from 1 to the limit of {MOST_VERTICES:,}", line)
+        raise source.error(
+            f"it has {size} vertices; there must be from 1 to the limit of {MOST_VERTICES:,}", line
+        )
+    if before := Block(source, text[: header.start()], 1).rows():
+        raise source.error("only comments may stand before the line `p ds VERTICES EDGES`", before[0][0])
     body = text[header.end() :]
     costs = _costs(source, body, size)
     block = Block(source, body if costs is None else _COST.sub("", body), line)
     if wrong := _NOT_AN_EDGE.search(block.text):
         at = line + block.text.count("\n", 0, wrong.start())
         raise source.error(f"expected the two vertices of an edge, found {wrong[0].strip()[:30]!r}", at)
-    edges = block.numbers().reshape(-1, 2)
+    edges = np.fromstring(block.text.strip(), np.int64, sep=" ").reshape(-1, 2)
     if len(edges) != count:
         hint = "; is the file cut short?" if len(edges) < count else ""
         raise source.error(f"it should have {count} edges, and has {len(edges)}{hint}", line)
@@ -83,8 +95,8 @@ def _read_graph(source: Source) -> Covering:
 
 def simple_edges(edges: Array, size: int) -> Array:
     """Each edge once, and no loops."""
-    pairs = np.sort(edges.astype(np.int64), axis=1)
-    keys = np.sort((pairs[:, 0] * size + pairs[:, 1])[pairs[:, 0] != pairs[:, 1]])
+    tails, heads = edges.astype(np.int64).T
+    keys = np.sort((np.minimum(tails, heads) * size + np.maximum(tails, heads))[tails != heads])
     return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size)).astype(np.int32)
 
 

@@ -1,0 +1,12 @@
+"""Disjoint sets, as an array of parents."""
+
+from teamsim.engine.compiler import inline
+from teamsim.engine.problem import Array
+
+
+@inline
+def root_of(parents: Array, item: int) -> int:
+    while parents[item] != item:
+        parents[item] = parents[parents[item]]
+        item = parents[item]
+    return item

@@ -1,0 +1,104 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+from covers import optimum, random_graph, small_instances, value
+from tours import call
+
+import teamsim
+from teamsim.engine.heuristic import Bound
+from teamsim.engine.inputs import read_instance
+from teamsim_agents import covering
+
+TEAMS = ["default", "tabu", "hmgc", "hmgc-population"]
+
+
+def outputs_of(heuristic, instance, *inputs, **more):
+    if heuristic.has_state:
+        more.setdefault("state", {})
+    returned = call(heuristic, instance, *inputs, **more)
+    return [each for each in (returned if isinstance(returned, list) else [returned]) if each is not None]
+
+
+@pytest.mark.parametrize("heuristic", covering.HEURISTICS, ids=lambda each: each.name)
+def test_every_agent_gives_valid_covers_and_true_bounds(heuristic):
+    given = 0
+    for instance in small_instances(6):
+        if heuristic.applies is None or heuristic.applies(instance):
+            inputs = [np.arange(instance.size)] * heuristic.inputs
+            if heuristic.inputs and heuristic.applies is covering.draw_groups.applies:
+                inputs = outputs_of(covering.draw_groups, instance, steps=100_000, effort=1.0)
+            for output in outputs_of(heuristic, instance, *inputs, steps=400_000):
+                given += 1
+                if isinstance(output, Bound):
+                    assert output.value <= optimum(instance)
+                else:
+                    assert value(instance, output) < np.inf
+    assert given
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("team", TEAMS)
+def test_every_team_reaches_what_a_mip_proves(team):
+    for instance in small_instances():
+        least = optimum(instance)
+        result = teamsim.solve(instance, team=team, work=2, target=least, workers=0)
+        assert (result.objective, result.notes) == (least, [])
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    "name",
+    ["short-code:q=3,n=5,r=1", "short-code:q=7,n=3,r=1", "short-code:q=4,n=4,r=2", "code:q=3/3/2/2/2,r=1"],
+)
+def test_short_and_mixed_codes_equal_what_a_mip_proves(name):
+    instance = read_instance(name)
+    assert teamsim.solve(instance, work=0.5, workers=0).objective == optimum(instance)
+
+
+@pytest.mark.compiled
+def test_small_graphs_are_proven_optimal():
+    for seed in range(12):
+        instance = random_graph(seed, 50)
+        result = teamsim.solve(instance, work=20, workers=0)
+        assert (result.stop, result.objective) == ("optimal", optimum(instance))
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(("name", "words"), [("q=2,n=7,r=1", 16), ("q=4,n=5,r=1", 64), ("q=3,n=11,r=2", 729)])
+def test_perfect_codes_stop_as_optimal(name, words):
+    result = teamsim.solve(f"code:{name}", work=30, workers=0)
+    assert (result.stop, result.objective, len(result.solution["members"])) == ("optimal", words, words)
+
+
+@pytest.mark.compiled
+def test_the_lagrangian_bound_comes_near_the_linear_program():
+    for seed in range(6):
+        instance = random_graph(seed, 400)
+        (start,) = outputs_of(covering.greedy_cover, instance)
+        (bound,) = outputs_of(covering.lagrangian_bound, instance, start)
+        assert 0.995 * optimum(instance, integral=False) <= bound.value <= value(instance, start)
+
+
+@pytest.mark.compiled
+def test_exact_repair_alone_reaches_the_optimum_of_a_small_graph():
+    instance = random_graph(5, 40)
+    (found,) = outputs_of(covering.repair_exactly, instance, np.arange(40), steps=10**8, reduce=False)
+    assert value(instance, found) == optimum(instance)
+
+
+@pytest.mark.parametrize(("name", "words"), [("q=11,n=3,r=1", 61), ("q=6,n=4,r=2", 15), ("q=5,n=3,r=2", 5)])
+def test_splitting_the_alphabet_gives_the_published_sizes(name, words):
+    instance = read_instance(f"code:{name}")
+    assert instance.objective(call(covering.split_alphabet, instance, steps=200_000)) == words
+
+
+@pytest.mark.compiled
+def test_large_balls_are_never_all_listed():
+    teamsim.solve("code:q=2,n=6,r=1", iterations=40, workers=0)
+    tracemalloc.start()
+    result = teamsim.solve("code:q=2,n=16,r=4", iterations=25, workers=0)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.notes == []
+    assert peak < 2**16 * 2517 * 4 / 3

@@ -101,7 +101,7 @@ def hmgc(
     budget: Budget,
     state: dict[str, Any],
     similarity: float = 0.6,
-    depth: int = 3,
+    depth: int = 1,
 ) -> Solution:
     """HMGC by successive transformations: tabu searches under costs changed by duals that need no solver."""
     core = core_of(instance, reduce=False)

@@ -106,7 +106,7 @@ def hmgc(
     budget: Budget,
     state: dict[str, Any],
     similarity: float = 0.9,
-    depth: int = 3,
+    depth: int = 1,
 ) -> Solution:
     """HMGC by successive transformations: Lin-Kernighan under costs changed by duals that need no solver."""
     return transform_successively(

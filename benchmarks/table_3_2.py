@@ -15,7 +15,7 @@ import numpy as np
 
 import teamsim
 from teamsim.engine.problem import Array
-from teamsim.problems.network import EXPLICIT, cost_matrix
+from teamsim.problems.network import EXPLICIT, matrix_fields
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.options import assemble
 
@@ -26,7 +26,7 @@ Stop = Callable[[int], bool]
 def instance_of(size: int, seed: int) -> Pctsp:
     rng = np.random.default_rng([size, seed])
     costs = np.triu(rng.integers(50, 101, (size, size)), 1)
-    network = {"ids": list(range(size)), "metric": EXPLICIT, "matrix": cost_matrix(costs + costs.T)}
+    network = {"ids": list(range(size)), "metric": EXPLICIT, **matrix_fields(costs + costs.T)}
     return assemble(network, None, rng.integers(0, 101, size), None, None, {})
 
 

@@ -4,30 +4,57 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from teamsim.engine.errors import InputError, RunError
+    from teamsim.engine.errors import Infeasible, InputError, RunError
+    from teamsim.engine.own_agents import agent
+    from teamsim.engine.problem import Instance, Problem
+    from teamsim.engine.progress import Progress
     from teamsim.engine.result import Result
     from teamsim.engine.solve import solve
+    from teamsim.problems.arrays import covering, pctsp, ring_star
     from teamsim.studies.ablation import ablate
+    from teamsim.studies.plot import plot
     from teamsim.studies.summary import StudyResult
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Result", "RunError", "StudyResult", "ablate", "solve"]
+__all__ = [
+    "Infeasible",
+    "InputError",
+    "Instance",
+    "Problem",
+    "Progress",
+    "Result",
+    "RunError",
+    "StudyResult",
+    "ablate",
+    "agent",
+    "covering",
+    "pctsp",
+    "plot",
+    "ring_star",
+    "solve",
+]
 
 # Imported on first use, so that `teamsim --help` does not wait for NumPy.
 _HOMES = {
-    "InputError": "engine.errors",
-    "Result": "engine.result",
-    "RunError": "engine.errors",
-    "StudyResult": "studies.summary",
-    "ablate": "studies.ablation",
-    "solve": "engine.solve",
+    "engine.errors": ("Infeasible", "InputError", "RunError"),
+    "engine.own_agents": ("agent",),
+    "engine.problem": ("Instance", "Problem"),
+    "engine.progress": ("Progress",),
+    "engine.result": ("Result",),
+    "engine.solve": ("solve",),
+    "problems.arrays": ("covering", "pctsp", "ring_star"),
+    "studies.ablation": ("ablate",),
+    "studies.plot": ("plot",),
+    "studies.summary": ("StudyResult",),
 }
 
+if not TYPE_CHECKING:  # A type checker would take any misspelt name for one that this provides.
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"teamsim.{home}"), name)
         raise AttributeError(f"module 'teamsim' has no attribute {name!r}")
-    return getattr(import_module(f"teamsim.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.job import as_solution
-from teamsim.problems.network import cost_matrix
+from teamsim.problems.network import matrix_fields
 from teamsim.problems.pctsp.options import assemble
 
 
@@ -19,13 +19,18 @@ def random_instance(seed, size=None, *, symmetric=None, plain=False, decimal=Non
     top = int(rng.choice([3, 100]))
     costs = rng.integers(0, top, (size, size)) * unit
     costs = np.minimum(costs, costs.T) if symmetric else costs
-    network = {"ids": list(range(size)), "metric": "EXPLICIT", "matrix": cost_matrix(costs)}
+    network = {"ids": list(range(size)), "metric": "EXPLICIT", **matrix_fields(costs)}
     root = int(rng.integers(size)) if rng.random() < 0.5 else None
     if plain:
         return assemble(network, None, None, None, root, {})
     prizes = rng.integers(0, 10, size) * unit
     penalties = rng.integers(0, rng.choice([1, top // 3 + 1, top]), size) * unit
     return assemble(network, prizes, penalties, None, root, {"min_prize": f"{rng.choice([0, 30, 60, 100])}%"})
+
+
+def cost(instance, tail, head):
+    is_forbidden = instance.forbidden is not None and instance.forbidden[tail, head]
+    return np.inf if is_forbidden else instance.matrix[tail, head]
 
 
 def value(instance, tour):
@@ -35,7 +40,7 @@ def value(instance, tour):
         return np.inf
     if sum(instance.prizes[vertex] for vertex in tour) < instance.min_prize:
         return np.inf
-    travel = sum(instance.matrix[tour[index - 1], tour[index]] for index in range(len(tour)))
+    travel = sum(cost(instance, tour[index - 1], tour[index]) for index in range(len(tour)))
     return travel + sum(instance.penalties[vertex] for vertex in range(instance.size) if vertex not in tour)
 
 

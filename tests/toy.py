@@ -16,7 +16,7 @@ from teamsim.engine.pool import Pool
 from teamsim.engine.problem import Instance
 from teamsim.engine.stop import StopRule
 from teamsim.engine.team import Team
-from teamsim.engine.team_file import team_from_table
+from teamsim.engine.team_syntax import team_from_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

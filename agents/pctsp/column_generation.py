@@ -6,9 +6,9 @@ import numpy as np
 
 from teamsim.engine.heuristic import Budget, heuristic
 from teamsim.engine.job import as_solution
-from teamsim.engine.problem import Array, Solution
+from teamsim.engine.problem import Array, Solution, frozen
 from teamsim.engine.toolkit import random_stream
-from teamsim.problems.graph import MATRIX, MOST_TABULATED, frozen
+from teamsim.problems.graph import MATRIX, MOST_TABULATED
 from teamsim.problems.neighbours import nearest_by_cost
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour

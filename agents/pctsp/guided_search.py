@@ -4,9 +4,8 @@ import numpy as np
 
 from teamsim.engine.heuristic import Budget, heuristic
 from teamsim.engine.job import as_solution
-from teamsim.engine.problem import Solution
+from teamsim.engine.problem import Solution, frozen
 from teamsim.engine.toolkit import random_stream
-from teamsim.problems.graph import frozen
 from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour
 
 from .exact.dense import cost_table

@@ -7,9 +7,9 @@ import numpy as np
 from teamsim.engine.compiler import inner, kernel
 from teamsim.engine.heuristic import Budget, heuristic
 from teamsim.engine.job import as_solution
-from teamsim.engine.problem import Array, Solution
+from teamsim.engine.problem import Array, Solution, frozen
 from teamsim.engine.toolkit import HUGE, exhausted, random_stream, spend
-from teamsim.problems.graph import cost, frozen
+from teamsim.problems.graph import cost
 from teamsim.problems.pctsp.model import Model
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
 

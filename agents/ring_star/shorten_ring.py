@@ -5,9 +5,9 @@ import numpy as np
 from teamsim.engine.compiler import kernel
 from teamsim.engine.heuristic import Budget, heuristic
 from teamsim.engine.job import as_solution
-from teamsim.engine.problem import Array, Solution
+from teamsim.engine.problem import Array, Solution, frozen
 from teamsim.engine.toolkit import HUGE, random_stream
-from teamsim.problems.graph import Graph, cost, frozen
+from teamsim.problems.graph import Graph, cost
 from teamsim.problems.ring_star.model import RingModel, joined
 
 from ..pctsp.kernels.descent import VALUE, descend, new_descent, wake_all

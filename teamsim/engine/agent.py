@@ -10,12 +10,10 @@ from teamsim.engine.job import Job, Report, pack
 from teamsim.engine.memory import Entry, Memory
 from teamsim.engine.pool import Ticket
 from teamsim.engine.state import Flight, LostJob
+from teamsim.engine.watchdog import patience_for
 
 if TYPE_CHECKING:
     from teamsim.engine.search import Search
-
-WATCHDOG_SECONDS = 30.0
-WATCHDOG_BUDGETS = 100
 
 
 class Agent:
@@ -116,7 +114,7 @@ class Agent:
                 return Ticket(None, 0, done=True, lost=lost.reason)
         calls = [[pack(entry.solution) for entry in inputs] for inputs in flight.calls]
         job = Job(self.name, self._seed("job"), self.budget, calls, self.state.carried)
-        patience = max(WATCHDOG_SECONDS, WATCHDOG_BUDGETS * self.budget_seconds)
+        patience = patience_for(self.budget_seconds, self.heuristic.is_own, self.search.stop.time)
         return self.search.pool.submit(job, (flight.due - self._lead(), self.order), patience)
 
     def _lead(self) -> float:

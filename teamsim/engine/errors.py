@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_MOST_LISTED = 40
+
 
 class InputError(ValueError):
     """A file, an option or a team cannot be used. The message names the cause."""
@@ -14,9 +16,10 @@ class InputError(ValueError):
     @classmethod
     def unknown(cls, what: str, name: object, known: Iterable[str]) -> "InputError":
         choices = list(known)
-        if close := get_close_matches(str(name), choices, n=1, cutoff=0.75):
+        if close := get_close_matches(str(name)[:200], choices[:10_000], n=1, cutoff=0.75):
             return cls(f"unknown {what} {name!r}; did you mean {close[0]!r}?")
-        return cls(f"unknown {what} {name!r}; the choices are: {', '.join(choices) or 'none'}")
+        listed = ", ".join(choices[:_MOST_LISTED]) + (", …" if len(choices) > _MOST_LISTED else "")
+        return cls(f"unknown {what} {name!r}; the choices are: {listed or 'none'}")
 
 
 class Infeasible(ValueError):

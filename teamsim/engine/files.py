@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from teamsim.engine.errors import InputError
+from teamsim.engine.text import printable
 
 _PARTIAL = ".partial"
 
@@ -21,7 +22,8 @@ _PARTIAL = ".partial"
 def write_atomically(path: Path, content: str | bytes) -> None:
     partial = path.with_name(f".{path.name}{_PARTIAL}")
     try:
-        with partial.open("wb") as file:
+        partial.unlink(missing_ok=True)  # In someone else's folder it could be a link.
+        with partial.open("xb") as file:
             file.write(content.encode(errors="replace") if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
@@ -39,15 +41,17 @@ def json_text(document: Any) -> str:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     for row in itertools.chain([header], rows):
-        writer.writerow(
-            f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
-            for cell in row
-        )
+        writer.writerow(csv_cell(cell) if isinstance(cell, str) else cell for cell in row)
     return out.getvalue()
+
+
+def csv_cell(text: str) -> str:
+    """What a spreadsheet would take for a formula gets a leading apostrophe, and control characters are
+    spelled out."""
+    return "'" * bool(re.match(r"['\s]*[=+\-@]", text)) + printable(text)
 
 
 def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:
@@ -56,7 +60,7 @@ def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:
         document = json.loads(path.read_bytes())
     except (FileNotFoundError, NotADirectoryError):
         raise InputError.at(path.parent, None, f"this is not a {what}: it has no {path.name}") from None
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RecursionError) as error:
         raise InputError.at(path, None, f"it cannot be read: {error}") from None
     if not isinstance(document, dict) or not isinstance(document.get("format"), int):
         raise InputError.at(path, None, "it does not say its format")
@@ -66,9 +70,9 @@ def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:
 
 
 def new_folder(out: Path | None, label: str) -> Path:
-    """Create `out`, which must be new or empty, or else a folder under `runs/`. Raises OSError."""
+    """Create `out`, which must be new or unused, or else a folder under `runs/`. Raises OSError."""
     if out is not None:
-        if out.exists() and (not out.is_dir() or any(not _is_partial(each) for each in out.iterdir())):
+        if out.exists() and not (out.is_dir() and _is_unused(out)):
             raise InputError.at(
                 out, None, "it already exists, and is never overwritten; choose another --out"
             )
@@ -103,6 +107,12 @@ def owning(folder: Path) -> Iterator[None]:
         yield
     finally:
         os.close(descriptor)
+
+
+def _is_unused(folder: Path) -> bool:
+    """Empty, but for what a run leaves that is killed before it has begun."""
+    names = {each.name for each in folder.iterdir() if not _is_partial(each)}
+    return names in (set(), {"instance.bin"}, {"instance.bin", "team.toml"})
 
 
 def _is_partial(path: Path) -> bool:

@@ -61,13 +61,15 @@ class Heuristic:
     """Given the instance, why the heuristic cannot work on it, or None. Such a team is refused."""
     applies: Callable[[Any], bool] | None = None
     """Given the instance, whether there is anything for it to do. If not, it stands down."""
+    is_own: bool = False
+    """Whether it is a user's, which gets the instance's view instead of its model."""
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
         return self.function(*arguments, **parameters)
 
     @property
     def name(self) -> str:
-        return self.function.__name__.replace("_", "-")
+        return self.function.__name__.replace("_", "-").strip("<>")
 
     @property
     def summary(self) -> str:
@@ -81,7 +83,8 @@ class Heuristic:
     def parameters(self) -> dict[str, Any]:
         """The tunable parameters with their defaults."""
         extra = list(inspect.signature(self.function).parameters.values())[4:]
-        return {each.name: each.default for each in extra if each.name != "state"}
+        named = [each for each in extra if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+        return {each.name: each.default for each in named if each.name != "state"}
 
     @property
     def choices(self) -> dict[str, tuple[Any, ...]]:
@@ -95,7 +98,12 @@ class Heuristic:
         # The decorator hides the function's name from pickle, which would then copy it by value.
         module = inspect.getmodule(self.function)
         name = self.function.__name__
-        if module and module.__name__ != "__main__" and getattr(module, name, None) is self:
+        if (
+            module
+            and module.__name__ != "__main__"
+            and getattr(module, name, None) is self
+            and not self.is_own
+        ):
             return getattr, (module, name)
         return Heuristic, tuple(vars(self).values())
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from teamsim.engine.errors import Infeasible, InputError
 from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Instance, Problem, Solution
 from teamsim.engine.run_folder import RunFolder
-from teamsim.engine.text import Source, read_source
+from teamsim.engine.text import Source, is_file, read_source
 
 
 def read_instance(
@@ -26,16 +26,20 @@ def read_instance(
         if problem not in (None, owner.name):
             raise InputError(f"{path} is an instance of {owner.name}, not of {problem}")
         return parse_instance(Source(str(path)), owner.name, options)
-    if Path(path, "run.json").is_file():
+    if is_run(path):
         if options:
             raise InputError("instance options cannot change the instance of a run folder")
         return RunFolder(Path(path)).instance()
     return parse_instance(read_source(path, encoding), problem, options)
 
 
+def is_run(path: str | Path) -> bool:
+    return is_file(Path(path, "run.json"))
+
+
 def problem_of_name(name: str) -> Problem | None:
     """The problem that takes this for an instance in itself, rather than for a file."""
-    if ":" not in name or os.path.exists(name):  # noqa: PTH110 - Path.exists raises on a long name.
+    if ":" not in name or is_file(name):
         return None
     return next((each for each in plugins.problems() if name.lower().startswith(each.prefixes)), None)
 
@@ -63,14 +67,14 @@ def _recognise(source: Source) -> Problem:
 
 def read_solution(instance: Instance, path: str | Path, encoding: str | None = None) -> Solution:
     """The solution in a solution file, a `result.json` or a run folder. It may be infeasible."""
-    if Path(path, "run.json").is_file():
+    if is_run(path):
         path = Path(path, instance.solution_file)
     source = read_source(path, encoding)
-    if not source.text.lstrip().startswith("{"):
+    if not re.match(r'\s*\{\s*["}]', source.text):
         return as_solution(instance.read_solution(source))
     try:
         document = json.loads(source.text)
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise source.error(f"it is not valid JSON: {error}") from None
     return described_solution(instance, document.get("solution", document), source.name)
 
@@ -78,7 +82,9 @@ def read_solution(instance: Instance, path: str | Path, encoding: str | None = N
 def described_solution(instance: Instance, description: Any, origin: str) -> Solution:
     try:
         return as_solution(instance.solution_from(description))
-    except (KeyError, TypeError):
+    except Infeasible:
+        raise
+    except (KeyError, TypeError, ValueError):
         raise InputError.at(origin, None, f"it holds no {instance.problem} solution") from None
 
 

@@ -1,7 +1,9 @@
 """One job: calls of one heuristic on a batch of inputs, as a worker carries them out."""
 
 import hashlib
+import math
 import time
+import traceback
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -71,6 +73,7 @@ class JobRunner:
 
     def __init__(self, instance: Instance, team: Team) -> None:
         self._model = instance.model
+        self._view = instance.view if any(each.is_own for each in team.heuristics.values()) else None
         self._instance_type = type(instance)
         self._recipes = {
             name: Recipe(
@@ -83,7 +86,7 @@ class JobRunner:
         """Run calls until the budget is spent. Each call may use the whole budget, so that none is
         cut short by the one before it."""
         heuristic, parameters, has_state = self._recipes[job.agent]
-        rng = np.random.default_rng(job.seed)
+        rng, given = np.random.default_rng(job.seed), self._view if heuristic.is_own else self._model
         report = Report()
         try:
             if has_state:
@@ -93,7 +96,7 @@ class JobRunner:
             while report.calls < len(job.calls) and report.steps < job.budget:
                 budget = Budget.of(job.budget)
                 inputs = tuple(map(unpack, job.calls[report.calls]))
-                returned = heuristic.function(self._model, inputs, rng, budget, **parameters)
+                returned = heuristic.function(given, inputs, rng, budget, **parameters)
                 spent = int(budget.spent[0])
                 for each in _items_in(returned):
                     if isinstance(each, Bound):
@@ -114,16 +117,27 @@ class JobRunner:
         except Infeasible as error:
             return Report(failure=f"it returned an invalid solution: {error}")
         except (Exception, SystemExit) as error:
-            return Report(failure=f"it raised {type(error).__name__}: {str(error).strip()[:300]}")
+            return Report(failure=_blame(error, heuristic))
         return report
 
     def _output(self, heuristic: Heuristic, call: int, solution: Solution, finished: bool) -> Output:
         value = 0.0
         if heuristic.gives == COMPLETE:
             solution, value = self._instance_type.evaluate(self._model, solution)
-            value = value.item() if isinstance(value, np.generic) else value
+            value = plain_number(value)
         packed = pack(np.asarray(solution, np.int32))
         return Output(call, packed, value, key_of(packed), finished)
+
+
+def _blame(error: BaseException, heuristic: Heuristic) -> str:
+    code = getattr(heuristic.function, "__code__", None)
+    frames = [
+        each
+        for each in traceback.extract_tb(error.__traceback__)
+        if code and each.filename == code.co_filename
+    ]
+    place = f" (line {frames[-1].lineno}, in {frames[-1].name})" if frames else ""
+    return f"it raised {type(error).__name__}: {' '.join(str(error).split())[:300]}{place}"
 
 
 def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:
@@ -132,18 +146,31 @@ def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:
     return {key: float(value) if type(defaults[key]) is float else value for key, value in parameters.items()}
 
 
+def plain_number(value: Any) -> float:
+    """An objective as Python's own int or float, which JSON can hold."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if not math.isfinite(value):
+        raise Infeasible(f"its objective is {value}")
+    return value
+
+
 def _items_in(returned: Any) -> list[Any]:
     if returned is None:
         return []
     is_several = isinstance(returned, list | tuple) and not (returned and np.isscalar(returned[0]))
-    return list(returned) if is_several else [returned]
+    return [each for each in returned if each is not None] if is_several else [returned]
 
 
 def as_solution(items: Any) -> Solution:
     """A read-only copy with the type that kernels are compiled for."""
-    array = np.asarray(items)
+    try:
+        array = np.asarray(items)
+    except ValueError:
+        raise Infeasible("it is not an array of 32-bit integers") from None
     if array.dtype != np.int32:
-        if array.size and (array.dtype.kind not in "biu" or np.abs(array).max() >= 2**31):
+        if array.size and (
+            array.dtype.kind not in "biu" or not -(2**31) <= int(array.min()) <= int(array.max()) < 2**31
+        ):
             raise Infeasible("it is not an array of 32-bit integers")
         array = array.astype(np.int32)
     return unpack(pack(array))

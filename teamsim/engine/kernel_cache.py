@@ -2,9 +2,11 @@
 
 import fcntl
 import os
+import pickle
 import sys
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -47,18 +49,41 @@ def attach_cache(dispatcher: Any, key: str) -> None:
 @contextmanager
 def _locked(path: Path, name: str) -> Iterator[None]:
     """Locks are taken in one order, numba's and then from caller to callee, so they cannot deadlock."""
-    with global_compiler_lock, path.open("a") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            _begin(name)
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            _end()
+    with global_compiler_lock, ExitStack() as stack:
+        # The cache may be deleted at any time, and some file systems have no locks.
+        with suppress(OSError):
+            lock = stack.enter_context(path.open("a"))
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                _begin(name)
+                fcntl.flock(lock, fcntl.LOCK_EX)
+                _end()
+            for leftover in path.parent.glob("*/*.tmp.*"):
+                leftover.unlink()
         yield
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
+    """Machine code with one wrong bit would load, and then crash or give wrong answers."""
+
+    def _dump(self, content: Any) -> bytes:
+        data = super()._dump(content)
+        return data + zlib.crc32(data).to_bytes(4)
+
+    def _load_data(self, name: str) -> Any:
+        data = Path(self._data_path(name)).read_bytes()
+        if zlib.crc32(data[:-4]).to_bytes(4) != data[-4:]:
+            raise ValueError("the checksum is wrong")
+        return pickle.loads(data)
 
 
 class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
     """A damaged entry is compiled again, and a full disk costs only the caching."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _CheckedFiles
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.heuristic import Heuristic
+from teamsim.engine.own_agents import as_heuristic
 from teamsim.engine.problem import Problem
 
 Item = TypeVar("Item")
@@ -49,7 +50,7 @@ def _agent_packages(problem: str) -> list[ModuleType]:
 
 
 def heuristics(problem: str) -> dict[str, Heuristic]:
-    found = (each for package in _agent_packages(problem) for each in package.HEURISTICS)
+    found = (as_heuristic(each) for package in _agent_packages(problem) for each in package.HEURISTICS)
     return _by_name("agent", ((each.name, each) for each in found))
 
 

@@ -18,11 +18,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import Any, Self
+from typing import IO, Any, Self
 
 from teamsim.engine.errors import RunError
 from teamsim.engine.stop import whole_number
-from teamsim.engine.worker import CompileWatch, write_shared
+from teamsim.engine.watchdog import Overdue, alarm, overdue_reason
+from teamsim.engine.worker import CompileWatch, pickled, write_shared
 
 Runner = Callable[[Any, Callable[[], float]], Any]
 """Carries out a task. Its second argument tells the CPU seconds spent compiling so far."""
@@ -30,6 +31,8 @@ Runner = Callable[[Any, Callable[[], float]], Any]
 MOST_ATTEMPTS = 3
 MOST_WORKERS = 256
 
+_NO_FILE = -1
+_STARTING_SECONDS = 120
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -64,7 +67,7 @@ class _Worker:
         with theirs:
             self.process = subprocess.Popen(
                 [sys.executable, "-c", program],
-                pass_fds=(theirs.fileno(), shared),
+                pass_fds=[each for each in (theirs.fileno(), shared) if each != _NO_FILE],
                 stdin=subprocess.DEVNULL,
                 stdout=2,  # What an agent prints must not end up in --json output.
                 env=os.environ | _ONE_THREAD,
@@ -74,6 +77,12 @@ class _Worker:
         self.ticket: Ticket | None = None
         self.priority: Any = None
         self.since = 0.0
+        self.is_ready = False
+
+    def send(self, message: object) -> None:
+        # If the worker is dead, its end of file reaches the pool, which deals with it.
+        with suppress(ConnectionError):
+            self.connection.send_bytes(pickle.dumps(message, protocol=5))
 
     def end(self) -> None:
         self.process.kill()
@@ -100,8 +109,12 @@ class Pool:
         self._news = asyncio.Event()
         self._runner: Runner | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
-        # A file with no name cannot be left behind, however the run ends.
-        self._shared = tempfile.TemporaryFile() if workers else None  # noqa: SIM115
+        self._broken: str | None = None
+        self._unshared: bytes | None = None
+        self._shared: IO[bytes] | None = None
+        with suppress(OSError):
+            # A file with no name cannot be left behind, however the run ends.
+            self._shared = tempfile.TemporaryFile() if workers else None  # noqa: SIM115
         self._workers = [self._start_worker() for _ in range(workers)]
 
     def __enter__(self) -> Self:
@@ -117,19 +130,23 @@ class Pool:
         while self._workers:
             self._retire(self._workers[0])
         if self._shared:
-            self._shared.close()
+            with suppress(OSError):
+                self._shared.close()
 
     def load(self, runner: Runner) -> None:
         self._runner = runner
         self._loop = asyncio.get_running_loop()
-        if self._shared:
-            try:
-                write_shared(self._shared, runner)
-            except OSError as error:
-                cause = f"cannot write to {tempfile.gettempdir()} ({error.strerror})"
-                raise RunError(f"{cause}; set TMPDIR, or use --workers 0") from None
+        if self.size and not self._share(runner):
+            self._unshared = pickled(runner)  # With no disk to be had, each worker gets a copy.
         for worker in self._workers:
             self._listen(worker)
+
+    def _share(self, runner: Runner) -> bool:
+        if self._shared is not None:
+            with suppress(OSError):
+                write_shared(self._shared, runner)
+                return True
+        return False
 
     def submit(self, task: Any, priority: Any, patience: float = float("inf")) -> Ticket:
         ticket = Ticket(task, patience)
@@ -146,7 +163,16 @@ class Pool:
         timer = asyncio.get_running_loop().call_later(timeout, self._news.set)
         await self._news.wait()
         timer.cancel()
+        if self._broken:
+            raise RunError(
+                f"a worker cannot load the team or the instance ({self._broken}); try with 0 workers"
+            )
         self._end_hanging()
+
+    def running(self) -> list[tuple[Any, float]]:
+        """The tasks that workers are at, apart from compiling, each with its seconds so far."""
+        busy = [each for each in self._workers if each.is_ready and each not in self.compiling]
+        return [(each.ticket.task, time.monotonic() - each.since) for each in busy if each.ticket]
 
     def compile_seconds(self) -> float:
         """The wall time during which some worker was compiling."""
@@ -172,27 +198,29 @@ class Pool:
     def _run_here(self, ticket: Ticket) -> None:
         runner = self._runner
         assert runner is not None
-        ticket.result = self.call_here(lambda: runner(ticket.task, self._own_watch.seconds))
+        try:
+            with alarm(ticket.patience, self.compile_seconds):
+                ticket.result = self.call_here(lambda: runner(ticket.task, self._own_watch.seconds))
+        except Overdue:
+            ticket.lost = overdue_reason(ticket.patience)
         ticket.done = True
 
     def _start_worker(self) -> _Worker:
-        assert self._shared is not None
-        return _Worker(self._shared.fileno())
+        return _Worker(self._shared.fileno() if self._shared else _NO_FILE)
 
     def _listen(self, worker: _Worker) -> None:
         assert self._loop is not None
         self._loop.add_reader(worker.connection.fileno(), self._receive, worker)
         # uvloop has just made it non-blocking, which would break a long message in two.
         os.set_blocking(worker.connection.fileno(), True)
+        worker.send((sys.path, self._unshared))
 
     def _dispatch(self) -> None:
         for worker in self._workers:
             if worker.ticket is None and self._waiting:
                 worker.priority, _, worker.ticket = heapq.heappop(self._waiting)
                 worker.since = time.monotonic()
-                # If the worker is dead, its end of file reaches _receive, which deals with it.
-                with suppress(ConnectionError):
-                    worker.connection.send_bytes(pickle.dumps(worker.ticket.task, protocol=5))
+                worker.send(worker.ticket.task)
 
     def _receive(self, worker: _Worker) -> None:
         try:
@@ -200,15 +228,17 @@ class Pool:
         except (EOFError, OSError):
             self._replace_dead(worker)
             return
-        if kind == "compiling":
-            worker.since = time.monotonic()
+        if kind == "broken":
+            self._broken = content
+        elif kind != "done":
+            worker.since, worker.is_ready = time.monotonic(), True
             self._note_compiling(worker, content)
-            return
-        assert worker.ticket is not None
-        worker.ticket.result, worker.ticket.done = content, True
-        worker.ticket = None
-        self._dispatch()
-        self._news.set()
+        else:
+            assert worker.ticket is not None
+            worker.ticket.result, worker.ticket.done = content, True
+            worker.ticket = None
+            self._dispatch()
+            self._news.set()
 
     def _note_compiling(self, who: object, name: str | None) -> None:
         self._compile_seconds, self._compiling_since = self.compile_seconds(), time.monotonic()
@@ -233,10 +263,13 @@ class Pool:
         now = time.monotonic()
         for worker in self._workers.copy():
             ticket = worker.ticket
-            is_overdue = ticket and worker not in self.compiling and now - worker.since > ticket.patience
+            grace = 0 if worker.is_ready else _STARTING_SECONDS
+            is_overdue = (
+                ticket and worker not in self.compiling and now - worker.since > ticket.patience + grace
+            )
             # If this process was suspended, the answer may have been waiting all along.
             if ticket and is_overdue and not worker.connection.poll():
-                ticket.done, ticket.lost = True, f"a job did not end within {ticket.patience:g} s"
+                ticket.done, ticket.lost = True, overdue_reason(ticket.patience)
                 self._replace(worker)
 
     def _replace(self, worker: _Worker) -> None:

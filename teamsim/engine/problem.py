@@ -1,18 +1,27 @@
 """What the engine needs to know about a problem. Every problem minimises."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from teamsim.engine.text import Source
 
 Array = NDArray[Any]
 Solution = NDArray[np.int32]
 """Solutions, complete or partial, are arrays of 32-bit integers. Their meaning is the problem's own."""
+
+
+def frozen(values: ArrayLike, dtype: DTypeLike) -> Array:
+    """A read-only view. numba compiles anew for each mix of writable and read-only arrays, so models keep
+    to one."""
+    array: Array = np.ascontiguousarray(values, dtype).view()
+    array.flags.writeable = False
+    return array
 
 
 class Drawing(NamedTuple):
@@ -39,7 +48,6 @@ class Instance(ABC):
     """
 
     problem: ClassVar[str]
-    solution_file: ClassVar[str] = "best.txt"
     trivial_bound: ClassVar[float | None] = None
     """What no objective can be below."""
 
@@ -53,9 +61,24 @@ class Instance(ABC):
         """The n that memory sizes and job budgets follow."""
 
     @property
+    def solution_file(self) -> str:
+        """The name of the file that `format_solution` fills."""
+        return "best.json"
+
+    @property
     def model(self) -> Any:
-        """What heuristics are given as their instance. It is sent to each worker once."""
+        """What the evaluator and the built-in heuristics work on. It is sent to each worker once."""
         return self
+
+    @property
+    def view(self) -> Any:
+        """What users' agents are given as their instance. Unlike the model, it stays the same in later
+        releases."""
+        values = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
+        arrays: dict[str, Any] = {
+            key: frozen(each, each.dtype) for key, each in values.items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **arrays)
 
     @abstractmethod
     def objective(self, solution: Solution) -> float:
@@ -74,24 +97,33 @@ class Instance(ABC):
         return value
 
     def to_lower_bound(self, value: float) -> float:
-        """The same for a bound, erring downwards."""
+        """The same for a bound, erring downwards. Infinity says that there is no solution."""
         return self.to_objective(value)
 
-    @abstractmethod
     def describe(self, solution: Solution) -> dict[str, Any]:
         """The solution for JSON, in the input's own names."""
+        return {"values": solution.tolist()}
 
-    @abstractmethod
-    def format_solution(self, solution: Solution) -> str:
-        """The text of a solution file."""
-
-    @abstractmethod
-    def read_solution(self, source: Source) -> Solution:
-        """Parse a solution file. Raises InputError if it is malformed, and may raise Infeasible."""
-
-    @abstractmethod
     def solution_from(self, description: Mapping[str, Any]) -> Solution:
         """The inverse of `describe`."""
+        return np.array(description["values"])
+
+    def format_solution(self, solution: Solution) -> str:
+        """The text of a solution file."""
+        return json.dumps(self.describe(solution)) + "\n"
+
+    def read_solution(self, source: Source) -> Solution:
+        """Parse a solution file that is not JSON. Raises InputError if it is malformed, and may raise
+        Infeasible."""
+        raise source.error(f"a {self.problem} solution must be in JSON")
+
+    def solution_files(self, solution: Solution) -> dict[str, str]:
+        """What a run folder gets, by name."""
+        return {self.solution_file: self.format_solution(solution)}
+
+    def remarks(self, solution: Solution) -> list[str]:
+        """Why a result that may surprise is as it is."""
+        return []
 
     def distance(self, first: Solution, second: Solution) -> float:
         """How different two solutions are, from 0 to 1."""

@@ -1,14 +1,23 @@
 """What a run gives back. Its fields are those of `result.json`."""
 
-from dataclasses import asdict, dataclass, fields
-from typing import TYPE_CHECKING, Any
+from dataclasses import InitVar, asdict, dataclass, fields
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from teamsim.engine.credit import Improvement
 from teamsim.engine.heuristic import STEPS_PER_SECOND
+from teamsim.engine.job import plain_number
+from teamsim.engine.problem import Instance, Solution
 
 if TYPE_CHECKING:
     from teamsim.engine.search import Search
 
 RESULT_FORMAT = 1
+
+
+class Course(NamedTuple):
+    instance: Instance
+    solution: Solution
+    history: list[Improvement]
 
 
 class Subscriptable:
@@ -54,6 +63,11 @@ class Result(Subscriptable):
     run_dir: str | None
     agents: list[AgentResult]
     notes: list[str]
+    course: InitVar[Course | None] = None
+    """For `plot` alone. It is no field, so the fields stay those of the JSON document."""
+
+    def __post_init__(self, course: Course | None) -> None:
+        vars(self)["course"] = course
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""
@@ -85,12 +99,17 @@ def result_of(search: "Search", stop: str) -> Result:
     """The best solution is checked once more from the input data."""
     instance, state, best = search.instance, search.state, search.state.best
     benched = [f"{name} was benched: {each.benched}" for name, each in state.tallies.items() if each.benched]
+    remarks = [] if best is None else instance.remarks(best.solution)
+    stuck = [
+        f"{name} held up the others: its job had not ended after {seconds:.1f} s"
+        for name, seconds in search.overdue_jobs()
+    ]
     return Result(
         problem=instance.problem,
         instance=instance.name,
         team=search.team.name,
         seed=search.seed,
-        objective=None if best is None else instance.objective(best.solution),
+        objective=None if best is None else plain_number(instance.objective(best.solution)),
         lower_bound=search.lower_bound,
         solution=None if best is None else instance.describe(best.solution),
         stop=stop,
@@ -101,5 +120,6 @@ def result_of(search: "Search", stop: str) -> Result:
         digest=state.digest.hex(),
         run_dir=None,
         agents=agent_results(search),
-        notes=[*instance.notes, *search.team.notes, *benched],
+        notes=[*instance.notes, *remarks, *search.team.notes, *benched, *stuck],
+        course=None if best is None else Course(instance, best.solution, state.ledger.history),
     )

@@ -25,7 +25,7 @@ from teamsim.engine.state import Checkpoint
 from teamsim.engine.stop import StopRule
 from teamsim.engine.table import split_rows
 from teamsim.engine.team import TeamSpec
-from teamsim.engine.team_file import format_team, parse_team
+from teamsim.engine.team_syntax import format_team, parse_team
 from teamsim.engine.text import read_source
 
 RUN_FORMAT = 1
@@ -188,7 +188,7 @@ def _progress_files(search: Search) -> dict[str, str | bytes]:
     checkpoint = codec.encode(search.checkpoint())
     files: dict[str, str | bytes] = {}
     if best is not None:
-        files[search.instance.solution_file] = search.instance.format_solution(best.solution)
+        files |= search.instance.solution_files(best.solution)
     files["history.csv"] = csv_text(header, rows)
     files["checkpoint.bin"] = zlib.crc32(checkpoint).to_bytes(4) + checkpoint
     return files

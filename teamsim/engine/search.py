@@ -2,6 +2,7 @@
 
 import asyncio
 import hashlib
+import math
 import time
 from collections.abc import Callable, Sequence
 from random import Random
@@ -9,17 +10,21 @@ from random import Random
 from teamsim.engine.agent import Agent
 from teamsim.engine.clock import Clock
 from teamsim.engine.credit import Improvement, Ledger
-from teamsim.engine.errors import Infeasible, RunError
+from teamsim.engine.errors import Infeasible, InputError, RunError
 from teamsim.engine.heuristic import COMPLETE, STEPS_PER_SECOND
-from teamsim.engine.job import JobRunner, Output, Report, as_solution, key_of, pack, unpack
+from teamsim.engine.job import JobRunner, Output, Report, as_solution, key_of, pack, plain_number, unpack
 from teamsim.engine.memory import Entry, RankedMemory, build_memory
 from teamsim.engine.pool import Pool
 from teamsim.engine.problem import Instance, Solution
 from teamsim.engine.state import Checkpoint, CopyState, LostJob, RunState, Tally
 from teamsim.engine.stop import Interrupt, StopRule
 from teamsim.engine.team import WARM_START, Team
+from teamsim.engine.watchdog import WATCHDOG_BUDGETS
 
 POLL_SECONDS = 0.02
+OVERDUE_SECONDS = 0.5
+FIRST_SOLUTION_WORK = 10.0
+"""A run without a valid solution goes on past its limits until it has done this much work."""
 OPTIMALITY_TOLERANCE = 2e-9
 """How near a bound must come to a decimal objective, in proportion. An integer one it must reach."""
 
@@ -56,6 +61,7 @@ class Search:
         self.state = _first_state(team, warm_start=start is not None)
         self._began = time.monotonic() if began is None else began
         self._earlier_seconds = 0.0
+        self._latest_fault: str | None = None
         self._start = start if checkpoint is None else None
         if checkpoint is not None:
             self._restore(checkpoint)
@@ -113,6 +119,7 @@ class Search:
                 tasks.append(asyncio.create_task(agent.work()))
                 await self.clock.start(tasks[-1])
             await self.clock.settle()
+            observe()
             while not (reason := self._reason_to_stop(interrupt)):
                 ticket = self.clock.next_ticket
                 await (self.clock.advance() if ticket and ticket.done else self.pool.progress(POLL_SECONDS))
@@ -152,6 +159,14 @@ class Search:
         if isinstance(agent.target, RankedMemory) and any(each.refills(agent.target) for each in self.agents):
             agent.target.count_job(state.entries_made + 1, self.instance.size)
 
+    def overdue_jobs(self) -> list[tuple[str, float]]:
+        """The agents whose jobs have run far past their budgets, and for how many seconds."""
+        return [
+            (job.agent, seconds)
+            for job, seconds in self.pool.running()
+            if seconds > max(OVERDUE_SECONDS, WATCHDOG_BUDGETS * job.budget / STEPS_PER_SECOND)
+        ]
+
     def checkpoint(self) -> Checkpoint:
         memories = {name: memory.entries for name, memory in self.memories.items()}
         epochs = {name: memory.epoch for name, memory in self.memories.items()}
@@ -175,6 +190,7 @@ class Search:
     def _warm_start(self, start: Solution) -> None:
         solution, value = self.pool.call_here(lambda: self.instance.evaluate(self.instance.model, start))
         packed = pack(as_solution(solution))
+        value = plain_number(value)
         tally = self.state.tallies[WARM_START]
         for memory in self.memories.values():
             if isinstance(memory, RankedMemory):
@@ -203,8 +219,9 @@ class Search:
         if state.best is not None and entry.value >= state.best.value:
             return
         try:
-            objective = self.instance.objective(entry.solution)
-        except Infeasible:
+            objective = plain_number(self.instance.objective(entry.solution))
+        except Infeasible as error:
+            self._latest_fault = str(error)
             return
         if self.objective is None or objective < self.objective:
             state.best = entry
@@ -227,16 +244,24 @@ class Search:
             return "interrupted"
         idle = self.clock.next_ticket is None
         if self.objective is None:
-            if idle:
-                benched = [
-                    f"; {name}: {each.benched}" for name, each in self.state.tallies.items() if each.benched
-                ]
-                raise RunError("the team found no valid solution" + "".join(benched))
-            return None  # No limit stops a run that has nothing to show.
+            self._check_hope(idle)
+            return None
         if self.is_optimal:
             return "optimal"
         reason = self.stop.reached(self.elapsed, self.state.iterations, self.work, self.objective)
         return reason or ("exhausted" if idle else None)
+
+    def _check_hope(self, idle: bool) -> None:
+        """Raise an error if a run that has nothing to show is to give up."""
+        if self.state.lower_bound == math.inf:
+            raise InputError(f"{self.instance.name} has no valid solution: the lower bound proves it")
+        is_over = self.stop.reached(self.elapsed, self.state.iterations, self.work, math.inf)
+        if idle or (is_over and self.work >= FIRST_SOLUTION_WORK):
+            causes = [
+                f"; {name}: {each.benched}" for name, each in self.state.tallies.items() if each.benched
+            ]
+            causes += [f"; in the latest try, {self._latest_fault}"] if self._latest_fault else []
+            raise RunError("the team found no valid solution" + "".join(causes))
 
 
 def _first_state(team: Team, warm_start: bool) -> RunState:

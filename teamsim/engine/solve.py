@@ -1,6 +1,6 @@
 """`teamsim.solve`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from time import monotonic
@@ -11,15 +11,17 @@ from teamsim.engine.inputs import read_instance, read_start
 from teamsim.engine.launch import Launcher
 from teamsim.engine.pool import Pool, worker_count
 from teamsim.engine.problem import Instance
+from teamsim.engine.progress import Progress, Reporter
 from teamsim.engine.result import Result
-from teamsim.engine.stop import StopRule
-from teamsim.engine.team_file import load_team
+from teamsim.engine.stop import Interrupt, StopRule
+from teamsim.engine.team_file import Functions, TeamGiven, load_team_with
 
 
 def solve(
     instance: Instance | str | PathLike[str],
     *,
-    team: str | PathLike[str] = "default",
+    team: TeamGiven = "default",
+    agents: Functions = (),
     without: Iterable[str] = (),
     seed: int = 0,
     time: float | None = None,
@@ -32,6 +34,7 @@ def solve(
     options: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     out: str | PathLike[str] | None = None,
+    callback: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Solve an instance with a team. The arguments are those of `teamsim run`.
 
@@ -40,20 +43,27 @@ def solve(
     options, such as `{"min_prize": "50%", "root": 1}`. `start` is a solution file, or the `solution`
     of an earlier result. A run folder is written only if `out` is given.
 
+    `team` may also be a dict with the content of a team file, and `agents` adds functions of your own to
+    it. `callback` is told of each new best, and stops the run by returning True.
+
     Raises InputError for input that cannot be used, and RunError if the team finds no solution.
     """
     began = monotonic()
     stop = StopRule.of(time, iterations, work, target)
     with Pool(worker_count(workers)) as pool:
+        if not isinstance(instance, Instance | str | PathLike):
+            raise InputError("solve takes a file, or an instance such as teamsim.pctsp(points=...) builds")
         if not isinstance(instance, Instance):
             instance = read_instance(Path(instance), problem, options, encoding)
         elif options:
             raise InputError("instance options apply to files; this instance is already built")
         left_out = [without] if isinstance(without, str) else without
-        chosen = load_team(Path(team), instance.problem).without(left_out, warm_start=start is not None)
+        chosen = load_team_with(team, agents, instance).without(left_out, warm_start=start is not None)
         if start is not None and not isinstance(start, Mapping):
             start = Path(start)
         first = None if start is None else read_start(instance, start, encoding)
-        return Launcher(pool, began).run(
+        interrupt = Interrupt()
+        observers = [] if callback is None else [Reporter(callback, interrupt)]
+        return Launcher(pool, began, observers, interrupt).run(
             instance, chosen, seed, stop, first, None if out is None else Path(out)
         )

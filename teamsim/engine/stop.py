@@ -87,5 +87,8 @@ class Interrupt:
             for number, handler in before.items():
                 signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
+    def request(self) -> None:
+        self._handle(signal.SIGINT, None)
+
     def _handle(self, number: int, frame: object) -> None:
         self.signal = self.signal or number

@@ -2,14 +2,20 @@
 
 import csv
 import io
+import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
-from teamsim.engine.text import Source, is_number
+from teamsim.engine.errors import InputError
+from teamsim.engine.text import MAYBE_THOUSANDS, Source, is_number
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 20
+_END = "\uffff"
+MOST_ROWS = 1_000_000
 
 
 class Row(NamedTuple):
@@ -37,18 +43,25 @@ class Table(NamedTuple):
 
 
 def column_name(text: str) -> str:
-    return re.sub(r"[\s-]+", "_", text.strip().lower())
+    """A unit in brackets, or a `#` that makes the header a comment, is no part of the name."""
+    return re.sub(r"[\s-]+", "_", re.sub(r"[(\[][^(\[]*[)\]]$", "", text).strip("#: ").lower())
 
 
 def split_rows(source: Source, delimiter: str) -> Iterator[Row]:
     """The rows that are not blank, with their cells trimmed."""
-    reader = csv.reader(io.StringIO(source.text), delimiter=delimiter, skipinitialspace=True)
-    try:
+    # A quotation that is never closed takes in the end mark too.
+    lines = itertools.chain(io.StringIO(source.text), [_END])
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
+    with suppress(csv.Error):
         for cells in reader:
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                break
             if any(trimmed := [cell.strip() for cell in cells]):
-                yield Row(reader.line_num, trimmed)
-    except csv.Error as error:
-        raise source.error(f"{error}; is a quotation mark not closed?", reader.line_num) from None
+                yield Row(line, trimmed)
+            line = reader.line_num + 1
+    raise source.error("a quotation mark is not closed", line)
 
 
 def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> tuple[str, int] | None:
@@ -56,11 +69,12 @@ def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> tuple
     top = source._replace(text=source.text[:65536])
     found = []
     for delimiter in _DELIMITERS:
-        for _, row in zip(range(_MOST_TITLE_ROWS), split_rows(top, delimiter), strict=False):
-            if is_header([column_name(cell) for cell in row.cells]):
-                found.append((-len(row.cells), row.line, delimiter))
-                break
-    return (min(found)[2], min(found)[1]) if found else None
+        with suppress(InputError):
+            for row in itertools.islice(split_rows(top, delimiter), _MOST_TITLE_ROWS):
+                if is_header([column_name(cell[:100]) for cell in row.cells]):
+                    found.append((-len(row.cells), row.line, _DELIMITERS.index(delimiter)))
+                    break
+    return (_DELIMITERS[min(found)[2]], min(found)[1]) if found else None
 
 
 def read_table(source: Source, is_header: Callable[[list[str]], bool], expected: str) -> Table:
@@ -68,15 +82,21 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
     if found is None:
         raise source.error(f"no header row was found; expected {expected}")
     delimiter, line = found
+    if source.text.count("\n") > 2 * MOST_ROWS + _MOST_TITLE_ROWS:
+        raise source.error(f"it has more rows than the limit of {MOST_ROWS:,}")
     first, *rows = (row for row in split_rows(source, delimiter) if row.line >= line)
-    header = [column_name(cell) for cell in first.cells]
-    for name in filter(None, header):
-        if header.count(name) > 1:
+    header = [column_name(cell[:100]) for cell in first.cells]
+    while not header[-1]:
+        header.pop()
+    for name, count in Counter(filter(None, header)).items():
+        if count > 1:
             raise source.error(f"the column {name} is given twice", line)
     for row in rows:
         if any(row.cells[len(header) :]):
             cause = f"this row has more cells than the header; put quotes round a cell with {delimiter!r}"
             raise source.error(cause, row.line)
+        if any("\n" in cell and cell.count(delimiter) >= len(header) - 1 for cell in row.cells):
+            raise source.error("a quotation mark here takes in the rows below; is it not closed?", row.line)
     return Table(
         source,
         delimiter,
@@ -85,15 +105,12 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
     )
 
 
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-
-
 def parse_numbers(
     source: Source, what: str, lines: list[int], cells: list[str], delimiter: str
 ) -> list[float | None]:
     """Numbers that share one decimal mark. A mark that may as well separate thousands is refused,
     unless another cell settles the matter."""
-    cells = [cell.replace("\u2212", "-") for cell in cells]
+    cells = [cell.replace("\u2212", "-").replace("\u221e", "inf") for cell in cells]
     marked = {
         mark: [(line, cell) for line, cell in zip(lines, cells, strict=True) if mark in cell] for mark in ".,"
     }
@@ -104,7 +121,7 @@ def parse_numbers(
         )
     # Where semicolons delimit, the point is the unusual mark. Elsewhere the comma is.
     unusual = marked["." if delimiter == ";" else ","]
-    if unusual and all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in unusual):
+    if unusual and all(MAYBE_THOUSANDS.fullmatch(cell) for _, cell in unusual):
         line, cell = unusual[0]
         advice = f"write {cell.replace(',', '').replace('.', '')} or {cell}0"
         raise source.error(f"{what}: {cell!r} may be thousands or a decimal; {advice}", line)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from inspect import Parameter
 from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct, field, structs
@@ -45,6 +46,8 @@ class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
 class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     function: str | None = None
     """By default, the agent's name."""
+    checksum: str | None = None
+    """Of a user's code, so that a stored team knows when that has changed."""
     reads: str | None = None
     writes: str
     parameters: dict[str, Any] = field(default_factory=dict)
@@ -202,7 +205,9 @@ class Team:
                         f"{name} uses {memory} for {kind}, and others use it for {kinds[memory]}"
                     )
         if not any(self.spec.memories[name].kind == "ranked" for name in self._filled_memories(warm_start)):
-            raise InputError("nobody makes a first solution; it needs an initialiser or a warm start")
+            raise InputError(
+                "nobody makes a first solution; it needs an initialiser (with no inputs) or a warm start"
+            )
         for name, reason in self._idle_members(warm_start).items():
             raise InputError(f"{name} can do nothing, because {reason}")
 
@@ -214,6 +219,9 @@ def _check_choice(what: str, name: str, known: Iterable[str]) -> None:
 
 def _check_parameters(agent: str, given: dict[str, Any], heuristic: Heuristic) -> None:
     defaults = heuristic.parameters
+    for key, default in defaults.items():
+        if default is Parameter.empty and key not in given:
+            raise InputError(f"the parameter {key} of {agent} has no default, and needs a value")
     for key, value in given.items():
         _check_choice(f"parameter of {agent}:", key, defaults)
         expected = type(defaults[key])

@@ -1,33 +1,42 @@
-"""Reads and writes team files, and finds the functions that they name."""
+"""Loads a team from its name, its file or a table, and finds the functions that it names."""
 
 import dataclasses
-import tomllib
+import os
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import msgspec
-import tomli_w
+from msgspec import structs
 
 from teamsim.engine import plugins
 from teamsim.engine.errors import InputError
-from teamsim.engine.team import TEAM_FORMAT, AgentSpec, MemorySpec, Team, TeamSpec
-from teamsim.engine.text import Source, read_source
+from teamsim.engine.heuristic import Heuristic
+from teamsim.engine.own_agents import Loader, as_heuristic, origin
+from teamsim.engine.problem import Instance
+from teamsim.engine.team import AgentSpec, MemorySpec, Team, TeamSpec
+from teamsim.engine.team_syntax import GROUPS, in_its_own_case, read_team_table, team_from_table, tidied
+from teamsim.engine.text import is_file, read_source
 
-_TABLES = {"memories": MemorySpec, "initialisers": AgentSpec, "agents": AgentSpec}
+TeamGiven = str | os.PathLike[str] | Mapping[str, Any]
+Functions = Iterable[Callable[..., Any]] | Mapping[str, Callable[..., Any]]
 
 
-def load_team(name_or_file: str | Path, problem: str) -> Team:
-    """An installed team by its name, or the team in a file."""
+def load_team(given: TeamGiven, problem: str) -> Team:
+    """An installed team by its name, the team in a file, or one in a table like a file's, in which a
+    `function` may be the function itself."""
+    if isinstance(given, Mapping):
+        return _from_table(tidied(dict(given)), problem, Path())
     installed = plugins.teams(problem)
-    path = installed.get(str(name_or_file), Path(name_or_file))
-    if not path.exists() and not path.suffix:
-        raise InputError.unknown("team", str(name_or_file), installed)
+    path = installed.get(str(given), Path(given))
+    if not is_file(path) and len(path.parts) <= 1 and not path.suffix:
+        raise InputError.unknown("team", str(given), installed)
     source = read_source(path)
-    spec = parse_team(source)
+    table = read_team_table(source)
     try:
-        return dataclasses.replace(resolve_team(spec, problem), notes=source.notes)
+        team = _from_table(table, problem, path.parent)
     except InputError as error:
-        raise InputError.at(name_or_file, None, str(error)) from None
+        raise InputError.at(given, None, str(error)) from None
+    return dataclasses.replace(team, notes=(*source.notes, *team.notes))
 
 
 def load_bound_method(method: str, problem: str) -> Team:
@@ -37,66 +46,97 @@ def load_bound_method(method: str, problem: str) -> Team:
     return load_team(methods[method.lower()], problem)
 
 
-def parse_team(source: Source) -> TeamSpec:
-    """The team as data. This runs none of the code that it names."""
-    try:
-        return team_from_table({"name": source.stem} | tomllib.loads(source.text))
-    except (tomllib.TOMLDecodeError, InputError) as error:
-        raise source.error(str(error)) from None
+def load_team_with(given: TeamGiven, functions: Functions, instance: Instance) -> Team:
+    """The team with more agents, who share its first ranked memory. A problem with no teams has them
+    alone."""
+    problem = instance.problem
+    listed = [functions] if callable(functions) else functions
+    named = listed.items() if isinstance(listed, Mapping) else [(None, each) for each in listed]
+    if not named:
+        return load_team(given, problem)
+    if given == "default" and not plugins.teams(problem):
+        team, memory = (
+            Team(TeamSpec(name="own", memories={"solutions": MemorySpec(selection="elite")}), {}),
+            "solutions",
+        )
+    else:
+        team = load_team(given, problem)
+        written = [
+            each.writes for name, each in team.spec.members.items() if not team.stands_down(name, instance)
+        ]
+        ranked = [name for name, each in team.spec.memories.items() if each.kind == "ranked"]
+        memory = min(ranked, key=lambda name: name not in written, default="")
+    for label, function in named:
+        heuristic = as_heuristic(function)
+        if (name := label or heuristic.name) in team.spec.members:
+            raise InputError(
+                f"the team has an agent {name} already; pass agents as a dict, with another name"
+            )
+        reference, checksum = origin(heuristic)
+        group = team.spec.agents if heuristic.inputs else team.spec.initialisers
+        group[name] = AgentSpec(
+            function=reference, checksum=checksum, reads=memory if heuristic.inputs else None, writes=memory
+        )
+        team.heuristics[name] = heuristic
+    return team
 
 
-def team_from_table(table: dict[str, Any]) -> TeamSpec:
-    if table.get("format", TEAM_FORMAT) != TEAM_FORMAT:
-        raise InputError(f"its format is {table['format']!r}, and this teamsim reads format {TEAM_FORMAT}")
-    # Each table is converted alone first, because msgspec's messages leave out the keys of a dict.
-    for group, schema in _TABLES.items():
-        if isinstance(table.get(group), dict):
-            for name, entry in table[group].items():
-                _convert(entry, schema, f"in [{group}.{name}]: ")
-    spec = _convert(table, TeamSpec, "")
-    return msgspec.structs.replace(spec, problem=spec.problem and spec.problem.lower())
+def _from_table(table: dict[str, Any], problem: str, folder: Path) -> Team:
+    if (base := table.pop("extends", None)) is not None:
+        table = _extended(str(base), table, problem)
+    passed = {}
+    for group in ("initialisers", "agents"):
+        for name, member in table[group].items() if isinstance(table.get(group), dict) else ():
+            if isinstance(member, dict) and callable(member.get("function")):
+                passed[name] = as_heuristic(member["function"], "reads" in member)
+                member["function"], member["checksum"] = origin(passed[name])
+    return resolve_team(team_from_table(table), problem, passed, folder)
 
 
-def _convert(table: Any, schema: Any, place: str) -> Any:
-    for key in table if isinstance(table, dict) else ():
-        if key not in schema.__struct_fields__:
-            raise InputError(f"{place}{InputError.unknown('key', key, schema.__struct_fields__)}")
-    try:
-        return msgspec.convert(table, schema)
-    except msgspec.ValidationError as error:
-        raise InputError(place + str(error).replace("$.", "")) from None
+def _extended(base: str, table: dict[str, Any], problem: str) -> dict[str, Any]:
+    """An installed team, with the table's memories and members added, or their keys changed."""
+    installed = plugins.teams(problem)
+    if base.lower() not in installed:
+        raise InputError.unknown("team to extend:", base, installed)
+    whole = read_team_table(read_source(installed[base.lower()]))
+    for key, value in table.items():
+        if key in GROUPS and isinstance(value, dict):
+            for name, entry in value.items():
+                earlier = whole.setdefault(key, {}).get(name, {})
+                whole[key][name] = earlier | entry if isinstance(entry, dict) else entry
+        else:
+            whole[key] = value
+    return whole
 
 
-def resolve_team(spec: TeamSpec, problem: str, known: Team | None = None) -> Team:
-    """Find the functions, among those of the team `known` and the installed ones."""
+def resolve_team(
+    spec: TeamSpec, problem: str, known: Mapping[str, Heuristic] | None = None, folder: Path = Path()
+) -> Team:
+    """Find the members' functions, but for those that are `known`. This runs the files that the team
+    names."""
     if spec.problem not in (None, problem):
         raise InputError(f"the team is for {spec.problem}, and the instance is {problem}")
-    available = plugins.heuristics(problem)
-    if known is not None:
-        available |= {
-            each.function or name: known.heuristics[name] for name, each in known.spec.members.items()
-        }
-    heuristics = {}
-    for name, member in spec.members.items():
-        function = member.function or name
-        if function not in available:
-            raise InputError.unknown("agent function", function, available)
-        heuristics[name] = available[function]
-    return Team(spec, heuristics)
+    installed, loader, heuristics, notes = plugins.heuristics(problem), Loader(folder), {}, set()
+    for members in (spec.initialisers, spec.agents):
+        for name, member in members.items():
+            function = member.function or name
+            if known and name in known:
+                heuristics[name] = known[name]
+            elif ":" in function:
+                found, reference, checksum = loader.find(function)
+                heuristics[name] = as_heuristic(found, member.reads is not None)
+                members[name] = structs.replace(member, function=reference, checksum=checksum)
+                if member.checksum not in (None, checksum):
+                    notes.add(f"{reference.rpartition(':')[0]} has changed since the team was stored")
+            elif (function := in_its_own_case(function, installed)) in installed:
+                heuristics[name] = installed[function]
+            else:
+                raise InputError.unknown("agent function", function, installed)
+            _match_parameters(member.parameters, heuristics[name])
+    return Team(spec, heuristics, tuple(sorted(notes)))
 
 
-def team_to_table(spec: TeamSpec) -> dict[str, Any]:
-    """Every setting is written out, so that a later change of a default does not change the team."""
-    return _without_none(msgspec.to_builtins(spec))
-
-
-def format_team(spec: TeamSpec) -> str:
-    return tomli_w.dumps(team_to_table(spec))
-
-
-def _without_none(table: dict[str, Any]) -> dict[str, Any]:
-    return {
-        key: _without_none(value) if isinstance(value, dict) else value
-        for key, value in table.items()
-        if value is not None
-    }
+def _match_parameters(given: dict[str, Any], heuristic: Heuristic) -> None:
+    for key in list(given):
+        if (own := in_its_own_case(key, heuristic.parameters)) not in given:
+            given[own] = given.pop(key)

@@ -5,6 +5,8 @@ import gzip
 import io
 import itertools
 import lzma
+import math
+import os
 import re
 import zlib
 from pathlib import Path
@@ -23,7 +25,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
+_NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
+MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -33,6 +36,8 @@ class Source(NamedTuple):
     name: str
     text: str = ""
     notes: tuple[str, ...] = ()
+    encoding: str | None = None
+    """What the user asked for, which also holds for the files that go with this one."""
 
     @property
     def stem(self) -> str:
@@ -59,12 +64,21 @@ def read_source(path: str | Path, encoding: str | None = None) -> Source:
             raise InputError.at(path, None, f"the file is not valid {declared} text") from None
         text = content.decode("cp1252", errors="replace")
         notes = (f"{printable(Path(path).name)} is not UTF-8 and was read as Windows-1252; see --encoding",)
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError.at(path, None, "this is a workbook or an archive; save the sheet as CSV")
     if "\x00" in text:
         raise InputError.at(path, None, "this is not a text file")
-    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")).replace("\xa0", " ")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
+    if "\r" in text:
+        text = re.sub(r"\r{1,3}\n|\r", "\n", text)
     if not text.strip():
         raise InputError.at(path, None, "the file is empty")
-    return Source(str(path), text, notes)
+    return Source(str(path), text, notes, encoding)
+
+
+def is_file(path: str | Path) -> bool:
+    """Path's own method raises an error on a name that is too long, or in a folder that is closed to us."""
+    return os.path.isfile(path)  # noqa: PTH113
 
 
 def _read_bytes(path: str | Path) -> bytes:
@@ -84,6 +98,8 @@ def _read_bytes(path: str | Path) -> bytes:
         raise InputError.at(path, None, "the compressed file is damaged or cut short") from None
     except OSError as error:
         raise InputError.at(path, None, (error.strerror or str(error)).lower()) from None
+    except ValueError:
+        raise InputError.at(path, None, "this cannot be a file's name") from None
     if len(content) > MAX_BYTES:
         raise InputError.at(path, None, "the file is larger than the limit of 1 GiB")
     return content
@@ -121,4 +137,8 @@ def show_bound(objective: float | None, bound: float) -> str:
 def show_number(value: float | None) -> str:
     if value is None:
         return "-"
-    return str(value) if isinstance(value, int) else f"{value:.{max(8, len(str(int(value))) + 2)}g}"
+    return (
+        str(value)
+        if isinstance(value, int) or not math.isfinite(value)
+        else f"{value:.{max(8, len(str(int(value))) + 2)}g}"
+    )

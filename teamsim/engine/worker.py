@@ -1,5 +1,6 @@
 """The program of a worker process, and the file through which it gets its instance."""
 
+import ctypes
 import mmap
 import os
 import pickle
@@ -12,16 +13,29 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import IO, Any
 
+from teamsim.engine.errors import InputError
+
+_PR_SET_PDEATHSIG = 1
 _ALIGNMENT = 64
 _TRAILER = struct.Struct("<Q")
 
 
-def write_shared(file: IO[bytes], value: object) -> None:
-    """Pickle a value with its arrays laid out so that all workers map one copy of them."""
+def pickled(value: object, **options: Any) -> bytes:
+    """Functions and classes that a worker could not import, such as a notebook's, travel by value."""
     import cloudpickle
 
+    try:
+        return cloudpickle.dumps(value, protocol=5, **options)
+    except (TypeError, pickle.PickleError) as error:
+        raise InputError(
+            f"an agent or the instance uses something that cannot go to a worker: {error}"
+        ) from None
+
+
+def write_shared(file: IO[bytes], value: object) -> None:
+    """Pickle a value with its arrays laid out so that all workers map one copy of them."""
     buffers: list[pickle.PickleBuffer] = []
-    body = cloudpickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+    body = pickled(value, buffer_callback=buffers.append)
     spans = []
     for buffer in buffers:
         file.write(bytes(-file.tell() % _ALIGNMENT))
@@ -58,15 +72,20 @@ class CompileWatch:
 
 
 def _exit_with(parent: int) -> None:
-    """Kernels release the GIL, so this runs even while one of them is stuck."""
+    """Our kernels release the GIL, so this runs even while one of them is stuck. Users' need not, and for
+    them Linux is asked to do the same."""
     while os.getppid() == parent:
         time.sleep(0.2)
     os._exit(1)
 
 
 def serve(channel: int, shared: int, parent: int) -> None:
-    """Answer each task with ("done", result), after any number of ("compiling", name)."""
+    """Answer each task with ("done", result), after any number of ("compiling", name). Before the first
+    task come the import path and, if the shared file could not be written, the runner; ("ready", None)
+    answers those."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
     threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
     connection = Connection(channel)
 
@@ -78,11 +97,17 @@ def serve(channel: int, shared: int, parent: int) -> None:
 
     watch = CompileWatch(lambda name: send("compiling", name))
     listener.set(watch)
-    runner = None
     try:
+        sys.path[:], sent = pickle.loads(connection.recv_bytes())
+        try:
+            runner = read_shared(shared) if sent is None else pickle.loads(sent)
+        except Exception as error:
+            send("broken", f"{type(error).__name__}: {error}")
+            time.sleep(60)  # The pool ends it.
+            return
+        send("ready", None)
         while True:
             task = pickle.loads(connection.recv_bytes())
-            runner = runner or read_shared(shared)
             send("done", runner(task, watch.seconds))
     except (EOFError, ConnectionError):
         sys.exit(0)

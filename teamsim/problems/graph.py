@@ -6,8 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.engine.compiler import inline, inner
-from teamsim.engine.problem import Array
-from teamsim.problems.metrics import TSPLIB_EARTH_RADIUS, XRAY_SPEEDS, geo_radians
+from teamsim.engine.problem import Array, frozen
+from teamsim.problems.metrics import (
+    EARTH_RADIUS,
+    GREAT_CIRCLE,
+    TSPLIB_EARTH_RADIUS,
+    XRAY_SPEEDS,
+    geo_radians,
+    on_sphere,
+)
 from teamsim.problems.neighbours import nearest_by_cost, nearest_in_space
 from teamsim.problems.network import Network
 
@@ -16,7 +23,7 @@ MOST_TABULATED = 1000
 """Up to this many vertices, looking a cost up is faster than computing it."""
 MOST_TABULATED_GEO = 2000
 
-MATRIX, EUCLIDEAN, CEILING, ATT, MANHATTAN, MAXIMUM, GEO, XRAY1, XRAY2 = range(9)
+MATRIX, EUCLIDEAN, CEILING, ATT, MANHATTAN, MAXIMUM, GEO, XRAY1, XRAY2, SPHERE = range(10)
 _FORMULAS = {
     "EUC": EUCLIDEAN,
     "EXACT": EUCLIDEAN,
@@ -27,6 +34,7 @@ _FORMULAS = {
     "GEO": GEO,
     "XRAY1": XRAY1,
     "XRAY2": XRAY2,
+    "GREAT": SPHERE,
 }
 _XRAY2_SPEEDS = XRAY_SPEEDS["XRAY2"]
 
@@ -57,11 +65,15 @@ def cost(graph: Graph, tail: int, head: int) -> int:
     if graph.formula == EUCLIDEAN:
         return int(math.sqrt(dx * dx + dy * dy + dz * dz) * graph.stretch + 0.5) * graph.multiple
     latitudes = graph.points[tail, 0] + graph.points[head, 0]
-    return _rarer_cost(graph.formula, abs(dx), abs(dy), abs(dz), latitudes) * graph.multiple * (tail != head)
+    rounded = _rarer_cost(graph.formula, abs(dx), abs(dy), abs(dz), latitudes, graph.stretch)
+    return rounded * graph.multiple * (tail != head)
 
 
 @inner
-def _rarer_cost(formula: int, dx: float, dy: float, dz: float, latitudes: float) -> int:
+def _rarer_cost(formula: int, dx: float, dy: float, dz: float, latitudes: float, stretch: float) -> int:
+    if formula == SPHERE:
+        chord = math.sqrt(dx * dx + dy * dy + dz * dz)
+        return int(2 * EARTH_RADIUS * math.asin(min(1.0, chord / 2)) * stretch + 0.5)
     if formula == CEILING:
         return math.ceil(math.sqrt(dx * dx + dy * dy))
     if formula == ATT:
@@ -91,21 +103,15 @@ def scaled(values: Array, scale: float) -> Array:
     return frozen(values * float(scale) + 0.5, np.int64)
 
 
-def frozen(values: Array, dtype: type) -> Array:
-    """numba compiles anew for each mix of writable and read-only arrays, so models keep to one."""
-    array: Array = np.ascontiguousarray(values, dtype).view()
-    array.flags.writeable = False
-    return array
-
-
 def build_graph(network: Network, scale: int, tabulate: bool | None = None) -> Graph:
-    """The network with every cost multiplied by `scale` and rounded."""
+    """The network with every cost multiplied by `scale` and rounded. A forbidden edge is only very dear."""
     size = network.size
     if tabulate is None:
-        tabulate = size <= (MOST_TABULATED_GEO if network.metric == "GEO" else MOST_TABULATED)
+        tabulate = size <= (MOST_TABULATED_GEO if network.metric in ("GEO", GREAT_CIRCLE) else MOST_TABULATED)
     points = np.zeros((0, 3))
     if network.points is not None:
         points = geo_radians(network.points) if network.metric == "GEO" else network.points
+        points = on_sphere(points) if network.metric == GREAT_CIRCLE else points
         points = np.pad(points, ((0, 0), (0, 3 - points.shape[1])))
     count = min(NEIGHBOURS, size - 1)
     stretch, multiple = 1.0, 1
@@ -113,10 +119,12 @@ def build_graph(network: Network, scale: int, tabulate: bool | None = None) -> G
         everyone = np.arange(size)
         given = network.costs(everyone[:, None], everyone) if network.matrix is None else network.matrix
         formula, matrix = MATRIX, scaled(given, scale)
+        if network.forbidden is not None:
+            matrix = frozen(np.where(network.forbidden, network.forbidden_cost * scale, matrix), np.int64)
         neighbours = nearest_by_cost(matrix, count)
     else:
         formula, matrix = _FORMULAS[network.metric.partition("_")[0]], frozen(np.zeros((0, 0)), np.int64)
-        stretch, multiple = (float(scale), 1) if network.metric.startswith("EXACT") else (1.0, scale)
+        stretch, multiple = (1.0, scale) if network.has_whole_costs else (float(scale), 1)
         neighbours = nearest_in_space(network, count)
     points, neighbours = frozen(points, np.float64), frozen(neighbours, np.int32)
     return Graph(size, network.symmetric, formula, matrix, points, stretch, multiple, neighbours)

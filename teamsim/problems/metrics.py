@@ -1,4 +1,5 @@
-"""Distances between coordinates, as Reinelt's TSPLIB95 defines them. `graph` has their compiled twins."""
+"""Distances between coordinates, as Reinelt's TSPLIB95 defines them, and unrounded. `graph` has their
+compiled twins."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,6 +10,8 @@ from teamsim.engine.problem import Array
 
 TSPLIB_PI = 3.141592
 TSPLIB_EARTH_RADIUS = 6378.388
+EARTH_RADIUS = 6371.0
+GREAT_CIRCLE = "GREAT_CIRCLE"
 
 
 class Metric(NamedTuple):
@@ -66,6 +69,17 @@ def _geographical(a: Array, b: Array) -> Array:
     return (TSPLIB_EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1)) + 1).astype(np.int64)
 
 
+def on_sphere(points: Array) -> Array:
+    """From latitude and longitude in degrees to the unit sphere."""
+    latitude, longitude = np.radians(points[..., 0]), np.radians(points[..., 1])
+    radius = np.cos(latitude)
+    return np.stack([radius * np.cos(longitude), radius * np.sin(longitude), np.sin(latitude)], axis=-1)
+
+
+def _great_circle(a: Array, b: Array) -> Array:
+    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(1, _exact(on_sphere(a), on_sphere(b)) / 2))
+
+
 XRAY_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
 
 
@@ -94,4 +108,5 @@ METRICS = {
     "XRAY2": Metric(3, _crystallography("XRAY2")),
     "EXACT_2D": Metric(2, _exact),
     "EXACT_3D": Metric(3, _exact),
+    GREAT_CIRCLE: Metric(2, _great_circle),
 }

@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.engine.problem import Array
-from teamsim.problems.metrics import geo_radians
+from teamsim.problems.metrics import GREAT_CIRCLE, geo_radians, on_sphere
 from teamsim.problems.network import Network
 
 _ROWS_AT_ONCE = 256
@@ -49,8 +49,6 @@ def nearest_in_space(network: Network, count: int) -> Array:
 def _embedded(network: Network) -> Array:
     """Points whose straight-line distances rank about as the costs do."""
     assert network.points is not None
-    if network.metric != "GEO":
-        return network.points
-    latitude, longitude = geo_radians(network.points).T
-    radius = np.cos(latitude)
-    return np.column_stack([radius * np.cos(longitude), radius * np.sin(longitude), np.sin(latitude)])
+    if network.metric == "GEO":
+        return on_sphere(np.degrees(geo_radians(network.points)))
+    return on_sphere(network.points) if network.metric == GREAT_CIRCLE else network.points

@@ -8,7 +8,7 @@ import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.engine.text import Source, is_number
+from teamsim.engine.text import MAYBE_THOUSANDS, Source, is_number
 
 _CHARACTERS_AT_ONCE = 2**20
 
@@ -19,6 +19,18 @@ class Block(NamedTuple):
     source: Source
     text: str
     first_line: int
+
+    def tidied(self) -> "Block":
+        """With spaces for semicolons and for commas that end a word, and with points for decimal commas."""
+        if "," not in self.text and ";" not in self.text:
+            return self
+        block = self._replace(text=re.sub(r";|,(?!\S)", " ", self.text))
+        marked = [word for word in block.text.split() if "," in word]
+        if "." in block.text or all(map(MAYBE_THOUSANDS.fullmatch, marked)):
+            return block
+        return block._replace(
+            text=re.sub(r"(?<!\S)([-+]?\d+),(?=\d+([eE][-+]?\d+)?(?!\S))", r"\1.", block.text)
+        )
 
     def rows(self) -> list[tuple[int, list[str]]]:
         """The line number and the words of each line that is not blank."""
@@ -34,23 +46,30 @@ class Block(NamedTuple):
                 parts.append(np.array(self.text[start:end].split(), np.float64))
                 start = end
             values = np.concatenate(parts)
-            if "_" not in self.text and not np.isnan(values).any():
+            if "_" not in self.text and self.text.isascii() and not np.isnan(values).any():
                 return values
         except ValueError:
             pass
-        line, word = next(
-            (line, word) for line, words in self.rows() for word in words if not is_number(word)
-        )
-        raise self.source.error(_not_a_number(word), line)
+        for line, words in self.rows():
+            for word in words:
+                if not is_number(word):
+                    raise self.source.error(_not_a_number(word), line)
+        return values
 
 
 def finite_number(word: str, what: str) -> float:
     """An int if the number is whole."""
+    if "," in word and not MAYBE_THOUSANDS.fullmatch(word) and is_number(word.replace(",", ".")):
+        word = word.replace(",", ".")
     if not is_number(word) or not math.isfinite(value := float(word)):
         raise InputError(f"{what}: {_not_a_number(word)}")
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def _not_a_number(word: str) -> str:
-    hint = "; write decimals with a point, and no thousands separator" if re.search(r"\d,\d", word) else ""
+    hint = (
+        "; a comma here could separate thousands or decimals, so write decimals with a point"
+        if re.search(r"\d,\d", word)
+        else ""
+    )
     return f"{word[:30]!r} is not a number{hint}"

@@ -10,7 +10,7 @@ from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
 from teamsim.engine.text import Source
 from teamsim.problems.metrics import METRICS
-from teamsim.problems.network import EXPLICIT, MOST_MATRIX_ROWS, MOST_POINTS, cost_matrix
+from teamsim.problems.network import EXPLICIT, LARGEST_NUMBER, MOST_MATRIX_ROWS, MOST_POINTS, matrix_fields
 from teamsim.problems.numbers import Block, finite_number
 
 NETWORK_KEYS = {
@@ -26,6 +26,10 @@ NETWORK_KEYS = {
 NETWORK_SECTIONS = {"NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION"}
 
 _WORDED_LINE = re.compile(r"^[ \t]*(?!(?:inf|infinity|nan)\b)([a-z_#][^\n]*)", re.IGNORECASE | re.MULTILINE)
+_TITLE = re.compile(
+    r"(\s*+)(?!\w+_\w|\w+[ \t]+\S+[ \t]*$)(?=.*[^\W\d])[^:=\n]+$(?=\s*\w+[ \t]*:)", re.MULTILINE
+)
+"""A first line of words above the keys, which cannot itself be a key with its value."""
 _KEY = re.compile(r"(\w*)\s*([:=]?)\s*(.*)", re.DOTALL)
 
 # A triangle by columns lists the same numbers as the opposite triangle by rows.
@@ -43,7 +47,7 @@ _TRIANGLES = {
 
 def looks_like_tsplib(source: Source) -> bool:
     return (
-        re.search(r"^\s*(DIMENSION|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b", source.text, re.I | re.M)
+        re.search(r"^[ \t]*(DIMENSION|EDGE_WEIGHT_TYPE|NODE_COORD_SECTION)\b", source.text, re.I | re.M)
         is not None
     )
 
@@ -61,6 +65,8 @@ class Document:
         text = self.source.text
         if "#" in text:
             text = re.sub(r"^[ \t]*#.*", "", text, flags=re.MULTILINE)
+        if title := _TITLE.match(text):
+            text = title[1] + text[title.end() :]
         found = list(_WORDED_LINE.finditer(text))
         line = 1 + text.count("\n", 0, found[0].start()) if found else 1
         self._expect_blank(Block(self.source, text[: found[0].start()] if found else text, 1))
@@ -76,7 +82,7 @@ class Document:
             if key in self.sections or (key != "COMMENT" and self.keys.get(key, (value,))[0] != value):
                 raise self.source.error(f"{key} is given twice", line)
             if key.endswith("_SECTION"):
-                self.sections[key] = below._replace(text=value + below.text)
+                self.sections[key] = below._replace(text=value + below.text).tidied()
             elif below.text.strip() and not separator:
                 raise self.source.error(
                     f"{match.group(1).strip()[:30]!r} is neither numbers nor a section", line
@@ -163,24 +169,37 @@ def read_network(document: Document) -> dict[str, Any]:
     needed = "EDGE_WEIGHT_SECTION" if metric == EXPLICIT else "NODE_COORD_SECTION"
     if needed not in document.sections:
         raise document.source.error(f"{needed} is missing; is the file cut short?")
-    fields = {"name": document.source.stem, "metric": metric}
+    fields: dict[str, Any] = {"name": document.source.stem, "metric": metric, "notes": []}
     if metric != EXPLICIT:
         if "EDGE_WEIGHT_SECTION" in document.sections:
             raise document.error(
                 "EDGE_WEIGHT_SECTION", f"weights are listed, but EDGE_WEIGHT_TYPE is {metric}"
             )
         ids, points = document.table(needed, size, METRICS[metric].dimensions)
-        return fields | {"ids": ids, "points": points.copy()}
-    matrix, ids = _matrix(document, size), _matrix_ids(document, size)
+        return fields | {"ids": ids, "points": points.copy(), "notes": _rounding_notes(metric, points)}
+    matrix = _matrix(document, size)
+    ids = _matrix_ids(document, size)
+    fields |= {"ids": ids} | matrix_fields(matrix)
     for section in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
         if section in document.sections:
             is_3d = section == "NODE_COORD_SECTION" and document.word("NODE_COORD_TYPE") == "THREED_COORDS"
-            return fields | {
-                "ids": ids,
-                "matrix": matrix,
-                "points": document.table_for(section, ids, 2 + is_3d),
-            }
-    return fields | {"ids": ids, "matrix": matrix}
+            return fields | {"points": document.table_for(section, ids, 2 + is_3d)}
+    return fields
+
+
+def _rounding_notes(metric: str, points: Array) -> list[str]:
+    if (
+        not metric.startswith(("EUC", "CEIL", "MAN", "MAX", "ATT"))
+        or not (np.abs(points) <= LARGEST_NUMBER).all()
+    ):
+        return []
+    tails, heads = points[np.random.default_rng(0).integers(len(points), size=(2, 4000))]
+    costs = METRICS[metric].between(tails, heads)[(tails != heads).any(axis=1)]
+    if 2 * (costs <= 1).sum() <= len(costs) or (points == points.round()).all():
+        return []
+    return [
+        f"{metric} rounds most distances to 0 or 1; scale the coordinates up, or use EXACT_{points.shape[1]}D"
+    ]
 
 
 def _dimension(document: Document, limit: int) -> int:
@@ -214,9 +233,9 @@ def _matrix(document: Document, size: int) -> Array:
         )
         raise document.error("EDGE_WEIGHT_SECTION", cause)
     if layout == "FULL_MATRIX":
-        return cost_matrix(values.reshape(size, size))
+        return values.reshape(size, size)
     indices, offset = _TRIANGLES[layout]
     rows, columns = indices(size, offset)
     matrix = np.zeros((size, size))
     matrix[rows, columns] = matrix[columns, rows] = values
-    return cost_matrix(matrix)
+    return matrix

@@ -11,7 +11,8 @@ from teamsim.engine.inputs import read_instance
 from teamsim.engine.problem import Instance
 from teamsim.engine.stop import StopRule
 from teamsim.engine.team import Team
-from teamsim.engine.team_file import load_team, team_to_table
+from teamsim.engine.team_file import Functions, TeamGiven, load_team_with
+from teamsim.engine.team_syntax import team_to_table
 from teamsim.studies import designs
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.measures import MEASURES, target_for
@@ -29,7 +30,8 @@ File = str | PathLike[str]
 def ablate(
     instances: Instance | File | Iterable[Instance | File],
     *,
-    team: File | Sequence[File] = "default",
+    team: TeamGiven | Sequence[TeamGiven] = "default",
+    agents: Functions = (),
     design: str | None = None,
     only: Sequence[str] = (),
     sweep: str | Sequence[str] = (),
@@ -40,25 +42,29 @@ def ablate(
     measure: str = "anytime",
     level: float = 0.05,
     target: float | str = "1%",
+    problem: str | None = None,
     options: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     out: File | None = None,
 ) -> StudyResult:
     """Measure what each agent of a team is worth. The arguments are those of `teamsim ablate`.
 
-    A study folder is written only if `out` is given. Ctrl-C returns the runs that have finished.
+    `team` and `agents` are as for `solve`. A study folder is written only if `out` is given. Ctrl-C
+    returns the runs that have finished.
     """
     listed = [instances] if isinstance(instances, Instance | str | PathLike) else instances
     read = [
-        each if isinstance(each, Instance) else read_instance(Path(each), None, options) for each in listed
+        each if isinstance(each, Instance) else read_instance(Path(each), problem, options, encoding)
+        for each in listed
     ]
     if not read:
         raise InputError("there is no instance")
-    names = [team] if isinstance(team, str | PathLike) else team
+    names = [team] if isinstance(team, str | PathLike | Mapping) else team
     study = plan_ablation(
         read,
-        [load_team(Path(name), read[0].problem) for name in names],
+        [load_team_with(name, agents, read[0]) for name in names],
         seed_range(seed, seeds),
         None if work is None and iterations is None else StopRule.of(work=work, iterations=iterations),
         design=design,

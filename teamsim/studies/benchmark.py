@@ -13,7 +13,8 @@ from teamsim.engine.inputs import described_solution, problem_of_name, read_inst
 from teamsim.engine.problem import Instance
 from teamsim.engine.stop import StopRule, reaches
 from teamsim.engine.table import read_table
-from teamsim.engine.team_file import load_team, team_to_table
+from teamsim.engine.team_file import load_team
+from teamsim.engine.team_syntax import team_to_table
 from teamsim.engine.text import read_source
 from teamsim.studies.plan import Case, Plan, Study, Variant, distinct_names, team_key
 from teamsim.studies.study_folder import Records, StudyFolder

@@ -6,7 +6,6 @@ from contextlib import closing, nullcontext
 from functools import lru_cache
 from pathlib import Path
 
-import cloudpickle
 from msgspec import structs
 
 from teamsim.engine.files import csv_text, json_text
@@ -14,6 +13,7 @@ from teamsim.engine.loop import run_blocking
 from teamsim.engine.pool import worker_count
 from teamsim.engine.run_folder import version_notes, versions
 from teamsim.engine.stop import Interrupt
+from teamsim.engine.worker import pickled
 from teamsim.studies.benchmark import keep_better_solutions
 from teamsim.studies.executors import DaskExecutor, Executor, LocalExecutor
 from teamsim.studies.plan import Study
@@ -39,14 +39,18 @@ class Conductor:
         plan.versions = plan.versions or versions()
         cluster = DaskExecutor(self.scheduler) if self.scheduler else None
         with closing(cluster) if cluster else nullcontext():
-            folder = StudyFolder.for_plan(plan, out) if out or save else None
+            folder, notes = None, []
+            try:
+                folder = StudyFolder.for_plan(plan, out) if out or save else None
+            except OSError as error:
+                notes.append(f"the study was not saved: {error.filename}: {error.strerror}")
             with folder.holding(study) if folder else nullcontext(), self.interrupt.catching():
                 records = (
                     {key: each for key, each in folder.records().items() if not each.error} if folder else {}
                 )
                 run_blocking(self._run_missing(study, records, folder, cluster, workers))
                 result = summarise(plan, records)
-                result.notes.extend(version_notes(plan.versions))
+                result.notes.extend([*notes, *version_notes(plan.versions)])
                 return _save(study, records, result, folder) if folder else result
 
     async def _run_missing(
@@ -84,12 +88,12 @@ def _trials(study: Study, keys: list[tuple[int, str, int]]) -> Iterator[Trial]:
     def pickled_instance(case: int) -> bytes:
         instance = study.instances[case]
         assert instance is not None
-        return cloudpickle.dumps(dataclasses.replace(instance))  # The copy has no cached model.
+        return pickled(dataclasses.replace(instance))  # The copy has no cached model.
 
     for case, team, seed in keys:
         reference = plan.cases[case].reference
         stop = structs.replace(plan.stop, target=reference) if plan.stop_at_reference else plan.stop
-        pickled_team = cloudpickle.dumps(study.teams[team])
+        pickled_team = pickled(study.teams[team])
         yield Trial(
             case, team, seed, stop, plan.run_workers, pickled_instance(case), pickled_team, reference, here
         )

@@ -9,7 +9,8 @@ from typing import Any
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.team import AgentSpec, MemorySpec, Team
-from teamsim.engine.team_file import resolve_team, team_from_table, team_to_table
+from teamsim.engine.team_file import resolve_team
+from teamsim.engine.team_syntax import team_from_table, team_to_table
 from teamsim.studies.plan import Contrast, team_key
 
 FULL = "full"
@@ -119,12 +120,20 @@ def _changed(team: Team, path: str, value: Any, problem: str) -> Team:
         kept = next(iter(table["initialisers"].values()))
         name = next((each for each in table["initialisers"] if each == value), str(value))
         table["initialisers"] = {
-            name: table["initialisers"].get(name) or kept | {"function": name, "parameters": {}}
+            name: table["initialisers"].get(name)
+            or kept | {"function": name, "checksum": None, "parameters": {}}
         }
     else:
         owner, key = _setting(table, path)
         owner[key] = value
-    return resolve_team(team_from_table(table), problem, known=team)
+    spec = team_from_table(table)
+    earlier = {name: each.function for name, each in team.spec.members.items()}
+    known = {
+        name: team.heuristics[name]
+        for name, each in spec.members.items()
+        if earlier.get(name, "") == each.function
+    }
+    return resolve_team(spec, problem, known)
 
 
 def _setting(table: dict[str, Any], path: str) -> tuple[dict[str, Any], str]:

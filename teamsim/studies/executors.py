@@ -42,9 +42,11 @@ class LocalExecutor:
         return "compiling, only this once" if self._pool.compiling else ""
 
     def submit(self, trial: Trial) -> None:
-        # Within a run without workers, nothing else can end an agent that hangs.
+        # Within a run without workers, nothing else can end a compiled agent that hangs.
         limit = trial.stop.time or trial.stop.work
-        self._tickets.append(self._pool.submit(trial, 0, 300 + 30 * limit if limit else float("inf")))
+        self._tickets.append(
+            self._pool.submit(trial, 0, 300 + 30 * limit if limit and self._pool.size else float("inf"))
+        )
 
     async def finished(self) -> list[Record]:
         await self._pool.progress(POLL_SECONDS)

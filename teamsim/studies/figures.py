@@ -1,5 +1,6 @@
 """The report's figures."""
 
+import io
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -43,8 +44,16 @@ def styled() -> Iterator[None]:
         yield
 
 
+class _Shown(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure by itself only once pyplot has been used."""
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
 def new_axes(height: float, width: float = 9) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(width, height))
+    figure = _Shown(figsize=(width, height))
     return figure, figure.add_subplot()
 
 

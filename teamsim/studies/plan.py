@@ -12,7 +12,7 @@ from teamsim.engine.problem import Instance
 from teamsim.engine.run_folder import encode_instance
 from teamsim.engine.stop import StopRule, whole_number
 from teamsim.engine.team import Team
-from teamsim.engine.team_file import team_to_table
+from teamsim.engine.team_syntax import team_to_table
 
 STUDY_FORMAT = 1
 

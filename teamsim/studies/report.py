@@ -3,6 +3,7 @@
 import base64
 import io
 import shlex
+from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,9 +12,10 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
-from teamsim.engine.errors import Infeasible, InputError
+from teamsim.engine.errors import InputError
 from teamsim.engine.files import read_json, write_atomically
 from teamsim.engine.inputs import described_solution
+from teamsim.engine.result import Course
 from teamsim.engine.run_folder import RunFolder
 from teamsim.engine.text import printable, show_bound, show_number
 from teamsim.studies import figures, measures, tables
@@ -50,7 +52,9 @@ def build_page(folder: Path) -> Page:
     try:
         with figures.styled():
             return _study_page(StudyFolder(folder)) if is_study(folder) else _run_page(RunFolder(folder))
-    except (KeyError, IndexError, TypeError, Infeasible) as error:
+    except InputError:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError) as error:
         raise InputError.at(folder, None, f"its files do not fit together ({error!r})") from None
 
 
@@ -93,32 +97,14 @@ def _run_page(folder: RunFolder) -> Page:
     if result["solution"] is None:
         raise InputError.at(folder.path, None, "the run has no solution to report")
     solution = described_solution(instance, result["solution"], str(folder.path / "result.json"))
-    objective, history, last = instance.objective(solution), folder.history(), result["iterations"]
+    objective, last = instance.objective(solution), result["iterations"]
     credit = {agent["name"]: agent["credit"] for agent in result["agents"]}
-    gaps = [measures.gap(row.objective, history[-1].objective) for row in history]
     sections: list[Plate | TextTable] = [
-        Plate(
-            "convergence",
-            "Convergence",
-            figures.convergence_figure(history, gaps, last),
-            "A dot is a new best.",
-        ),
-        Plate(
-            "credit",
-            "Credit over time",
-            figures.credit_figure(history, list(credit), last),
-            "Each agent's share of the improvement so far, along the ancestry of the best solutions.",
-        ),
+        *run_plates(Course(instance, solution, folder.history()), list(credit), last),
         Plate("team", "The team", team_figure(folder.team(), credit), "Arrows show how solutions flow."),
         _agent_table(result["agents"]),
     ]
-    if histogram := instance.histogram(solution):
-        sections.insert(
-            0, Plate("histogram", histogram.title.capitalize(), figures.histogram_figure(histogram))
-        )
-    if drawing := instance.drawing(solution):
-        sections.insert(0, Plate("solution", "The solution", figures.solution_figure(drawing)))
-    else:
+    if not instance.drawing(solution):
         listing = [[key, printable(items)[:5000]] for key, items in result["solution"].items()]
         sections.insert(0, TextTable("The solution", [], listing))
     facts = {"objective": show_number(objective), **instance.facts(solution)}
@@ -130,6 +116,23 @@ def _run_page(folder: RunFolder) -> Page:
     command = shlex.join(["teamsim", "replay", str(folder.path)])
     remarks = [("note", note) for note in result["notes"]]
     return Page(settings.instance, subtitle, facts, sections, remarks, command, settings.versions)
+
+
+def run_plates(course: Course, agents: list[str], iterations: int) -> Iterator[Plate]:
+    instance, solution, history = course
+    if drawing := instance.drawing(solution):
+        yield Plate("solution", "The solution", figures.solution_figure(drawing))
+    if histogram := instance.histogram(solution):
+        yield Plate("histogram", histogram.title.capitalize(), figures.histogram_figure(histogram))
+    gaps = [measures.gap(row.objective, history[-1].objective) for row in history]
+    yield Plate(
+        "convergence",
+        "Convergence",
+        figures.convergence_figure(history, gaps, iterations),
+        "A dot is a new best.",
+    )
+    caption = "Each agent's share of the improvement so far, along the ancestry of the best solutions."
+    yield Plate("credit", "Credit over time", figures.credit_figure(history, agents, iterations), caption)
 
 
 def _agent_table(agents: list[dict[str, Any]]) -> TextTable:

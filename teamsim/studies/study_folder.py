@@ -11,7 +11,8 @@ import msgspec
 from teamsim.engine.errors import InputError
 from teamsim.engine.files import json_text, new_folder, owning, read_json, write_atomically
 from teamsim.engine.run_folder import encode_instance, read_stored_instance
-from teamsim.engine.team_file import resolve_team, team_from_table
+from teamsim.engine.team_file import resolve_team
+from teamsim.engine.team_syntax import team_from_table
 from teamsim.studies.plan import STUDY_FORMAT, Plan, Study
 from teamsim.studies.trial import Record
 
@@ -31,7 +32,7 @@ class StudyFolder:
 
     @classmethod
     def for_plan(cls, plan: Plan, out: Path | None) -> "StudyFolder":
-        """The folder in which this study was begun, or else a new one."""
+        """The folder in which this study was begun, or else a new one. Raises OSError."""
         if out is not None and is_study(out):
             if not cls(out).plan().has_the_runs_of(plan):
                 raise InputError.at(
@@ -43,10 +44,7 @@ class StudyFolder:
                 folder = cls(found.parent)
                 if folder.plan().has_the_runs_of(plan) and folder._is_unfinished():
                     return folder
-        try:
-            return cls(new_folder(out, f"{plan.kind}-{plan.cases[0].name}"))
-        except OSError as error:
-            raise InputError.at(error.filename, None, f"{error.strerror}; choose another --out") from None
+        return cls(new_folder(out, f"{plan.kind}-{plan.cases[0].name}"))
 
     def _is_unfinished(self) -> bool:
         return not (self.path / "summary.json").exists() or any(
@@ -85,6 +83,8 @@ class StudyFolder:
         teams = {
             key: resolve_team(team_from_table(table), problems[key]) for key, table in plan.teams.items()
         }
+        for change in (note for team in teams.values() for note in team.notes):
+            raise InputError.at(self.path, None, f"{change}, so new runs would not compare with the old")
         return Study(plan, instances, teams)
 
     def records(self) -> Records:

@@ -25,6 +25,7 @@ def check(
 ) -> None:
     """Give a solution's objective, or exit with 1 and the reason why it is not valid."""
     from teamsim.engine.inputs import read_instance, read_solution
+    from teamsim.engine.job import plain_number
     from teamsim.terminal.output import console_for, print_json
     from teamsim.terminal.summary import print_line, print_notes
 
@@ -33,7 +34,7 @@ def check(
     objective, reason = None, None
     try:
         checked = read_solution(read, solution, encoding)
-        objective = read.objective(checked)
+        objective = plain_number(read.objective(checked))
     except Infeasible as error:
         reason = str(error)
         print_line(console, "invalid", reason, "red")
@@ -124,7 +125,7 @@ def _print_team_file(team: str, problems: list[str]) -> None:
 
 def _describe_problem(name: str) -> dict[str, Any]:
     from teamsim.engine import plugins
-    from teamsim.engine.team_file import parse_team
+    from teamsim.engine.team_syntax import parse_team
     from teamsim.engine.text import read_source
 
     problem = plugins.problem(name)

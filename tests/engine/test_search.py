@@ -6,7 +6,7 @@ import toy
 from toy import AGENTS, ROWS, by_name
 
 from teamsim import RunError
-from teamsim.engine import agent, codec, credit
+from teamsim.engine import codec, credit, watchdog
 from teamsim.engine.heuristic import Bound
 from teamsim.engine.job import as_solution
 from teamsim.engine.loop import run_blocking
@@ -149,7 +149,7 @@ def test_a_killed_workers_job_is_run_again_with_the_same_digest(tmp_path):
 
 @pytest.mark.parametrize(("how", "reason"), [("hang", "did not end"), ("die", "worker died")])
 def test_a_lost_job_benches_its_agent_and_the_record_repeats_that(how, reason, monkeypatch):
-    monkeypatch.setattr(agent, "WATCHDOG_SECONDS", 6.0)
+    monkeypatch.setattr(watchdog, "WATCHDOG_SECONDS", 6.0)
     team = toy.team(AGENTS | {"misbehave": ROWS | {"parameters": {"how": how}}})
     search = search_until(60, team, workers=2)
     assert reason in search.state.tallies["misbehave"].benched
@@ -160,7 +160,7 @@ def test_the_time_limit_holds_while_a_job_hangs():
     team = toy.team(AGENTS | {"misbehave": ROWS | {"parameters": {"how": "hang"}}})
     began = time.monotonic()
     assert toy.run(team, workers=1, time=1).stop == "time"
-    assert time.monotonic() - began < agent.WATCHDOG_SECONDS
+    assert time.monotonic() - began < watchdog.WATCHDOG_SECONDS
 
 
 def test_a_team_that_finds_nothing_says_why():

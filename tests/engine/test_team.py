@@ -5,7 +5,8 @@ import toy
 from toy import AGENTS, ROWS
 
 from teamsim import InputError
-from teamsim.engine.team_file import format_team, load_team, parse_team
+from teamsim.engine.team_file import load_team
+from teamsim.engine.team_syntax import format_team, parse_team
 from teamsim.engine.text import Source
 
 

@@ -5,7 +5,8 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import teamsim
-from teamsim.engine.team_file import format_team, load_team
+from teamsim.engine.team_file import load_team
+from teamsim.engine.team_syntax import format_team
 from teamsim.studies.report import write_report
 
 NASTY = "=<script>$x^$[x]&"

@@ -4,22 +4,41 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.problem import Array, Drawing, Histogram, Instance, Solution
+from teamsim.engine.problem import Array, Drawing, Histogram, Instance, Solution, frozen
 from teamsim.engine.text import Source
 from teamsim.problems.covering import solution_files
 from teamsim.problems.covering.field import prime_power
-from teamsim.problems.covering.words import ball_size, centres_within, multiples, symbols_of, words_of
+from teamsim.problems.covering.words import (
+    ball_size,
+    centres_within,
+    multiples,
+    near_pairs,
+    symbols_of,
+    words_of,
+)
 
 MOST_WORDS = 2_000_000
 MOST_SYMBOLS = 256
 MOST_VERTICES = 10_000_000
 MOST_COST = 1_000_000
+MOST_VIEWED_PAIRS = 10_000_000
 _MOST_BARS = 8
+
+
+class CoveringView(NamedTuple):
+    """For users' agents; docs/your-code.md describes the fields."""
+
+    size: int
+    costs: Array
+    starts: Array
+    covered: Array
+    alphabets: Array
+    radius: int
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,13 +47,14 @@ class Covering(Instance):
     answer: there agents record the symmetries that they built it with."""
 
     problem = "covering"
-    solution_file = "best.sol"
 
     vertices: int
     edges: Array | None = None
     """Of a graph: a row for each."""
     costs: Array | None = None
     """Of a graph's vertices. Without them, each costs 1."""
+    first_id: int = 1
+    """What the input calls a graph's first vertex."""
     alphabets: list[int] | None = None
     """Of a code: how many symbols each place has."""
     radius: int = 1
@@ -56,6 +76,23 @@ class Covering(Instance):
     @property
     def size(self) -> int:
         return self.vertices
+
+    @property
+    def solution_file(self) -> str:
+        return "best.sol"
+
+    @property
+    def view(self) -> CoveringView:
+        pairs = np.zeros((0, 2), int)
+        if self.edges is not None:
+            pairs = np.concatenate([np.tile(np.arange(self.size), (2, 1)).T, self.edges, self.edges[:, ::-1]])
+        elif self.alphabets and self.size * self.ball_size <= MOST_VIEWED_PAIRS:
+            pairs = near_pairs(self.alphabets, self.radius, self.short)
+        keys = np.unique(pairs[:, 0] * self.size + pairs[:, 1])
+        starts = np.searchsorted(keys, np.arange(self.size + 1) * self.size)
+        costs = frozen(np.ones(self.size) if self.costs is None else self.costs, np.int64)
+        lists = frozen(starts, np.int64), frozen(keys % self.size, np.int32)
+        return CoveringView(self.size, costs, *lists, frozen(self.alphabets or [], np.int64), self.radius)
 
     @cached_property
     def ball_size(self) -> int:
@@ -102,7 +139,7 @@ class Covering(Instance):
         members = members_of(solution)
         return {
             "members": (
-                members + 1 if self.alphabets is None else symbols_of(members, self.alphabets)
+                members + self.first_id if self.alphabets is None else symbols_of(members, self.alphabets)
             ).tolist()
         }
 
@@ -110,9 +147,9 @@ class Covering(Instance):
         members = list(description["members"])
         if self.alphabets is None:
             for each in members:
-                if not _is_within(each, 1, self.size):
+                if not _is_within(each, self.first_id, self.first_id + self.size - 1):
                     raise Infeasible(f"the graph has no vertex {each}")
-            return np.array(members, np.int32) - 1
+            return np.array(members, np.int32) - self.first_id
         for word in members:
             fits = (
                 _is_within(symbol, 0, size - 1) for symbol, size in zip(word, self.alphabets, strict=True)

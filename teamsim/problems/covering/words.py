@@ -42,3 +42,16 @@ def centres_within(centres: Array, alphabets: Sequence[int], radius: int) -> Arr
             nearer = layers[distance - 1]
             layers[distance] += np.einsum("abc->ac", nearer)[:, None] - nearer
     return np.sum(at_distance, axis=0)
+
+
+def near_pairs(alphabets: Sequence[int], radius: int, short: bool) -> Array:
+    """A row for each word and each word that it covers. In a short covering, some come more than once."""
+    words = np.arange(math.prod(alphabets))
+    changes = symbols_of(np.flatnonzero(centres_within(words[:1], alphabets, radius)), alphabets)
+    pairs = []
+    for centres in [multiples(words, alphabets, each) for each in range(alphabets[0])] if short else [words]:
+        symbols = symbols_of(centres, alphabets)
+        pairs += [
+            np.column_stack([words, words_of((symbols + each) % alphabets, alphabets)]) for each in changes
+        ]
+    return np.concatenate(pairs)

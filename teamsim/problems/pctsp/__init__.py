@@ -9,6 +9,6 @@ PROBLEM = Problem(
     summary="Prize-collecting TSP: collect a minimum prize at the least travel cost plus penalties",
     recognises=reader.recognises,
     read=reader.read,
-    options=("min_prize", "root"),
+    options=("min_prize", "root", *reader.TABLE_OPTIONS),
     generators={"euclidean": generators.euclidean, "dissertation": generators.dissertation},
 )

@@ -1,17 +1,19 @@
 """A PCTSP instance in the input's own numbers, with the check that every answer passes."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.problem import Array, Drawing, Solution
+from teamsim.engine.problem import Array, Drawing, Solution, frozen
 from teamsim.engine.text import Source, show_number
-from teamsim.problems.graph import build_graph, decimal_scale, frozen, scaled
+from teamsim.problems.answer_table import ANSWER_FILE, format_answer, ids_in, is_answer, read_answer
+from teamsim.problems.graph import build_graph, decimal_scale, scaled
 from teamsim.problems.network import LARGEST_TOTAL, Network, total
 from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model, evaluate_tour
 from teamsim.problems.pctsp.tour_file import format_tour, read_tour
@@ -20,12 +22,24 @@ PRIZE_SLACK = 1e-12
 """Decimal prizes may fall short by this part of their total, so that 0.1 + 0.7 reaches 0.8."""
 
 
+class PctspView(NamedTuple):
+    """For users' agents; docs/your-code.md describes the fields."""
+
+    size: int
+    costs: Array
+    points: Array
+    neighbours: Array
+    prizes: Array
+    penalties: Array
+    min_prize: float
+    root: int
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pctsp(Network):
     """A solution is the visited vertices in order."""
 
     problem = "pctsp"
-    solution_file = "best.tour"
     trivial_bound = 0
 
     prizes: Array
@@ -48,6 +62,34 @@ class Pctsp(Network):
         if self.min_prize > total(self.prizes) + self._slack / 4:
             wanted, there = show_number(self.min_prize), show_number(total(self.prizes))
             raise InputError(f"the minimum prize, {wanted}, cannot be reached: all prizes sum to {there}")
+        if self.forbidden is not None:
+            self._check_reach(self.forbidden)
+
+    def _check_reach(self, forbidden: Array) -> None:
+        """A tour stays among vertices that can all reach each other."""
+        from scipy.sparse import csgraph, csr_array
+
+        _, parts = csgraph.connected_components(csr_array(~forbidden), connection="strong")
+        prizes = np.bincount(parts, self.prizes)
+        part = prizes.argmax() if self.root is None else parts[self.root]
+        if total(self.prizes[parts == part]) < self.min_prize - self._slack:
+            inside, outside = (
+                self.ids[each.argmax()] for each in (parts == part, (parts != part) & (self.prizes > 0))
+            )
+            aim = "no tour can visit every vertex" if self.plain else "the minimum prize cannot be reached"
+            raise InputError(
+                f"{aim}: forbidden edges leave no way from vertex {inside} to vertex {outside} and back"
+            )
+
+    @property
+    def solution_file(self) -> str:
+        return ANSWER_FILE if self.has_named_vertices else "best.tour"
+
+    @cached_property
+    def forbidden_cost(self) -> int:
+        assert self.matrix is not None
+        dearest = float(np.maximum(self.matrix.max(axis=1), self.penalties).sum(dtype=float))
+        return math.floor(1.01 * dearest) + 1
 
     @property
     def _value_ceiling(self) -> float:
@@ -86,6 +128,21 @@ class Pctsp(Network):
             int(prizes.sum()),
         )
 
+    @property
+    def view(self) -> PctspView:
+        prizes, penalties, graph = frozen(self.prizes, float), frozen(self.penalties, float), self.model.graph
+        costs, points = self.viewed_costs(), self.viewed_points()
+        return PctspView(
+            self.size,
+            costs,
+            points,
+            graph.neighbours,
+            prizes,
+            penalties,
+            float(self.min_prize),
+            self.model.root,
+        )
+
     def objective(self, solution: Solution) -> float:
         if solution.ndim != 1 or ((solution < 0) | (solution >= self.size)).any():
             raise Infeasible(f"a tour must be a list of vertices from 0 to {self.size - 1}")
@@ -103,6 +160,7 @@ class Pctsp(Network):
             raise Infeasible(
                 f"it collects a prize of {show_number(prize)}, less than the minimum of {wanted}"
             )
+        self.check_allowed(solution, np.roll(solution, -1))
         return total(self.cycle_costs(solution), self.penalties[visits == 0])
 
     @classmethod
@@ -118,6 +176,8 @@ class Pctsp(Network):
         return value if self.scale == 1 else value / self.scale
 
     def to_lower_bound(self, value: float) -> float:
+        if self.forbidden is not None and value >= self.forbidden_cost * self.scale:
+            return math.inf
         # Each vertex's edge or penalty was rounded by at most half a unit.
         return value if self.is_whole else max(0.0, (value - self.size) / self.scale)
 
@@ -128,10 +188,40 @@ class Pctsp(Network):
         return self.vertices_named(description["tour"])
 
     def format_solution(self, solution: Solution) -> str:
+        if self.has_named_vertices:
+            return self._answer_table(solution)
         return format_tour(self.name, self.describe(solution)["tour"], self.objective(solution))
 
     def read_solution(self, source: Source) -> Solution:
-        return self.vertices_named(read_tour(source))
+        if is_answer(source):
+            table = read_answer(source)
+            is_visited = table.texts("order" if "order" in table.header else "id")
+            cells = list(itertools.compress(table.texts("id"), is_visited))
+        elif self.has_named_vertices:
+            cells = [line.strip() for line in source.text.split("\n") if line.strip()]
+        else:
+            return self.vertices_named(read_tour(source))
+        return self.vertices_named(ids_in(self, cells))
+
+    def solution_files(self, solution: Solution) -> dict[str, str]:
+        return super().solution_files(solution) | {ANSWER_FILE: self._answer_table(solution)}
+
+    def _answer_table(self, solution: Solution) -> str:
+        more = {} if self.plain else {"prize": self.prizes[solution].tolist()}
+        more["cost_to_next"] = self.cycle_costs(solution).tolist()
+        return format_answer(self, solution, range(1, len(solution) + 1), more)
+
+    def remarks(self, solution: Solution) -> list[str]:
+        if len(solution) > 1 or self.size == 1:
+            return []
+        tour = f"stays at vertex {self.ids[solution[0]]}" if len(solution) else "is empty"
+        needed = "that collects the minimum prize" if self.min_prize else "the minimum prize is 0"
+        reason = (
+            "no trip found saves more in penalties than it costs"
+            if self.penalties.any()
+            else "there are no penalties"
+        )
+        return [f"the best tour {tour}: {needed}, and {reason}. Prizes count only towards --min-prize"]
 
     def distance(self, first: Solution, second: Solution) -> float:
         """The part of the longer tour's edges that the other lacks."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.problems.network import narrowed, root_vertex, total
+from teamsim.problems.network import LARGEST_NUMBER, narrowed, root_vertex, total
 from teamsim.problems.numbers import finite_number
 from teamsim.problems.pctsp.instance import Pctsp
 
@@ -56,7 +56,7 @@ def minimum_prize(text: str, prizes: Array) -> float:
     percent = finite_number(text[:-1].strip(), "the minimum prize")
     if not 0 <= percent <= 100:
         raise InputError(f"the minimum prize must be from 0% to 100%, not {text}")
-    if not np.isfinite(prizes).all():
+    if not (np.abs(prizes) <= LARGEST_NUMBER).all():
         return 0  # The instance refuses these prizes, and names the vertex.
     share = Fraction(str(percent)) / 100 * Fraction(total(prizes))
     return math.ceil(share) if prizes.dtype.kind == "i" else float(share)

@@ -1,4 +1,5 @@
-"""Reads PCTSP instance files: TSPLIB's layout with its prize extensions, and plain matrices."""
+"""Reads PCTSP instance files: tables of places, TSPLIB's layout with its prize extensions, and plain
+matrices."""
 
 import re
 from collections.abc import Mapping
@@ -7,12 +8,14 @@ from typing import Any, NamedTuple
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
 from teamsim.engine.text import Source
-from teamsim.problems.network import EXPLICIT, MOST_MATRIX_ROWS, cost_matrix
+from teamsim.problems import places
+from teamsim.problems.network import EXPLICIT, MOST_MATRIX_ROWS, matrix_fields
 from teamsim.problems.numbers import Block
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.options import assemble
 from teamsim.problems.tsplib import NETWORK_KEYS, NETWORK_SECTIONS, Document, looks_like_tsplib, read_network
 
+TABLE_OPTIONS = ("matrix", "prize", "penalty")
 _PRIZE_SECTIONS = ("NODE_SCORE_SECTION", "NODE_PRIZE_SECTION", "PRIZE_SECTION")
 _PENALTY_SECTIONS = ("NODE_PENALTY_SECTION", "PENALTY_SECTION")
 _PLAIN_TYPES = ("TSP", "ATSP", "STSP")
@@ -39,13 +42,18 @@ class _Contents(NamedTuple):
 
 def recognises(source: Source) -> float:
     """Any rows of numbers may be matrices, so that is only a guess."""
-    if looks_like_tsplib(source):
-        return 0.9
-    return 0.1 if re.match(r"\s*[-+.\d]", _TEXT_LINE.sub("", source.text[:65536])) else 0
+    has_rows = re.match(r"\s*[-+.\d]", _TEXT_LINE.sub("", source.text[:65536])) is not None
+    return max(places.sureness(source), 0.9 * looks_like_tsplib(source), 0.1 * has_rows)
 
 
 def read(source: Source, options: Mapping[str, str]) -> Pctsp:
-    contents = _read_tsplib(source) if looks_like_tsplib(source) else _read_matrices(source)
+    if places.is_table(source, options, TABLE_OPTIONS, looks_like_tsplib(source)):
+        network, values = places.read_places(source, options, ("prize", "penalty"))
+        contents = _Contents(network, values.get("prize"), values.get("penalty"), None, None)
+        if not values:
+            network["notes"].append("there is no column prize or penalty, so every place is visited")
+    else:
+        contents = _read_tsplib(source) if looks_like_tsplib(source) else _read_matrices(source)
     try:
         return assemble(*contents, options)
     except InputError as error:
@@ -61,7 +69,7 @@ def _read_tsplib(source: Source) -> _Contents:
         {*NETWORK_SECTIONS, *_PRIZE_SECTIONS, *_PENALTY_SECTIONS, "DEPOT_SECTION"},
     )
     network = read_network(document)
-    network["notes"] = notes
+    network["notes"] += notes
     prizes = _vertex_values(document, _PRIZE_SECTIONS, network["ids"])
     penalties = _vertex_values(document, _PENALTY_SECTIONS, network["ids"])
     if prizes is None and penalties is None and document.word("TYPE") in _PRIZE_TYPES:
@@ -95,7 +103,7 @@ def _read_matrices(source: Source) -> _Contents:
     Text lines are skipped. The size comes from the rows, because the headers of the public files
     state it wrongly.
     """
-    block = Block(source, _TEXT_LINE.sub("", source.text), 1)
+    block = Block(source, _TEXT_LINE.sub("", source.text), 1).tidied()
     values = block.numbers()
     widths = [
         (line, len(text.split())) for line, text in enumerate(block.text.split("\n"), 1) if text.strip()
@@ -116,6 +124,6 @@ def _read_matrices(source: Source) -> _Contents:
         "name": source.stem,
         "ids": list(range(size)),
         "metric": EXPLICIT,
-        "matrix": cost_matrix(rows[2:]),
+        **matrix_fields(rows[2:]),
     }
     return _Contents(network, rows[0], rows[1], None, 0)

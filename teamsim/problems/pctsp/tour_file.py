@@ -15,6 +15,7 @@ def format_tour(name: str, ids: Sequence[object], objective: float) -> str:
 
 def read_tour(source: Source) -> list[int]:
     """The ids in a tour file, or in a file of nothing but ids."""
+    source = source._replace(text=source.text.replace(",", " "))
     if not re.search("[a-zA-Z]", source.text):
         return Document(source._replace(text=f"TOUR_SECTION {source.text}")).id_list("TOUR_SECTION")
     document = Document(source)

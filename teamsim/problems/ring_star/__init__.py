@@ -9,6 +9,6 @@ PROBLEM = Problem(
     summary="Ring-star: a ring of hubs, with every other vertex attached to a hub that has room",
     recognises=reader.recognises,
     read=reader.read,
-    options=("alpha", "gamma", "capacity", "root"),
+    options=("alpha", "gamma", "capacity", "root", *reader.TABLE_OPTIONS),
     generators={"ring-star": generator.ring_star},
 )

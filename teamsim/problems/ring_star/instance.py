@@ -5,14 +5,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.problem import Array, Drawing, Solution
+from teamsim.engine.problem import Array, Drawing, Solution, frozen
 from teamsim.engine.text import Source, printable, show_number
-from teamsim.problems.graph import build_graph, decimal_scale, frozen, scaled
+from teamsim.problems.answer_table import ANSWER_FILE, format_answer, ids_in, is_answer, read_answer
+from teamsim.problems.graph import build_graph, decimal_scale, scaled
 from teamsim.problems.network import LARGEST_TOTAL, Network, total
 from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
@@ -26,10 +27,23 @@ LOAD_SLACK = 1e-12
 """Decimal weights may pass the capacity by this part of their total, so that 0.1 + 0.2 fits in 0.3."""
 
 
+class RingStarView(NamedTuple):
+    """For users' agents; docs/your-code.md describes the fields."""
+
+    size: int
+    costs: Array
+    points: Array
+    neighbours: Array
+    weights: Array
+    capacity: float
+    ring_factor: float
+    star_factor: float
+    root: int
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RingStar(Network):
     problem = "ring-star"
-    solution_file = "best.ring"
     trivial_bound = 0
 
     weights: Array
@@ -57,10 +71,22 @@ class RingStar(Network):
             raise InputError(
                 f"the cost factors cannot be negative or have over {MOST_FACTOR_DECIMALS} decimals"
             )
+        if self.forbidden is not None and not (self.ring_factor and self.star_factor):
+            raise InputError("with forbidden edges, neither the ring nor the attachments can be free")
         if max(self._value_ceiling, self.weights.sum(dtype=float)) > LARGEST_TOTAL:
             raise InputError(
                 "the numbers are so large that a total could pass the limit of 1e18; scale them down"
             )
+
+    @property
+    def solution_file(self) -> str:
+        return ANSWER_FILE if self.has_named_vertices else "best.ring"
+
+    @cached_property
+    def forbidden_cost(self) -> int:
+        assert self.matrix is not None
+        dearest = float(self.matrix.max(axis=1).sum(dtype=float)) * max(self._factors) / min(self._factors)
+        return math.floor(min(1.01 * dearest, LARGEST_TOTAL)) + 1
 
     @cached_property
     def _factors(self) -> tuple[Fraction, Fraction]:
@@ -105,6 +131,13 @@ class RingStar(Network):
             capacity < int(weights.sum()),
         )
 
+    @property
+    def view(self) -> RingStarView:
+        tours, capacity = self.model.tours, math.inf if self.capacity is None else float(self.capacity)
+        network = self.size, self.viewed_costs(), self.viewed_points(), tours.graph.neighbours
+        factors = float(self.ring_factor), float(self.star_factor)
+        return RingStarView(*network, frozen(self.weights, float), capacity, *factors, tours.root)
+
     def objective(self, solution: Solution) -> float:
         self._check(solution)
         ring, stars = map(Fraction, self._lengths(solution))
@@ -136,6 +169,8 @@ class RingStar(Network):
         for fault, vertices in faults.items():
             if np.any(vertices):
                 raise Infeasible(f"vertex {self.ids[np.argmax(vertices)]} {fault}")
+        self.check_allowed(ring, np.roll(ring, -1))
+        self.check_allowed(np.arange(self.size), hub_of)
 
     @classmethod
     def evaluate(cls, model: RingModel, solution: Solution) -> tuple[Solution, float]:
@@ -149,6 +184,9 @@ class RingStar(Network):
         return value if scale == 1 else value / scale
 
     def to_lower_bound(self, value: float) -> float:
+        least_factor = min(self.model.ring_factor, self.model.star_factor)
+        if self.forbidden is not None and value >= self.forbidden_cost * self._cost_scale * least_factor:
+            return math.inf
         # Each vertex's edge was rounded by at most half a unit.
         rounding = (
             0 if self.has_whole_costs else self.size * max(self.model.ring_factor, self.model.star_factor)
@@ -166,12 +204,16 @@ class RingStar(Network):
         return joined(hub_of, self.vertices_named(description["ring"]))
 
     def format_solution(self, solution: Solution) -> str:
+        if self.has_named_vertices:
+            return self._answer_table(solution)
         ring, assignment = self.describe(solution).values()
         lines = [f"NAME : {printable(self.name)}", f"COMMENT : objective {self.objective(solution)}"]
         lines += ["RING_SECTION", *map(str, ring), "-1", "ASSIGNMENT_SECTION"]
         return "\n".join([*lines, *(f"{leaf} {hub}" for leaf, hub in assignment.items()), "EOF\n"])
 
     def read_solution(self, source: Source) -> Solution:
+        if is_answer(source):
+            return self._read_answer(source)
         document = Document(source)
         if not {"RING_SECTION", "ASSIGNMENT_SECTION"} <= set(document.sections):
             raise source.error("a ring-star solution needs a RING_SECTION and an ASSIGNMENT_SECTION")
@@ -179,6 +221,26 @@ class RingStar(Network):
         leaves, hubs = document.table("ASSIGNMENT_SECTION", rows, 1)
         assignment = dict(zip(leaves, (f"{hub:.17g}" for hub in hubs[:, 0]), strict=True))
         return self.solution_from({"ring": document.id_list("RING_SECTION"), "assignment": assignment})
+
+    def solution_files(self, solution: Solution) -> dict[str, str]:
+        return super().solution_files(solution) | {ANSWER_FILE: self._answer_table(solution)}
+
+    def _answer_table(self, solution: Solution) -> str:
+        """The hubs in the order of the ring, then the others, which have no order."""
+        hub_of, ring = np.split(solution, [self.size])
+        vertices: Array = np.append(ring, np.delete(np.arange(self.size), ring))
+        order = [*range(1, len(ring) + 1), *[""] * (self.size - len(ring))]
+        return format_answer(self, vertices, order, {"hub": [self.ids[each] for each in hub_of[vertices]]})
+
+    def _read_answer(self, source: Source) -> Solution:
+        table = read_answer(source)
+        if "hub" not in table.header:
+            raise source.error("a ring-star solution needs the columns id and hub")
+        ids, hubs = (ids_in(self, table.texts(each)) for each in ("id", "hub"))
+        if len(set(ids)) < len(ids):
+            raise Infeasible("a vertex has more than one row")
+        ring = [each for each, hub in zip(ids, hubs, strict=True) if each == hub]
+        return self.solution_from({"ring": ring, "assignment": dict(zip(ids, hubs, strict=True))})
 
     def distance(self, first: Solution, second: Solution) -> float:
         """The part of the vertices whose hubs differ."""

@@ -1,4 +1,4 @@
-"""Reads ring-star instances: the three tables of Brandt's report, and TSPLIB files."""
+"""Reads ring-star instances: tables of places, the three tables of Brandt's report, and TSPLIB files."""
 
 import re
 from collections.abc import Mapping
@@ -10,22 +10,35 @@ import numpy as np
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
 from teamsim.engine.text import Source
-from teamsim.problems.network import EXPLICIT, MOST_MATRIX_ROWS, cost_matrix, narrowed, root_vertex
+from teamsim.problems import places
+from teamsim.problems.network import EXPLICIT, MOST_MATRIX_ROWS, matrix_fields, narrowed, root_vertex
 from teamsim.problems.numbers import Block, finite_number
 from teamsim.problems.ring_star.instance import RingStar
 from teamsim.problems.tsplib import NETWORK_KEYS, NETWORK_SECTIONS, Document, looks_like_tsplib, read_network
 
+TABLE_OPTIONS = ("matrix", "weight")
 _TABLES = ("nnodes nedges capacity gamma", "nodename posx posy weight", "endpoint1 endpoint2 distance")
 
 
+def _is_report(source: Source) -> bool:
+    return re.search(r"^[ \t]*nnodes\s", source.text[:65536], re.IGNORECASE | re.MULTILINE) is not None
+
+
 def recognises(source: Source) -> float:
-    return float(re.search(r"^\s*nnodes\s", source.text[:65536], re.IGNORECASE | re.MULTILINE) is not None)
+    """A table with weights, and nothing that a tour would collect, is a ring-star's."""
+    has = {each: places.has_columns(source, each) for each in ("weight", "prize", "penalty")}
+    return float(_is_report(source) or (has["weight"] and not has["prize"] and not has["penalty"]))
 
 
 def read(source: Source, options: Mapping[str, str]) -> RingStar:
-    fields = (
-        _read_tsplib(source) if looks_like_tsplib(source) and not recognises(source) else _read_report(source)
-    )
+    if places.is_table(source, options, TABLE_OPTIONS, _is_report(source) or looks_like_tsplib(source)):
+        fields = _read_table(source, options)
+    else:
+        fields = (
+            _read_tsplib(source)
+            if looks_like_tsplib(source) and not _is_report(source)
+            else _read_report(source)
+        )
     try:
         return assemble(fields, options)
     except InputError as error:
@@ -60,7 +73,19 @@ def assemble(fields: dict[str, Any], options: Mapping[str, str]) -> RingStar:
 def _read_tsplib(source: Source) -> dict[str, Any]:
     document = Document(source)
     notes = document.refuse_others(NETWORK_KEYS, NETWORK_SECTIONS)
-    return read_network(document) | {"notes": notes}
+    network = read_network(document)
+    return network | {"notes": network["notes"] + notes}
+
+
+def _read_table(source: Source, options: Mapping[str, str]) -> dict[str, Any]:
+    fields, values = places.read_places(source, options, ("weight",))
+    if "alpha" not in options and "gamma" not in options:
+        fields["notes"].append("the ring's cost factor is 1; change it with --set gamma=V")
+    if values and "capacity" not in options:
+        fields["notes"].append(
+            "hubs have no capacity, so the weights do not matter; give one with --set capacity=V"
+        )
+    return fields | {"ring_factor": 1} | ({"weights": values["weight"]} if values else {})
 
 
 def _read_report(source: Source) -> dict[str, Any]:
@@ -90,7 +115,7 @@ def _read_report(source: Source) -> dict[str, Any]:
         )
     if not np.isfinite([capacity, gamma]).all():
         raise source.error("the capacity and gamma must be finite", head.first_line + 1)
-    network = {"name": source.stem, "ids": names.tolist(), "metric": EXPLICIT, "matrix": cost_matrix(matrix)}
+    network = {"name": source.stem, "ids": names.tolist(), "metric": EXPLICIT, **matrix_fields(matrix)}
     factors = {
         "capacity": narrowed(np.array(capacity)).item(),
         "ring_factor": narrowed(np.array(gamma)).item(),
@@ -111,7 +136,7 @@ def _blocks(source: Source) -> list[Block]:
         titles.append(found)
     ends = [each.start() for each in titles[1:]] + [len(text)]
     return [
-        Block(source, text[title.end() : end], 1 + text.count("\n", 0, title.end()))
+        Block(source, text[title.end() : end], 1 + text.count("\n", 0, title.end())).tidied()
         for title, end in zip(titles, ends, strict=True)
     ]
 

@@ -11,7 +11,7 @@ from teamsim.engine import codec, plugins
 from teamsim.engine.heuristic import Bound
 from teamsim.engine.inputs import parse_instance
 from teamsim.engine.text import Source
-from teamsim.problems.network import cost_matrix
+from teamsim.problems.network import matrix_fields
 from teamsim.problems.pctsp.generators import dissertation
 from teamsim.problems.pctsp.options import assemble
 from teamsim_agents.exact.min_cuts import weak_sets
@@ -163,7 +163,7 @@ def test_each_method_is_a_team_whose_bound_is_below_the_proven_optimum(method):
 def test_one_huge_cost_among_decimals_gives_a_warning_and_no_false_proof():
     costs = np.random.default_rng(0).uniform(0.5, 1, (9, 9))
     costs[0, 1] = 1e14
-    network = {"ids": list(range(9)), "metric": "EXPLICIT", "matrix": cost_matrix(costs)}
+    network = {"ids": list(range(9)), "metric": "EXPLICIT", **matrix_fields(costs)}
     instance = assemble(network, None, None, None, None, {})
     result = teamsim.solve(instance, iterations=100, workers=0)
     assert result.lower_bound <= optimum_by_dynamic_programming(instance)

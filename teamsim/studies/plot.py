@@ -1,0 +1,28 @@
+"""`teamsim.plot`."""
+
+from matplotlib.figure import Figure
+
+from teamsim.engine.errors import InputError
+from teamsim.engine.result import Result
+from teamsim.studies import figures, tables
+from teamsim.studies.report import run_plates
+from teamsim.studies.summary import StudyResult
+
+
+def plot(result: Result | StudyResult, kind: str | None = None) -> Figure:
+    """A matplotlib figure, as in the report. A notebook shows it, and its `savefig` writes it to a file.
+
+    For a run, `kind` is "solution" (the default, where there is a picture), "convergence" or "credit". An
+    ablation has its "effects".
+    """
+    with figures.styled():
+        if isinstance(result, StudyResult):
+            made = {"effects": figures.effects_figure(result.effects, tables.measure_name(result))}
+        elif not isinstance(result, Result) or (course := vars(result)["course"]) is None:
+            raise InputError("plot takes what solve or ablate returned, with a solution")
+        else:
+            plates = run_plates(course, [each.name for each in result.agents], result.iterations)
+            made = {each.name: each.figure for each in plates}
+    if kind is not None and kind not in made:
+        raise InputError.unknown("plot", kind, made)
+    return made[kind or next(iter(made))]

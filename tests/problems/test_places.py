@@ -1,0 +1,225 @@
+import csv
+import gzip
+import lzma
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import teamsim
+from teamsim import InputError
+from teamsim.engine.inputs import read_instance, read_solution
+from teamsim.engine.job import as_solution
+from teamsim.engine.run_folder import encode_instance
+from teamsim.problems.graph import build_graph, cost
+
+CLEAN = "name,x,y,prize,penalty\nSão Paulo,0,0.5,1,2\nB,3,4.5,10,20\nC,6,0.5,5,7.25\n"
+SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
+NO_POINTS = "id,prize\n1,4\n2,5\n3,6\n"
+COSTS = [[0, 1.5, 2], [3, 0, math.inf], [5, 6, 0]]
+
+
+def read(content, **options):
+    Path("places.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_instance("places.csv", options.pop("problem", None), options)
+
+
+def with_matrix(text, places=NO_POINTS):
+    Path("costs.csv").write_text(text)
+    return read(places, matrix="costs.csv")
+
+
+def content_of(instance):
+    return encode_instance(
+        type(instance)(
+            **{key: each for key, each in vars(instance).items() if key in instance.__dataclass_fields__}
+            | {"notes": []}
+        )
+    )
+
+
+def test_distances_are_not_rounded_and_the_answer_has_the_names():
+    instance = read(CLEAN)
+    assert instance.objective(as_solution([0, 1])) == 5 + 5 + 7.25
+    assert instance.describe(as_solution([0, 2])) == {"tour": ["São Paulo", "C"]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("cp1252"),
+        CLEAN.replace("\n", "\r"),
+        CLEAN.replace("\n", "\r\n\r\n,,,,\r\n"),
+        CLEAN.replace(",", "\t"),
+        CLEAN.replace(",", " , "),
+        SEMICOLONS,
+        "sep=;\n" + SEMICOLONS,
+        "Name,,,,\nDimension: 3\n\n" + CLEAN.replace("name,x,y,prize", '"Name",X (km),Y [km],PRIZES'),
+        gzip.compress(CLEAN.encode()),
+        lzma.compress(SEMICOLONS.encode("utf-16")),
+    ],
+    ids=range(12),
+)
+def test_a_table_reads_the_same_however_it_was_saved(content):
+    assert content_of(read(content)) == content_of(read(CLEAN))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CLEAN[:-6], "line 4: penalty: the cell is empty"),
+        (CLEAN.replace("C,", "B,"), "line 4: the name 'B' is given twice, first on line 3"),
+        (CLEAN.replace("4.5", "NaN"), "line 3: y: 'NaN' is not a number"),
+        (CLEAN.replace("4.5", "4,5"), "line 3: this row has more cells"),
+        (CLEAN.replace("4.5", "inf"), "coordinates of vertex B"),
+        (CLEAN.replace(",10,", ",1e300,"), "prize of vertex B is above the limit"),
+        (CLEAN.replace(",10,", ",-1,"), "prize of vertex B is negative"),
+        (CLEAN.replace(",10,", ',"1,000",'), "may be thousands"),
+        ('x,y,name\n0,0,"a\n1,1,b\n2,2,c\n', "line 2: a quotation mark is not closed"),
+        ('x,y,name\n0,0,"a\n1,1,b\n2,2,c"\n', "line 2: a quotation mark here takes in"),
+        ("lat,lon\n95,10\n", "latitude within"),
+        ("x,y,lat,lon\n1,2,3,4\n", "keep one pair"),
+        ("x,y\n", "0 places"),
+        (NO_POINTS, "--set matrix=FILE"),
+        (b"PK\x03\x04\x00", "save the sheet as CSV"),
+    ],
+)
+def test_a_wrong_table_is_refused_with_its_cause(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_ids_stay_as_they_were_written():
+    assert read("id,x,y\n007,0,0\n7,1,1\n").ids == ["007", "7"]
+    assert read("id,x,y\n70,0,0\n7,1,1\n").ids == [70, 7]
+    assert read("x,y\n0,0\n1,1\n").ids == [1, 2]
+
+
+def test_a_column_that_is_not_used_is_mentioned_and_can_be_made_the_prize():
+    text = CLEAN.replace("prize", "Tonnage")
+    assert "these columns are not used: tonnage" in read(text).notes
+    assert read(text, prize="tonnage").prizes.tolist() == [1, 10, 5]
+    with pytest.raises(InputError, match="did you mean 'tonnage'"):
+        read(text, prize="tonage")
+
+
+def test_great_circles_agree_with_the_haversine_formula_in_both_evaluators():
+    rng = np.random.default_rng(0)
+    points = np.vstack([rng.uniform([-90, -180], [90, 180], (20, 2)), [[0, 179.9], [0, -179.9], [90, 0]]])
+    instance = teamsim.pctsp(lat_lon=points)
+    graph = build_graph(instance, instance.scale, tabulate=False)
+    for a, b in np.ndindex(len(points), len(points)):
+        (lat, lon), (other_lat, other_lon) = np.radians(points[[a, b]])
+        half = (
+            math.sin((lat - other_lat) / 2) ** 2
+            + math.cos(lat) * math.cos(other_lat) * math.sin((lon - other_lon) / 2) ** 2
+        )
+        kilometres = pytest.approx(2 * 6371 * math.asin(math.sqrt(half)), abs=1e-6)
+        assert instance.costs(np.array(a), np.array(b)) == kilometres
+        assert cost(graph, a, b) / instance.scale == kilometres
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0,1.5,2\n3,0,inf\n5,6,0\n",
+        "0 1.5 2\n3  0 Inf\n5 6 0",
+        "1,2,3\n0,1.5,2\n3,0,inf\n5,6,0\n",
+        "1,0,1.5,2\n2,3,0,inf\n3,5,6,0\n",
+        "2,0,3,inf\n1,1.5,0,2\n3,6,5,0\n",
+        "Changeovers;;;\n;3;1;2\n2;inf;3;-\n\n1;2;;1,5\n3;;5;6\n",
+        "from\t1\t2\t3\t\n1\t9\t1,5\t2\n2\t3\t9\t∞\n3\t5\t6\t\n",
+        '"1","2","3"\n"1",0,1.5,2\n"2",3,0,Inf\n"3",5,6,0\n',
+    ],
+)
+def test_a_matrix_reads_the_same_with_or_without_names(text):
+    assert with_matrix(text).view.costs.tolist() == COSTS
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("0,1,2\n3,0,4\n", "it has 2 rows, and there are 3 places"),
+        ("1,2,3\n0,1,2\n3,0,4\n", "looks like a header"),
+        (",1,2,3\n1,0,1,2\n2,3,0,4\n", "line 1"),
+        ("0,1,2\n3,0\n5,6,0\n", "line 2: this row has 2 costs"),
+        ("0,,2\n3,0,4\n5,6,0\n", "write inf"),
+        ("0,nan,2\n3,0,4\n5,6,0\n", "'nan' is not a number"),
+        (",1,2,4\n1,0,1,2\n2,3,0,4\n3,5,6,0\n", "unknown place '4'"),
+        (",1,2,3\n1,0,1,2\n1,3,0,4\n3,5,6,0\n", "line 3: '1' is given twice"),
+        ("0,1,2,3\n4,0,5,6\n7,8,0,9\n1,2,3,0\n", "unknown place '4'"),
+    ],
+)
+def test_a_wrong_matrix_is_refused_with_its_cause(text, cause):
+    with pytest.raises(InputError, match=cause):
+        with_matrix(text)
+
+
+def test_a_table_with_weights_is_a_ring_star():
+    instance = read("id,x,y,weight\na,0,0,1\nb,3,0,2\nc,3,4,3\nd,3,5,1\n", capacity=4, gamma=2)
+    assert (
+        instance.objective(instance.solution_from({"ring": ["a", "b", "c"], "assignment": {"d": "c"}}))
+        == 2 * 12 + 1
+    )
+
+
+NASTY = ["=1+1", "'=1+1", "[/x]", "<script>", "\x1b[31m", 'a,"b"', "São", "id", "-5"]
+
+
+@pytest.mark.parametrize("ids", [NASTY, range(9)], ids=["names", "numbers"])
+@pytest.mark.parametrize("build", [teamsim.pctsp, teamsim.ring_star])
+def test_the_answer_as_csv_holds_no_formula_and_reads_back_in_any_row_order(build, ids):
+    instance = build(points=np.random.default_rng(0).random((9, 2)), ids=ids)
+    solution = as_solution(
+        [4, 0, 8, 1, 7, 2, 6, 3, 5] if build is teamsim.pctsp else [0, 1, 0, 1, 4, 4, 0, 1, 4, 4, 0, 1]
+    )
+    text = instance.solution_files(solution)["best.csv"]
+    header, *rows = text.splitlines()
+    Path("best.csv").write_text("\n".join([header, *rows[::-1]]))
+    assert read_solution(instance, "best.csv").tolist() == solution.tolist()
+    assert "\x1b" not in text
+    assert not any(cell.startswith(("=", "-")) for row in csv.reader(rows) for cell in row)
+
+
+def test_a_list_of_names_is_a_tour():
+    Path("tour.txt").write_text("C\n\nSão Paulo\n")
+    assert read_solution(read(CLEAN), "tour.txt").tolist() == [2, 0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({}, "give either"),
+        ({"points": [1, 2, 3]}, r"shape \(3,\)"),
+        ({"points": [["a", "b"]]}, "array of numbers"),
+        ({"points": [[0, np.nan]]}, "coordinates of vertex 0"),
+        ({"costs": np.ones((2, 3))}, r"shape \(2, 3\)"),
+        ({"costs": np.broadcast_to(0, (10**6, 10**6))}, "10,000"),
+        ({"costs": np.full((2, 2), np.nan)}, "not a number"),
+        ({"costs": np.ones((2, 2)), "prizes": [1]}, "prizes has the shape"),
+        ({"costs": np.ones((2, 2)), "prizes": [1, 1], "min_prize": 3}, "cannot be reached"),
+        ({"costs": np.ones((2, 2)), "ids": ["a", "a"]}, "given twice"),
+        ({"costs": np.ones((2, 2)), "ids": ["ab", "cd"], "root": "x"}, "unknown root"),
+        ({"costs": [[0, np.inf], [1, 0]]}, "no way from vertex . to vertex . and back"),
+    ],
+)
+def test_wrong_arrays_are_refused_with_their_cause(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        teamsim.pctsp(**arguments)
+
+
+def test_an_instance_keeps_its_own_copy_of_the_arrays():
+    points = np.array([[0.0, 0], [3, 4]])
+    instance = teamsim.pctsp(points=points)
+    points[:] = 0
+    assert instance.objective(as_solution([0, 1])) == 10
+
+
+def test_a_graph_from_arrays_counts_from_zero():
+    instance = teamsim.covering(vertices=3, edges=[(0, 1), (1, 2)])
+    assert instance.objective(instance.solution_from({"members": [1]})) == 1
+    with pytest.raises(InputError, match="from 0 to 2"):
+        teamsim.covering(vertices=3, edges=[(1, 3)])

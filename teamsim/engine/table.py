@@ -10,7 +10,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from teamsim.engine.errors import InputError
-from teamsim.engine.text import MAYBE_THOUSANDS, Source, is_number
+from teamsim.engine.text import DECIMAL_COMMA, MAYBE_THOUSANDS, Source, is_number
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 20
@@ -25,7 +25,7 @@ class Row(NamedTuple):
 
 class Table(NamedTuple):
     source: Source
-    delimiter: str
+    doubted_marks: str
     header: list[str]
     """In lower case, with underscores for spaces and hyphens."""
     rows: list[Row]
@@ -37,9 +37,8 @@ class Table(NamedTuple):
 
     def numbers(self, column: str) -> list[float | None]:
         """None for an empty cell."""
-        return parse_numbers(
-            self.source, column, [row.line for row in self.rows], self.texts(column), self.delimiter
-        )
+        lines = [row.line for row in self.rows]
+        return parse_numbers(self.source, column, lines, self.texts(column), self.doubted_marks)
 
 
 def column_name(text: str) -> str:
@@ -99,16 +98,28 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
             raise source.error("a quotation mark here takes in the rows below; is it not closed?", row.line)
     return Table(
         source,
-        delimiter,
+        doubted_marks(source, delimiter),
         header,
         [Row(at, (cells + [""] * len(header))[: len(header)]) for at, cells in rows],
     )
 
 
+def doubted_marks(source: Source, delimiter: str) -> str:
+    """Which of the point and the comma may separate thousands in this file. Semicolons go with decimal
+    commas."""
+    if delimiter == ";":
+        return "."
+    edge = '"' if delimiter == "," else re.escape(delimiter) + '"\n'
+    has_decimal_commas = "," in source.text and re.search(
+        f"[{edge}] ?{DECIMAL_COMMA.pattern} ?([{edge}]|$)", source.text
+    )
+    return ".," if has_decimal_commas else ","
+
+
 def parse_numbers(
-    source: Source, what: str, lines: list[int], cells: list[str], delimiter: str
+    source: Source, what: str, lines: list[int], cells: list[str], doubted: str
 ) -> list[float | None]:
-    """Numbers that share one decimal mark. A mark that may as well separate thousands is refused,
+    """Numbers that share one decimal mark. A `doubted` mark that may as well separate thousands is refused,
     unless another cell settles the matter."""
     cells = [cell.replace("\u2212", "-").replace("\u221e", "inf") for cell in cells]
     marked = {
@@ -119,8 +130,7 @@ def parse_numbers(
         raise source.error(
             f"{what}: both commas and points occur, as in {cell!r}; remove thousands separators", line
         )
-    # Where semicolons delimit, the point is the unusual mark. Elsewhere the comma is.
-    unusual = marked["." if delimiter == ";" else ","]
+    unusual = [each for mark in doubted for each in marked[mark]]
     if unusual and all(MAYBE_THOUSANDS.fullmatch(cell) for _, cell in unusual):
         line, cell = unusual[0]
         advice = f"write {cell.replace(',', '').replace('.', '')} or {cell}0"

@@ -8,6 +8,7 @@ import lzma
 import math
 import os
 import re
+import unicodedata
 import zlib
 from pathlib import Path
 from typing import NamedTuple
@@ -27,6 +28,7 @@ _MARKS = (
 )
 _NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
 MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+DECIMAL_COMMA = re.compile(r"[-+]?\d+,(?:\d\d?|\d{4,})")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -120,6 +122,11 @@ def _marked_encoding(content: bytes) -> str | None:
 
 def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(word) is not None
+
+
+def loose(name: str) -> str:
+    """What is left of a name without its letter case and its way of writing accents."""
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def printable(text: object) -> str:

@@ -4,58 +4,70 @@ import itertools
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.engine.table import Row, parse_numbers, split_rows
-from teamsim.engine.text import Source, is_number
+from teamsim.engine.table import Row, doubted_marks, parse_numbers, split_rows
+from teamsim.engine.text import Source, is_number, loose
 from teamsim.problems.network import MOST_MATRIX_ROWS
 
 _MOST_TITLE_ROWS = 20
-_NOT_PLAIN = {";": re.compile(r"[^0-9 ]"), ",": re.compile(r"[^0-9. ]")}
+
+
+class _Line(NamedTuple):
+    """A row kept as one string, because its cells would take ten times the room."""
+
+    number: int
+    text: str
+
+    @property
+    def cells(self) -> list[str]:
+        return self.text.split("\0")
 
 
 def read_matrix(source: Source, ids: Sequence[object], labels: Sequence[str] | None) -> Array:
     """With the places' ids or names above the columns, before the rows, both or neither. Without them,
     the order is the table's. The shape tells which, because ids may be numbers."""
-    size = len(ids)
-    if size > MOST_MATRIX_ROWS:
-        raise source.error(f"there are {size} places, and the limit for a matrix is {MOST_MATRIX_ROWS:,}")
-    delimiter = _delimiter(source, size)
-    rows = itertools.dropwhile(lambda row: _is_title(row, size), map(_trimmed, split_rows(source, delimiter)))
-    # Each row is kept as one string, because its cells would take ten times the room.
-    packed = [(line, "\0".join(cells)) for line, cells in itertools.islice(rows, size + 2)]
-    if len(packed) not in (size, size + 1):
-        found = f"more than {size + 1}" if len(packed) > size else len(packed)
-        raise source.error(
-            f"it has {found} rows, and there are {size} places; is it the right file, and whole?"
-        )
-    (top_line, top), body, places = packed[0], packed[-size:], _Places(source, ids, labels)
-    has_names = max(text.count("\0") for _, text in body) >= size
-    if len(packed) == size > 1 and _is_header(top.split("\0")[has_names:], places, body, has_names):
-        raise source.error(
-            "this row looks like a header, and then a row is missing; is the file cut short?", top_line
-        )
+    size, delimiter, places = len(ids), _delimiter(source, len(ids)), _Places(source, ids, labels)
+    lines = _lines(source, delimiter, size)
+    top, body, has_header = lines[0], lines[-size:], len(lines) > size
+    has_names = any(len(line.cells) > size for line in body)
+    if not has_header and size > 1 and places.are_all(top.cells[has_names:]):
+        # A first row of costs may happen to equal the ids, but then the diagonal is all alike.
+        diagonal = {tuple(line.cells[at : at + 1]) for at, line in enumerate(body, has_names)}
+        if len(diagonal) > 1:
+            raise source.error(
+                "this looks like a header, and then a row is missing; is the file cut short?", top.number
+            )
     starts = columns = np.arange(size)
     if has_names:
-        starts = columns = places.of([(line, text.partition("\0")[0]) for line, text in body])
-    if len(packed) > size:
-        columns = places.of([(top_line, each) for each in top.split("\0")[top.count("\0") >= size :]])
+        starts = columns = places.of([(line.number, line.cells[0]) for line in body])
+    if has_header:
+        has_corner = len(top.cells) > size
+        columns = places.of([(top.number, each) for each in top.cells[has_corner:]])
         starts = starts if has_names else columns
-    matrix = np.empty((size, size))
-    for start, (line, text) in zip(starts, body, strict=True):
-        row, diagonal = Row(line, text.split("\0")[has_names:]), int((columns == start).argmax())
-        matrix[start, columns] = _costs(source, row, size, diagonal, delimiter)
+    matrix, doubted = np.empty((size, size)), doubted_marks(source, delimiter)
+    for start, line in zip(starts, body, strict=True):
+        row, own_column = Row(line.number, line.cells[has_names:]), int((columns == start).argmax())
+        matrix[start, columns] = _costs(source, row, size, own_column, doubted)
     return matrix
 
 
-def _is_header(cells: list[str], places: "_Places", rows: list[tuple[int, str]], has_names: bool) -> bool:
-    """A first row of costs may happen to equal the ids, but then the diagonal is all alike."""
-    if not places.are_all(cells):
-        return False
-    return len({tuple(text.split("\0")[at + has_names :][:1]) for at, (_, text) in enumerate(rows)}) > 1
+def _lines(source: Source, delimiter: str, size: int) -> list[_Line]:
+    """One for each place, and perhaps a header."""
+    if size > MOST_MATRIX_ROWS:
+        raise source.error(f"there are {size} places, and the limit for a matrix is {MOST_MATRIX_ROWS:,}")
+    rows = itertools.dropwhile(lambda row: _is_title(row, size), map(_trimmed, split_rows(source, delimiter)))
+    lines = [_Line(line, "\0".join(cells)) for line, cells in itertools.islice(rows, size + 2)]
+    if len(lines) not in (size, size + 1):
+        found = f"more than {size + 1}" if len(lines) > size else len(lines)
+        raise source.error(
+            f"it has {found} rows, and there are {size} places; is it the right file, and whole?"
+        )
+    return lines
 
 
 class _Places:
@@ -65,35 +77,33 @@ class _Places:
             {str(each): place for place, each in enumerate(names)} for names in (ids, labels or ())
         ]
 
+    def are_all(self, names: list[str]) -> bool:
+        return any(set(names) == set(index) for index in self._indices)
+
     def of(self, named: list[tuple[int, str]]) -> Array:
         """By ids, or by names if more of them fit."""
         index = max(self._indices, key=lambda each: sum(name in each for _, name in named))
-        seen = set()
+        alike = {loose(name): place for name, place in index.items()}
+        found: dict[int, None] = {}
         for line, name in named:
-            if name not in index or name in seen:
-                cause = (
-                    f"{name!r} is given twice"
-                    if name in seen
-                    else str(InputError.unknown("place", name, index))
-                )
-                raise self._source.error(cause, line)
-            seen.add(name)
-        if missing := [each for each in self._indices[0] if each not in seen][
-            : len(self._indices[0]) - len(seen)
-        ]:
+            place = index.get(name, alike.get(loose(name)) if len(alike) == len(index) else None)
+            if place is None:
+                raise self._source.error(str(InputError.unknown("place", name, index)), line)
+            if place in found:
+                raise self._source.error(f"{name!r} is given twice", line)
+            found[place] = None
+        if len(found) != len(self._indices[0]):
             raise self._source.error(
-                f"the header lacks a place, such as {missing[0]!r}", named[0][0] if named else None
+                f"it names {len(found)} places, and there are {len(self._indices[0])}", named[0][0]
             )
-        return np.array([index[name] for _, name in named])
+        return np.array(list(found))
 
 
 def _delimiter(source: Source, size: int) -> str:
-    """Commas come late, because they may be decimal marks."""
-    last = source.text.rstrip("\n\t ,;").rpartition("\n")[2]
-    unquoted = re.sub(r'"[^"]*"', "", last)
-    return next((each for each in "\t;|," if unquoted.count(each) >= max(1, size - 2)), None) or next(
-        (each for each in "\t;|, " if each in unquoted), ","
-    )
+    """Told from the last row. Commas come late, because they may be decimal marks."""
+    last = re.sub(r'"[^"]*"', "", source.text.rstrip("\n\t ,;").rpartition("\n")[2])
+    present = [each for each in "\t;|, " if each in last]
+    return min(present, key=lambda each: last.count(each) < size - 2, default=",")
 
 
 def _trimmed(row: Row) -> Row:
@@ -109,14 +119,14 @@ def _is_title(row: Row, size: int) -> bool:
     )
 
 
-def _costs(source: Source, row: Row, size: int, diagonal: int, delimiter: str) -> Array:
+def _costs(source: Source, row: Row, size: int, diagonal: int, doubted: str) -> Array:
     cells = row.cells + [""] * (len(row.cells) == size - 1 == diagonal)
     if len(cells) != size:
         raise source.error(f"this row has {len(cells)} costs, and there are {size} places", row.line)
     cells[diagonal] = "0"
     if "" in cells:
         raise source.error("a cost is empty; write inf for an edge that is forbidden", row.line)
-    if not _NOT_PLAIN[";" if delimiter == ";" else ","].search(" ".join(cells)):
+    if not re.search("[^0-9]" if "." in doubted else "[^0-9.]", "".join(cells)):
         with suppress(ValueError):
             return np.array(cells, float)
-    return np.array(parse_numbers(source, "cost", [row.line] * size, cells, delimiter))
+    return np.array(parse_numbers(source, "cost", [row.line] * size, cells, doubted))

@@ -8,9 +8,12 @@ import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.engine.text import MAYBE_THOUSANDS, Source, is_number
+from teamsim.engine.text import DECIMAL_COMMA, MAYBE_THOUSANDS, Source, is_number
 
 _CHARACTERS_AT_ONCE = 2**20
+_ROW_WITH_DECIMAL_COMMA = re.compile(
+    rf"^(?:[-+\d.,]++[ \t;]++|[ \t]++)*?{DECIMAL_COMMA.pattern}(?![^\s;])", re.MULTILINE
+)
 
 
 class Block(NamedTuple):
@@ -22,6 +25,13 @@ class Block(NamedTuple):
 
     def tidied(self) -> "Block":
         """With spaces for semicolons and for commas that end a word, and with points for decimal commas."""
+        if "," in self.source.text and _ROW_WITH_DECIMAL_COMMA.search(self.source.text):
+            pointed = [(line, word) for line, words in self.rows() for word in words if "." in word]
+            if pointed and all(MAYBE_THOUSANDS.fullmatch(word) for _, word in pointed):
+                line, word = pointed[0]
+                raise self.source.error(
+                    f"the file has decimal commas, so {word!r} may be thousands; remove the point", line
+                )
         if "," not in self.text and ";" not in self.text:
             return self
         block = self._replace(text=re.sub(r";|,(?!\S)", " ", self.text))

@@ -97,9 +97,19 @@ def read_places(source: Source, options: Mapping[str, str], wanted: Sequence[str
     used = {"", "id", "name", *columns.values(), *(pairs[0] if pairs else ())}
     if ignored := [each for each in table.header if each not in used]:
         network["notes"].append(f"these columns are not used: {', '.join(ignored)}")
-    return Places(
-        network, {each: _numbers(table, column) for each, column in columns.items() if column in table.header}
+    values = {each: _numbers(table, column) for each, column in columns.items() if column in table.header}
+    _refuse_totals(table, [*values.values(), *(network["points"].T if pairs else ())])
+    return Places(network, values)
+
+
+def _refuse_totals(table: Table, columns: list[Array]) -> None:
+    last = table.rows[-1]
+    is_called_so = any(
+        re.fullmatch(r"(grand )?(totals?|sum|summe|soma|somme|suma):?", cell, re.I) for cell in last.cells
     )
+    with np.errstate(all="ignore"):
+        if is_called_so and any(each[-1] and np.isclose(each[-1], each[:-1].sum()) for each in columns):
+            raise table.source.error("this row holds totals, not a place; remove it", last.line)
 
 
 def _table(source: Source, renamed: set[str]) -> Table:

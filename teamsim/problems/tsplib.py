@@ -70,7 +70,7 @@ class Document:
         found = list(_WORDED_LINE.finditer(text))
         line = 1 + text.count("\n", 0, found[0].start()) if found else 1
         self._expect_blank(Block(self.source, text[: found[0].start()] if found else text, 1))
-        for match, end in zip(found, [each.start() for each in found[1:]] + [len(text)], strict=True):
+        for match, end in zip(found, [*(each.start() for each in found), len(text)][1:], strict=True):
             parts = _KEY.fullmatch(match.group(1).strip())
             assert parts is not None
             key, separator, value = parts.group(1).upper(), parts.group(2), parts.group(3)

@@ -218,7 +218,7 @@ def test_a_covering_view_lists_what_each_vertex_covers():
 @pytest.mark.parametrize(
     "spelling",
     [
-        'My team\r\n\r\nEXTENDS = "Classic"\r\n[Agents.or-opt]\r\nShare = 0,5\r\nParameters = { Longest = 2 }',
+        'Mine\r\n\r\nEXTENDS = "Classic"\r\n[Agents.or-opt]\r\nShare = 0,5\r\nParameters = { Longest = 2 }',
         'extends = "classic"\n[agents.or-opt]\nshare = 0.5\nreads = "Tours"\nparameters.longest = 2',
         "extends = “classic”\n[agents]\nor-opt = { share = 0,5, parameters.longest = 2 }\n"
         "[memories.tours]\nkeeps_lines = False",

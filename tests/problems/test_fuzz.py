@@ -44,8 +44,8 @@ def fuzz(text, use):
     Path("file").write_text(text)
     use()
     refusals = 0
-    for seed in range(ROUNDS):
-        Path("file").write_text(damaged(text, seed))
+    for content in ["#", "# x", *(damaged(text, seed) for seed in range(ROUNDS))]:
+        Path("file").write_text(content)
         try:
             use()
         except (InputError, Infeasible):

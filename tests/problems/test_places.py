@@ -80,6 +80,8 @@ def test_a_table_reads_the_same_however_it_was_saved(content):
         (CLEAN.replace(",10,", ',"1,000",'), "may be thousands"),
         ('x,y,name\n0,0,"a\n1,1,b\n2,2,c\n', "line 2: a quotation mark is not closed"),
         ('x,y,name\n0,0,"a\n1,1,b\n2,2,c"\n', "line 2: a quotation mark here takes in"),
+        (CLEAN + "Total,9,5.5,16,29.25", "line 5: this row holds totals"),
+        ("x\ty\tprize\n0,5\t1\t1.000\n", "may be thousands"),
         ("lat,lon\n95,10\n", "latitude within"),
         ("x,y,lat,lon\n1,2,3,4\n", "keep one pair"),
         ("x,y\n", "0 places"),
@@ -156,6 +158,11 @@ def test_a_matrix_reads_the_same_with_or_without_names(text):
 def test_a_wrong_matrix_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         with_matrix(text)
+
+
+def test_names_are_matched_whatever_their_case_and_their_form_of_accents():
+    instance = with_matrix(",SÃO,b\nSa\u0303o,0,1\nB,2,0\n", "name\nb\nSão\n")
+    assert instance.matrix.tolist() == [[0, 2], [1, 0]]
 
 
 def test_a_table_with_weights_is_a_ring_star():

@@ -169,3 +169,44 @@ def test_a_bare_list_is_a_tour_and_a_cut_tour_file_is_not():
     assert read_tour(Source("x", "3 1\n2\n")) == [3, 1, 2]
     with pytest.raises(InputError, match="cut short"):
         read_tour(Source("x", "DIMENSION: 3\nTOUR_SECTION\n3\n1\n"))
+
+
+DECIMALS = """DIMENSION: 2
+PRIZE_LIMIT: 1.5
+EDGE_WEIGHT_TYPE: EXACT_2D
+NODE_COORD_SECTION
+1 0.5 1000
+2 3.25 4
+PRIZE_SECTION:
+1 1.5
+2 2000
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        DECIMALS.replace(".", ","),
+        DECIMALS.replace(".", ",").replace(" ", ";").replace(":;", ": "),
+        DECIMALS.replace("1 0.5 1000", "1, 0.5, 1000"),
+        "2 towns near São Paulo\n\n" + DECIMALS,
+        "Distance and prize data\n" + DECIMALS,
+    ],
+)
+def test_decimal_commas_separators_and_a_title_change_nothing(text):
+    instance = parse_instance(Source("file", text), None, {})
+    assert instance.points.tolist() == [[0.5, 1000], [3.25, 4]]
+    assert (instance.prizes.tolist(), instance.min_prize) == ([1.5, 2000], 1.5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        DECIMALS.replace("2000", "2,000"),
+        DECIMALS.replace("1 1.5", "1 1").replace("2000", "2,000"),
+        DECIMALS.replace(".", ",").replace("1 1,5", "1 1").replace("2000", "2.000"),
+    ],
+)
+def test_a_mark_that_may_separate_thousands_is_refused(text):
+    with pytest.raises(InputError, match=r"line 9: .*thousands"):
+        parse_instance(Source("file", text), None, {})

@@ -1,0 +1,110 @@
+"""The manual's examples run as they are written."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+from itertools import pairwise
+from pathlib import Path
+
+import commands
+import pytest
+
+import teamsim
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", (ROOT / "docs" / page).read_text(), re.DOTALL | re.MULTILINE
+    )
+
+
+@pytest.fixture(autouse=True)
+def beside_the_samples(in_scratch_folder):
+    for folder in ("instances", "examples"):
+        shutil.copytree(ROOT / folder, folder)
+
+
+@pytest.mark.parametrize("page", ["python.md", "your-code.md"])
+def test_the_python_examples_run_as_a_script(page):
+    Path("script.py").write_text("\n".join(blocks(page, "python")))
+    done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert ("'drop-a-string': 0." if page == "your-code.md" else "'verdict'") in done.stdout
+
+
+def test_the_agent_in_the_manual_is_the_example_and_earns_credit():
+    assert blocks("your-code.md", "python")[0] == Path("examples/own_agent/my_agents.py").read_text()
+    assert blocks("your-code.md", "toml")[0] == Path("examples/own_agent/my_team.toml").read_text()
+    others = ["drop-vertices", "swap-vertices", "common-vertices", "differing-vertices", "common-edges"]
+    team = "examples/own_agent/my_team.toml"
+    result = teamsim.solve("instances/euclidean-60.pctsp", team=team, without=others, work=1, workers=0)
+    assert (result.agents[-1].name, result.agents[-1].benched) == ("drop-a-string", None)
+    assert result.agents[-1].credit > 0
+
+
+def test_the_steel_coils_are_sequenced_without_a_forbidden_changeover():
+    words = shlex.split(blocks("your-data.md", "sh")[-1].replace("\\\n", ""))[1:]
+    result = commands.document(*words, "--work", 60)
+    assert (result["stop"], result["objective"]) == ("optimal", 460)
+    coils = {row[0]: row for row in (line.split(",") for line in Path(words[1]).read_text().splitlines())}
+    change, *rolled = (
+        line.split(",")[1] for line in Path("runs/round/best.csv").read_text().splitlines()[1:]
+    )
+    widths = [int(coils[name][1]) for name in rolled]
+    assert change == "roll change"
+    assert all(later <= earlier + 100 for earlier, later in pairwise(widths))
+    assert sum(float(coils[name][3]) for name in rolled) >= 500
+
+
+def test_a_problem_of_ones_own_has_every_command_once_it_is_installed():
+    folder = Path("examples/own_problem").resolve()
+    groups = tomllib.loads((folder / "pyproject.toml").read_text())["project"]["entry-points"]
+    (folder / "scheduling-1.dist-info").mkdir()
+    (folder / "scheduling-1.dist-info/METADATA").write_text("Name: scheduling\nVersion: 1\n")
+    entries = "".join(f"[{group}]\nscheduling = {each['scheduling']}\n" for group, each in groups.items())
+    (folder / "scheduling-1.dist-info/entry_points.txt").write_text(entries)
+
+    def run(*arguments):
+        return json.loads(
+            commands.teamsim(*arguments, "--json", env=os.environ | {"PYTHONPATH": str(folder)}).stdout
+        )
+
+    jobs = [folder / "jobs.txt", "--set", "machines=7"]
+    result = run("run", *jobs, "--iterations", 40, "--out", "run")
+    even_share = sum(map(int, jobs[0].read_text().split()[1:])) / 7
+    assert even_share <= result["objective"] < 1.02 * even_share
+    assert result["notes"] == []
+    assert run("check", *jobs, "run/best.json")["objective"] == result["objective"]
+    assert run("replay", "run")["matches"]
+    assert Path(run("report", "run")["report"]).exists()
+    assert run("ablate", *jobs, "--seeds", 1, "--work", 0.05)["failures"] == []
+
+
+def test_a_problem_of_ones_own_needs_no_installing_from_python():
+    code = Path("examples/own_problem/scheduling/__init__.py").read_text()
+    use = "print(teamsim.solve(Jobs(durations=np.arange(9), machines=3), agents=HEURISTICS, iterations=30).objective)"
+    Path("script.py").write_text(code + use)
+    assert subprocess.check_output([sys.executable, "script.py"], text=True) == "12\n"
+
+
+def test_the_manual_lists_the_public_names():
+    page = (ROOT / "docs/python.md").read_text()
+    assert [name for name in teamsim.__all__ if f"`{name}" not in page or not getattr(teamsim, name)] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda each: each.name)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in titles]

@@ -90,7 +90,8 @@ def test_a_problem_of_ones_own_has_every_command_once_it_is_installed():
 
 def test_a_problem_of_ones_own_needs_no_installing_from_python():
     code = Path("examples/own_problem/scheduling/__init__.py").read_text()
-    use = "print(teamsim.solve(Jobs(durations=np.arange(9), machines=3), agents=HEURISTICS, iterations=30).objective)"
+    use = "jobs = Jobs(durations=np.arange(9), machines=3)\n"
+    use += "print(teamsim.solve(jobs, agents=HEURISTICS, iterations=30).objective)"
     Path("script.py").write_text(code + use)
     assert subprocess.check_output([sys.executable, "script.py"], text=True) == "12\n"
 

@@ -73,7 +73,7 @@ class Heuristic:
 
     @property
     def summary(self) -> str:
-        return (inspect.getdoc(self.function) or "").partition("\n")[0]
+        return summary_of(self.function)
 
     @property
     def has_state(self) -> bool:
@@ -106,6 +106,11 @@ class Heuristic:
         ):
             return getattr, (module, name)
         return Heuristic, tuple(vars(self).values())
+
+
+def summary_of(function: Callable[..., Any]) -> str:
+    """The first paragraph of its docstring."""
+    return " ".join((inspect.getdoc(function) or "").partition("\n\n")[0].split())
 
 
 def heuristic(

@@ -68,7 +68,8 @@ def colour(index: int) -> Any:
 
 
 def solution_figure(drawing: Drawing) -> Figure:
-    figure, axes = new_axes(6.5)
+    wide, high = np.ptp(drawing.points, axis=0)
+    figure, axes = new_axes(min(6.5, 1 + 9 * high / wide) if wide else 6.5)
     points, is_dense = drawing.points, len(drawing.points) > _MOST_VECTOR_POINTS
     (x, y), chosen = points.T, drawing.chosen
     size = min(22, 5000 / len(points))
@@ -80,6 +81,7 @@ def solution_figure(drawing: Drawing) -> Figure:
     axes.add_collection(
         LineCollection(list(points[drawing.lines]), colors=BLUE, linewidths=width, rasterized=is_dense)
     )
+    size = size if len(drawing.lines) else 6 * size  # Without lines, the dots alone must stand out.
     axes.scatter(x[chosen], y[chosen], s=size, color=BLUE, linewidths=0, zorder=3, rasterized=is_dense)
     axes.set_aspect("equal")
     axes.set_axis_off()

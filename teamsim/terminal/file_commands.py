@@ -125,6 +125,7 @@ def _print_team_file(team: str, problems: list[str]) -> None:
 
 def _describe_problem(name: str) -> dict[str, Any]:
     from teamsim.engine import plugins
+    from teamsim.engine.heuristic import summary_of
     from teamsim.engine.team_syntax import parse_team
     from teamsim.engine.text import read_source
 
@@ -153,7 +154,7 @@ def _describe_problem(name: str) -> dict[str, Any]:
             for method, path in plugins.bound_methods(name).items()
         ],
         "generators": [
-            {"name": kind, "summary": (generator.__doc__ or "").partition("\n")[0]}
+            {"name": kind, "summary": summary_of(generator)}
             for kind, generator in problem.generators.items()
         ],
     }

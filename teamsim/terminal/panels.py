@@ -189,18 +189,21 @@ def _histogram_lines(histogram: Histogram, width: int) -> list[Text]:
     return [Text(printable(histogram.title), DIM), *bars]
 
 
+def _as_many_as_fit(facts: list[str], width: int) -> str:
+    lines = [" · ".join(facts[:count]) for count in range(len(facts), 0, -1)]
+    return next((line for line in lines if len(line) <= width), "".join(facts[:1]))
+
+
 def solution_lines(search: Search, width: int, height: int) -> list[Text]:
     best = search.state.best
     if best is None:
         return [Text("no solution yet", DIM)]
-    facts = [f"{label} {value}" for label, value in search.instance.facts(best.solution).items()]
+    facts = [printable(f"{label} {value}") for label, value in search.instance.facts(best.solution).items()]
     if (histogram := search.instance.histogram(best.solution)) and height > 2:
-        return [Text(printable(" · ".join(facts))), *_histogram_lines(histogram, width)]
+        return [Text(_as_many_as_fit(facts, width)), *_histogram_lines(histogram, width)]
     drawing = search.instance.drawing(best.solution)
     if drawing is not None and height > 1:
-        while len(facts) > 1 and len(" · ".join(facts)) > width:
-            facts.pop()
-        return [*draw(drawing, width, height - 1), Text(" · ".join(facts).center(width), DIM)]
+        return [*draw(drawing, width, height - 1), Text(_as_many_as_fit(facts, width).center(width), DIM)]
     listing = " ".join(
         f"{label}: {' '.join(itertools.islice(_words(items), width * height))}"
         for label, items in search.instance.describe(best.solution).items()

@@ -17,8 +17,8 @@ def test_a_generated_instance_goes_through_all_the_commands(generator):
     resumed = document("resume", "run", "--iterations", 130, "--workers", 1)
     assert document("run", "file", "--iterations", 130, "--workers", 0)["digest"] == resumed["digest"]
     assert [each["benched"] for each in resumed["agents"] if each["benched"]] == []
-    (best,) = Path("run").glob("best.*")
-    assert document("check", "file", best)["objective"] == resumed["objective"]
+    for best in sorted(Path("run").glob("best.*")):
+        assert document("check", "file", best)["objective"] == resumed["objective"]
     assert document("bound", "file", "--start", best, "--work", 0.5)["lower_bound"] <= resumed["objective"]
     assert "The solution" in Path(document("report", "run")["report"]).read_text()
     assert document("ablate", "file", "--seeds", 1, "--work", 0.05)["failures"] == []

@@ -16,7 +16,6 @@ from ..exact.tree import Tree
 from .core import Core, core_of, is_graph, reduced
 from .kernels.cover import Cover, cost_of
 from .kernels.regions import Patchwork
-from .kernels.weighting import part_of
 
 _MOST_ENTRIES = 300_000
 
@@ -77,7 +76,7 @@ def branch_and_bound(
     if "basis" in state:
         formulation.program.set_basis(*state["basis"])
     best = min(cost_of(cover, members), state.get("best", INFINITY))
-    tree.explore(formulation, formulation.lower, formulation.upper, best, part_of(budget, budget.steps))
+    tree.explore(formulation, formulation.lower, formulation.upper, best, budget.next(budget.steps))
     if len(formulation.found) and cost_of(cover, formulation.found) < best:
         members, best = formulation.found, cost_of(cover, formulation.found)
     bound, steps = core.forced_cost + min(best, tree.bound), state.get("steps", 0) + int(budget.spent[0])
@@ -105,7 +104,7 @@ def repair_exactly(
     patchwork = Patchwork(core.cover, offered, budget)
     while not budget.exhausted:
         region = patchwork.lift(round(size := state.get("size", 40.0)), stream)
-        members, is_proven = _optimised(region.cover, region.members, part_of(budget, budget.steps // 2))
+        members, is_proven = _optimised(region.cover, region.members, budget.next(budget.steps // 2))
         patchwork.put(region, members)
         state["size"] = min(len(offered), max(4.0, size * (1.1 if is_proven else 0.7)))
     members = patchwork.members
@@ -115,11 +114,11 @@ def repair_exactly(
 def _optimised(cover: Cover, members: Array, budget: Budget) -> tuple[Array, bool]:
     """The best cover found, and whether it is proven to be the best."""
     sets = np.arange(len(cover.costs))
-    core = reduced(Core(cover, sets, sets, sets[:0], 0))
-    budget.spend(300_000 + 100 * len(cover.elements))
+    core = reduced(Core(cover, sets, sets, sets[:0], 0), budget)
+    budget.spend(300_000 + 20 * len(cover.elements))
     best = core.members(members)
-    if not len(best):
-        return core.solution(best), True
+    if not len(best) or len(core.cover.elements) > _MOST_ENTRIES // 10:
+        return core.solution(best), not len(best)
     formulation, tree = CoverProgram(core.cover, budget), Tree.of(len(core.cover.costs), 0)
     tree.explore(formulation, formulation.lower, formulation.upper, cost_of(core.cover, best), budget)
     if len(formulation.found) and cost_of(core.cover, formulation.found) < cost_of(core.cover, best):

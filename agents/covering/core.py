@@ -14,7 +14,7 @@ from teamsim.problems.covering.words import centres_within, multiples
 from .kernels.cover import NO_BALLS, NONE, Cover, ball_cover, restricted, tabulated
 from .kernels.reductions import reduction
 
-MOST_TABULATED = 4_000_000
+MOST_LISTED = 4_000_000
 """Balls are listed once if all of them hold at most so many words, and otherwise at each use."""
 LARGEST_SCORED_BALL = 20_000
 """A move of a search that keeps scores takes up to the square of this."""
@@ -67,16 +67,15 @@ def _core(instance: Covering, reduce: bool) -> Core:
             _graph_core(instance) if instance.alphabets is None else _code_core(instance, instance.alphabets)
         )
     core = _core(instance, False)
-    return core if len(core.cover.balls.word_of) else reduced(core)
+    return core if len(core.cover.balls.word_of) else reduced(core, Budget.of(_REDUCTION_STEPS))
 
 
-def reduced(core: Core) -> Core:
-    budget = Budget.of(_REDUCTION_STEPS)
+def reduced(core: Core, budget: Budget) -> Core:
     left = reduction(core.cover, budget)
     return Core(
         restricted(core.cover, left.sets, left.elements, budget),
         core.vertex_of[left.sets],
-        left.heirs[core.set_of],
+        np.append(left.heirs, NONE)[core.set_of],
         np.concatenate([core.forced, core.vertex_of[left.forced]]),
         core.forced_cost + int(core.cover.costs[left.forced].sum()),
     )
@@ -114,11 +113,11 @@ def _code_core(instance: Covering, alphabets: list[int]) -> Core:
     if instance.short:
         word_of, class_of, needed = _lines(alphabets, instance.radius)
     cover = ball_cover(alphabets, instance.radius, word_of, class_of, np.ones(len(word_of)), needed)
-    if len(word_of) * len(cover.elements) <= MOST_TABULATED:
+    if len(word_of) * len(cover.elements) <= MOST_LISTED:
         cover = tabulated(cover, Budget.of(0))
     # Where zero alone reaches every word, a word must still be chosen for zero to be a multiple of.
     forced = np.zeros(int(needed == 0), int)
-    return Core(cover, word_of, class_of, forced, len(forced))
+    return Core(cover, word_of, class_of if needed else np.full(instance.size, NONE), forced, len(forced))
 
 
 def _lines(alphabets: list[int], radius: int) -> tuple[Array, Array, int]:

@@ -13,7 +13,7 @@ from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import random_stream
 from teamsim.problems.covering.words import ball_size
 
-from .core import MOST_TABULATED
+from .core import MOST_LISTED
 from .kernels.cover import Cover, ball_cover, cost_of, tabulated
 from .kernels.greedy import greedy, trimmed
 from .kernels.symmetry import join_orbits, points_of, random_element, random_extension
@@ -68,7 +68,7 @@ class Workshop:
 
     @cached_property
     def most_orbits(self) -> int:
-        return min(self.words, MOST_TABULATED // self.ball)
+        return min(self.words, MOST_LISTED // self.ball)
 
     def some_orbit_count(self, least: int, most: int) -> int:
         """A number of orbits to aim at, each doubling as likely as the next."""

@@ -17,7 +17,6 @@ from .kernels import tabu
 from .kernels.cover import Cover, cost_of
 from .kernels.greedy import greedy, trimmed
 from .kernels.selection import CLOCK, members_in, new_selection
-from .kernels.weighting import part_of
 
 
 @heuristic(applies=has_small_balls)
@@ -49,7 +48,7 @@ def reactive_tabu(
         reaction,
         unused,
         random_stream(rng),
-        part_of(budget, budget.steps),
+        budget.next(budget.steps),
     )
     state.update(members=members_in(selection), flipped=selection.flipped, clock=selection.totals[CLOCK])
     if not len(best) or cost_of(cover, best) >= state["least"]:
@@ -82,7 +81,7 @@ class CoverSpace:
         )
         reaction, stream = tabu.Reaction.fresh(cover), random_stream(self.rng)
         priced, best = tabu.search(
-            cover, costs, selection, reaction, columns, stream, part_of(budget, budget.steps)
+            cover, costs, selection, reaction, columns, stream, budget.next(budget.steps)
         )
         return Found(
             priced,

@@ -13,7 +13,7 @@ from .core import core_of, has_small_balls, is_graph
 from .kernels.cover import cost_of
 from .kernels.regions import Patchwork, merged
 from .kernels.selection import members_in, new_selection
-from .kernels.weighting import part_of, search_below
+from .kernels.weighting import search_below
 
 
 @heuristic(applies=has_small_balls)
@@ -32,7 +32,7 @@ def row_weighting(
     if "limit" not in state or cost_of(cover, offered) < state["limit"]:
         state.update(members=offered, limit=cost_of(cover, offered))
     selection = new_selection(cover, rng.permutation(state["members"]), budget, state.get("weights"))
-    found = search_below(cover, selection, state["limit"], random_stream(rng), part_of(budget, budget.steps))
+    found = search_below(cover, selection, state["limit"], random_stream(rng), budget.next(budget.steps))
     state.update(members=members_in(selection), weights=selection.weights)
     if not len(found):
         return None
@@ -64,7 +64,7 @@ def search_regions(
         region = patchwork.lift(max(1, round(size * 2 ** rng.uniform(-1, 1))), stream)
         selection = new_selection(region.cover, region.members[:0], budget)
         limit, steps = cost_of(region.cover, region.members) + 1, effort * len(region.members)
-        found = search_below(region.cover, selection, limit, stream, part_of(budget, steps))
+        found = search_below(region.cover, selection, limit, stream, budget.next(steps))
         patchwork.put(region, found if len(found) else region.members)
     state["members"] = members = patchwork.members
     return core.solution(members) if cost_of(core.cover, members) < cost_of(core.cover, offered) else None

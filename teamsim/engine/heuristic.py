@@ -29,6 +29,10 @@ class Budget(NamedTuple):
     def spend(self, steps: int) -> None:
         self.spent[0] += steps
 
+    def next(self, steps: int) -> "Budget":
+        """A budget that ends so many steps from now, and counts towards this one."""
+        return Budget(int(self.spent[0]) + int(steps), self.spent)
+
     @property
     def exhausted(self) -> bool:
         return bool(self.spent[0] >= self.steps)

@@ -54,6 +54,10 @@ def known_options(problem: Problem, options: Mapping[str, Any] | None) -> dict[s
     given = {key.strip().replace("-", "_"): str(value).strip() for key, value in (options or {}).items()}
     for key in given:
         if key not in problem.options:
+            for other in (each for each in plugins.problems() if key in each.options):
+                raise InputError(
+                    f"unknown option for {problem.name}: {key!r}; it goes with --problem {other.name}"
+                )
             raise InputError.unknown(f"option for {problem.name}:", key, problem.options)
     return given
 

@@ -2,6 +2,8 @@
 
 import hashlib
 import math
+import re
+import textwrap
 import time
 import traceback
 from collections.abc import Callable
@@ -137,7 +139,10 @@ def _blame(error: BaseException, heuristic: Heuristic) -> str:
         if code and each.filename == code.co_filename
     ]
     place = f" (line {frames[-1].lineno}, in {frames[-1].name})" if frames else ""
-    return f"it raised {type(error).__name__}: {' '.join(str(error).split())[:300]}{place}"
+    message = " ".join(re.sub(r"\x1b\[\d*m", "", str(error)).split())  # numba colours its messages.
+    if not place and (named := re.search(r'File "[^"]*", line (\d+)', message)):
+        place = f" (line {named[1]})"
+    return f"it raised {type(error).__name__}: {textwrap.shorten(message, 300, placeholder=' …')}{place}"
 
 
 def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import os
 import pickle
 import sys
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
@@ -20,6 +21,9 @@ from platformdirs import user_cache_path
 listener: ContextVar[Callable[[str | None], None]] = ContextVar("listener", default=lambda name: None)
 """Called with a function's name when compiling starts or moves on, and with None when it ends."""
 
+_MOST_EXCUSED = 8
+"""A function that is compiled more often than this is being defined anew on each call, which is no
+one-off cost."""
 _under_way: list[str] = []
 
 
@@ -112,13 +116,22 @@ def _end() -> None:
 
 
 class _Relay(event.Listener):  # type: ignore[misc]
+    def __init__(self) -> None:
+        self._times: Counter[tuple[str, int, str]] = Counter()
+        self._are_told: list[bool] = []
+
     def on_start(self, started: Any) -> None:
         function = started.data["dispatcher"].py_func
         is_numbas_own = (function.__module__ or "numba").startswith("numba")
-        _begin(_under_way[-1] if is_numbas_own and _under_way else function.__name__)
+        place = (function.__code__.co_filename, function.__code__.co_firstlineno, function.__name__)
+        self._times[place] += not is_numbas_own and not _under_way
+        self._are_told.append(self._times[place] <= _MOST_EXCUSED)
+        if self._are_told[-1]:
+            _begin(_under_way[-1] if is_numbas_own and _under_way else function.__name__)
 
     def on_end(self, ended: Any) -> None:
-        _end()
+        if self._are_told.pop():
+            _end()
 
 
 event.register("numba:compile", _Relay())

@@ -13,7 +13,7 @@ from typing import Any
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.heuristic import COMPLETE, Heuristic
-from teamsim.engine.text import is_file
+from teamsim.engine.text import file_beside, is_file
 
 FROM_PYTHON = "<python>"
 """Stands for the file of a function that has none to be found in again."""
@@ -78,9 +78,9 @@ class Loader:
             raise InputError(
                 f"the agent {name} was passed from Python; to run it from here, name it as FILE.py:{name}"
             )
-        path = next(filter(is_file, (self.folder / file, Path(file))), None)
-        if path is None or path.suffix != ".py":
-            raise InputError(f"{reference}: there is no Python file {self.folder / file}")
+        path = file_beside(file, self.folder)
+        if not is_file(path) or path.suffix != ".py":
+            raise InputError(f"{reference}: there is no Python file {path}")
         if (path := path.resolve()) not in self._modules:
             self._modules[path] = _run_file(path)
         module, checksum = self._modules[path]

@@ -59,6 +59,10 @@ def solve(
             raise InputError("instance options apply to files; this instance is already built")
         left_out = [without] if isinstance(without, str) else without
         chosen = load_team_with(team, agents, instance).without(left_out, warm_start=start is not None)
+        if not isinstance(start, Mapping | str | PathLike | None):
+            raise InputError(
+                'start must be a file, or a dict like a result\'s solution, such as {"tour": [...]}'
+            )
         if start is not None and not isinstance(start, Mapping):
             start = Path(start)
         first = None if start is None else read_start(instance, start, encoding)

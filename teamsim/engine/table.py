@@ -13,7 +13,7 @@ from teamsim.engine.errors import InputError
 from teamsim.engine.text import DECIMAL_COMMA, MAYBE_THOUSANDS, Source, is_number
 
 _DELIMITERS = ",;\t|"
-_MOST_TITLE_ROWS = 20
+MOST_TITLE_ROWS = 20
 _END = "\uffff"
 MOST_ROWS = 1_000_000
 
@@ -69,7 +69,7 @@ def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> tuple
     found = []
     for delimiter in _DELIMITERS:
         with suppress(InputError):
-            for row in itertools.islice(split_rows(top, delimiter), _MOST_TITLE_ROWS):
+            for row in itertools.islice(split_rows(top, delimiter), MOST_TITLE_ROWS):
                 if is_header([column_name(cell[:100]) for cell in row.cells]):
                     found.append((-len(row.cells), row.line, _DELIMITERS.index(delimiter)))
                     break
@@ -81,7 +81,7 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
     if found is None:
         raise source.error(f"no header row was found; expected {expected}")
     delimiter, line = found
-    if source.text.count("\n") > 2 * MOST_ROWS + _MOST_TITLE_ROWS:
+    if source.text.count("\n") > 2 * MOST_ROWS + MOST_TITLE_ROWS:
         raise source.error(f"it has more rows than the limit of {MOST_ROWS:,}")
     first, *rows = (row for row in split_rows(source, delimiter) if row.line >= line)
     header = [column_name(cell[:100]) for cell in first.cells]
@@ -141,3 +141,14 @@ def parse_numbers(
             raise source.error(f"{what}: {cell[:30]!r} is not a number", line)
         values.append(float(cell.replace(",", ".")) if cell else None)
     return values
+
+
+def thousands_notes(source: Source) -> list[str]:
+    """Between tabs, nothing tells whether the point is the decimal mark."""
+    if "\t" not in source.text:
+        return []
+    pointed = (each[0] for each in re.finditer(r"(?<![^\t\n])[-+]?\d+\.\d+(?![^\t\n])", source.text))
+    first = next(pointed, "")
+    if not all(map(MAYBE_THOUSANDS.fullmatch, itertools.chain([first], pointed))):
+        return []
+    return [f"{source.stem}: numbers such as {first} are read as decimals; remove any thousands points"]

@@ -83,6 +83,14 @@ def is_file(path: str | Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113
 
 
+def file_beside(name: str, folder: Path) -> Path:
+    """A file that is named from a folder, or else from the current one."""
+    beside, here = folder / name, Path(name)
+    if is_file(beside) and is_file(here) and not beside.samefile(here):
+        raise InputError(f"{name} may be {beside} or the one in the current folder; give its whole path")
+    return here if is_file(here) else beside
+
+
 def _read_bytes(path: str | Path) -> bytes:
     try:
         with Path(path).open("rb") as file:

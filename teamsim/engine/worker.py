@@ -103,8 +103,8 @@ def serve(channel: int, shared: int, parent: int) -> None:
             runner = read_shared(shared) if sent is None else pickle.loads(sent)
         except Exception as error:
             send("broken", f"{type(error).__name__}: {error}")
-            time.sleep(60)  # The pool ends it.
-            return
+            while True:
+                connection.recv_bytes()  # Or the pool could block in sending a task.
         send("ready", None)
         while True:
             task = pickle.loads(connection.recv_bytes())

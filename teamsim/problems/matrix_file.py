@@ -10,11 +10,16 @@ import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.engine.table import Row, doubted_marks, parse_numbers, split_rows
+from teamsim.engine.table import (
+    MOST_TITLE_ROWS,
+    Row,
+    doubted_marks,
+    parse_numbers,
+    split_rows,
+    thousands_notes,
+)
 from teamsim.engine.text import Source, is_number, loose
 from teamsim.problems.network import MOST_MATRIX_ROWS
-
-_MOST_TITLE_ROWS = 20
 
 
 class _Line(NamedTuple):
@@ -28,32 +33,51 @@ class _Line(NamedTuple):
         return self.text.split("\0")
 
 
-def read_matrix(source: Source, ids: Sequence[object], labels: Sequence[str] | None) -> Array:
+def read_matrix(
+    source: Source, ids: Sequence[object], labels: Sequence[str] | None
+) -> tuple[Array, list[str]]:
     """With the places' ids or names above the columns, before the rows, both or neither. Without them,
-    the order is the table's. The shape tells which, because ids may be numbers."""
+    the order is the table's. The shape tells which, because ids may be numbers. Returns notes too."""
     size, delimiter, places = len(ids), _delimiter(source, len(ids)), _Places(source, ids, labels)
     lines = _lines(source, delimiter, size)
     top, body, has_header = lines[0], lines[-size:], len(lines) > size
     has_names = any(len(line.cells) > size for line in body)
-    if not has_header and size > 1 and places.are_all(top.cells[has_names:]):
-        # A first row of costs may happen to equal the ids, but then the diagonal is all alike.
-        diagonal = {tuple(line.cells[at : at + 1]) for at, line in enumerate(body, has_names)}
-        if len(diagonal) > 1:
-            raise source.error(
-                "this looks like a header, and then a row is missing; is the file cut short?", top.number
-            )
+    notes = [*source.notes, *thousands_notes(source)]
+    notes += _doubt_labels(source, places, body, has_header, has_names)
     starts = columns = np.arange(size)
     if has_names:
         starts = columns = places.of([(line.number, line.cells[0]) for line in body])
     if has_header:
         has_corner = len(top.cells) > size
+        if has_corner and re.match(r"to\b.*\bfrom", top.cells[0], re.IGNORECASE):
+            raise source.error(
+                "a row must hold the costs from its place, not to it; transpose the matrix", top.number
+            )
         columns = places.of([(top.number, each) for each in top.cells[has_corner:]])
         starts = starts if has_names else columns
     matrix, doubted = np.empty((size, size)), doubted_marks(source, delimiter)
     for start, line in zip(starts, body, strict=True):
         row, own_column = Row(line.number, line.cells[has_names:]), int((columns == start).argmax())
         matrix[start, columns] = _costs(source, row, size, own_column, doubted)
-    return matrix
+    return matrix, notes
+
+
+def _doubt_labels(
+    source: Source, places: "_Places", body: list[_Line], has_header: bool, has_names: bool
+) -> list[str]:
+    """A matrix that lacks a row or a column has the right shape if its numbered labels pass for costs.
+    Costs may happen to look like labels too, but then the diagonal is all alike."""
+    first_row = not has_header and places.resemble(body[0].cells[has_names:])
+    first_column = not has_names and places.resemble([line.text.partition("\0")[0] for line in body])
+    if not (first_row or first_column):
+        return []
+    what = f"the first {'row' if first_row else 'column'} looks like a header"
+    diagonal = {tuple(line.cells[at : at + 1]) for at, line in enumerate(body, has_names)}
+    if len(diagonal) > 1:
+        raise source.error(
+            f"{what}, and then a place's costs are missing; is the file whole?", body[0].number
+        )
+    return [f"in {source.stem}, {what}, but is read as costs"] if first_row and first_column else []
 
 
 def _lines(source: Source, delimiter: str, size: int) -> list[_Line]:
@@ -77,8 +101,15 @@ class _Places:
             {str(each): place for place, each in enumerate(names)} for names in (ids, labels or ())
         ]
 
-    def are_all(self, names: list[str]) -> bool:
-        return any(set(names) == set(index) for index in self._indices)
+    def resemble(self, cells: list[str]) -> bool:
+        """Whether these are all the ids or, after a corner, three or more ids or numbers in a row."""
+        if len(cells) > 1 and any(set(cells) == set(index) for index in self._indices):
+            return True
+        rest, counting = cells[1:], [str(each) for each in range(len(cells) + 1)]
+        are_ids = len(set(rest) & set(self._indices[0])) == len(rest)
+        return len(rest) >= 3 and (
+            are_ids or any(rest == counting[first : first + len(rest)] for first in range(3))
+        )
 
     def of(self, named: list[tuple[int, str]]) -> Array:
         """By ids, or by names if more of them fit."""
@@ -114,9 +145,7 @@ def _trimmed(row: Row) -> Row:
 
 def _is_title(row: Row, size: int) -> bool:
     is_text = not any(is_number(each.replace(",", ".")) for each in row.cells)
-    return (
-        row.line <= _MOST_TITLE_ROWS and is_text and sum(map(bool, row.cells)) < min(size, max(2, size - 1))
-    )
+    return row.line <= MOST_TITLE_ROWS and is_text and sum(map(bool, row.cells)) < min(size, max(2, size - 1))
 
 
 def _costs(source: Source, row: Row, size: int, diagonal: int, doubted: str) -> Array:

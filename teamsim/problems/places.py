@@ -9,8 +9,8 @@ import numpy as np
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.problem import Array
-from teamsim.engine.table import Table, column_name, find_header, read_table
-from teamsim.engine.text import Source, is_file, read_source
+from teamsim.engine.table import Table, column_name, find_header, read_table, thousands_notes
+from teamsim.engine.text import Source, file_beside, read_source
 from teamsim.problems.matrix_file import read_matrix
 from teamsim.problems.metrics import GREAT_CIRCLE
 from teamsim.problems.network import EXPLICIT, MOST_POINTS, matrix_fields
@@ -25,6 +25,7 @@ _SYNONYMS = {
     "weights": "weight",
 }
 _COORDINATES = {("x", "y"): "EXACT_2D", ("lat", "lon"): GREAT_CIRCLE}
+_SUMMARY = re.compile(r"(grand |sub)?(totals?|totale|sum|summe|soma|somme|suma|average|mean)\b|gesamt", re.I)
 _UNSURE = 0.5
 _KNOWN = {"id", "name", "x", "y", "lat", "lon", "prize", "penalty", "weight"}
 
@@ -77,7 +78,12 @@ def read_places(source: Source, options: Mapping[str, str], wanted: Sequence[str
     columns = {each: column_name(options.get(each, each)) for each in wanted}
     renamed = {column for each, column in columns.items() if each in options}
     table = _table(source, renamed)
-    network: dict[str, Any] = {"name": source.stem, "metric": EXPLICIT, "ids": _ids(table), "notes": []}
+    network: dict[str, Any] = {
+        "name": source.stem,
+        "metric": EXPLICIT,
+        "ids": _ids(table),
+        "notes": thousands_notes(source),
+    }
     if {"id", "name"} <= set(table.header):
         network["labels"] = table.texts("name")
     pairs = [pair for pair in _COORDINATES if set(pair) <= set(table.header)]
@@ -88,28 +94,36 @@ def read_places(source: Source, options: Mapping[str, str], wanted: Sequence[str
         points = np.column_stack([_numbers(table, each) for each in pairs[0]])
         network |= {"metric": _COORDINATES[pairs[0]], "points": points}
     if "matrix" in options:
-        given, beside = Path(options["matrix"]), Path(source.name).parent / options["matrix"]
-        costs = read_source(beside if not is_file(given) and is_file(beside) else given, source.encoding)
-        network |= matrix_fields(read_matrix(costs, network["ids"], network.get("labels")))
-        network["notes"] += costs.notes
+        costs = read_source(file_beside(options["matrix"], Path(source.name).parent), source.encoding)
+        matrix, notes = read_matrix(costs, network["ids"], network.get("labels"))
+        network |= matrix_fields(matrix) | {"notes": network["notes"] + notes}
     for column in renamed - set(table.header):
         raise source.error(str(InputError.unknown("column", column, filter(None, table.header))))
     used = {"", "id", "name", *columns.values(), *(pairs[0] if pairs else ())}
     if ignored := [each for each in table.header if each not in used]:
         network["notes"].append(f"these columns are not used: {', '.join(ignored)}")
     values = {each: _numbers(table, column) for each, column in columns.items() if column in table.header}
-    _refuse_totals(table, [*values.values(), *(network["points"].T if pairs else ())])
+    numbers = np.column_stack(
+        [np.zeros(len(table.rows)), *values.values(), network.get("points", np.zeros((len(table.rows), 0)))]
+    )
+    network["notes"] += _doubt_totals(table, numbers, bool(values))
     return Places(network, values)
 
 
-def _refuse_totals(table: Table, columns: list[Array]) -> None:
-    last = table.rows[-1]
-    is_called_so = any(
-        re.fullmatch(r"(grand )?(totals?|sum|summe|soma|somme|suma):?", cell, re.I) for cell in last.cells
-    )
+def _doubt_totals(table: Table, numbers: Array, has_values: bool) -> list[str]:
+    """A row that is both called a total and sums a column is refused. Either alone gets a note."""
     with np.errstate(all="ignore"):
-        if is_called_so and any(each[-1] and np.isclose(each[-1], each[:-1].sum()) for each in columns):
-            raise table.source.error("this row holds totals, not a place; remove it", last.line)
+        is_sum = np.isclose(2 * numbers, numbers.sum(axis=0))
+    notes = []
+    for place in np.flatnonzero((is_sum & (numbers != 0)).any(axis=1)):
+        row = table.rows[place]
+        if any(map(_SUMMARY.match, row.cells)):
+            raise table.source.error("this row holds totals, not a place; remove it", row.line)
+        if has_values and len(numbers) > 3 and is_sum[place].all() and np.count_nonzero(numbers[place]) > 1:
+            notes.append(f"line {row.line} is the sum of the others, but is read as a place")
+    if called := next((row for row in table.rows if _SUMMARY.match(row.cells[0])), None):
+        notes.append(f"line {called.line} ({called.cells[0]}) is read as a place")
+    return notes
 
 
 def _table(source: Source, renamed: set[str]) -> Table:

@@ -154,8 +154,7 @@ def _describe_problem(name: str) -> dict[str, Any]:
             for method, path in plugins.bound_methods(name).items()
         ],
         "generators": [
-            {"name": kind, "summary": summary_of(generator)}
-            for kind, generator in problem.generators.items()
+            {"name": kind, "summary": summary_of(generator)} for kind, generator in problem.generators.items()
         ],
     }
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import teamsim
-from teamsim.engine import watchdog
+from teamsim.engine import kernel_cache, watchdog
 from teamsim.engine.team_file import load_team
 
 REVERSE = """
@@ -179,6 +179,15 @@ def test_a_job_that_holds_up_a_short_run_is_named(instance, monkeypatch):
     )
     result = teamsim.solve(instance, team=alone(never_returns), workers=1)
     assert "mine held up the others" in result.notes[0]
+
+
+def test_compiling_on_every_call_is_not_excused_for_ever():
+    heard = []
+    token = kernel_cache.listener.set(heard.append)
+    for _ in range(12):
+        numba.njit(lambda: 1)()
+    kernel_cache.listener.reset(token)
+    assert heard.count("<lambda>") == 8
 
 
 def test_what_cannot_go_to_a_worker_is_refused(instance):

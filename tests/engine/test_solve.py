@@ -43,7 +43,7 @@ def test_a_script_needs_no_main_guard(samples, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "wrong", [{"seed": -1}, {"time": float("nan")}, {"iterations": 1.5}, {"workers": -1}]
+    "wrong", [{"seed": -1}, {"time": float("nan")}, {"iterations": 1.5}, {"workers": -1}, {"start": [1, 2]}]
 )
 def test_wrong_arguments_are_input_errors(samples, wrong):
     with pytest.raises(teamsim.InputError, match=next(iter(wrong))):

@@ -81,6 +81,8 @@ def test_a_table_reads_the_same_however_it_was_saved(content):
         ('x,y,name\n0,0,"a\n1,1,b\n2,2,c\n', "line 2: a quotation mark is not closed"),
         ('x,y,name\n0,0,"a\n1,1,b\n2,2,c"\n', "line 2: a quotation mark here takes in"),
         (CLEAN + "Total,9,5.5,16,29.25", "line 5: this row holds totals"),
+        (CLEAN.replace("São", "Total geral,9,5.5,16,29.25\nSão"), "line 2: this row holds totals"),
+        ("0,0\n3,0\n3,4\n0,4\n", "needs a header"),
         ("x\ty\tprize\n0,5\t1\t1.000\n", "may be thousands"),
         ("lat,lon\n95,10\n", "latitude within"),
         ("x,y,lat,lon\n1,2,3,4\n", "keep one pair"),
@@ -158,6 +160,37 @@ def test_a_matrix_reads_the_same_with_or_without_names(text):
 def test_a_wrong_matrix_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         with_matrix(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",11,12,13\n11,0,50,70\n12,50,0,30\n13,70,30,0\n",
+        "11,0,50,70\n12,50,0,30\n13,70,30,0\n14,40,80,60\n",
+        "0,1,2,3\n0,50,70,40\n50,0,30,80\n70,30,0,60\n",
+    ],
+)
+def test_numbered_labels_never_stand_in_for_a_missing_place(text):
+    with pytest.raises(InputError, match="looks like a header"):
+        with_matrix(text, "id\n11\n12\n13\n14\n")
+
+
+def test_what_could_be_meant_otherwise_gets_a_note():
+    line = with_matrix("0,1,2,3\n1,0,1,2\n2,1,0,1\n3,2,1,0\n", "id\n1\n2\n3\n4\n")
+    assert "read as costs" in line.notes[0]
+    assert "line 5 is the sum" in read("x,y,penalty\n0,0,10\n3,0,10\n3,4,10\n6,4,30\n").notes[0]
+    assert "1.200 are read as decimals" in read("x\ty\n1.200\t950\n").notes[0]
+    assert read("x\ty\tpenalty\n1.200\t9.5\t1\n").notes == []
+
+
+def test_a_matrix_that_is_in_two_places_or_says_it_is_transposed_is_refused():
+    with pytest.raises(InputError, match="transpose"):
+        with_matrix("To / From,a,b\na,0,1\nb,2,0\n", "id\na\nb\n")
+    Path("other").mkdir()
+    for name in ("places.csv", "costs.csv"):
+        Path("other", name).write_text(Path(name).read_text())
+    with pytest.raises(InputError, match="whole path"):
+        read_instance("other/places.csv", options={"matrix": "costs.csv"})
 
 
 def test_names_are_matched_whatever_their_case_and_their_form_of_accents():

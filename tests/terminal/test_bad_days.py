@@ -133,7 +133,7 @@ def test_hostile_names_stay_text():
     names = ["[/x]", "<script>alert(1)</script>", "\x1b[2J\x1b]0;title\x07", "=1+1"]
     file = "[red]<script>\x1b[2J.csv"
     Path(file).write_text("name,prize,[/y]\x1b[2J<script>\n" + "".join(f"{name},1,0\n" for name in names))
-    Path("costs.csv").write_text("0,1,2,3\n" * 4)
+    Path("costs.csv").write_text("7,7,7,7\n" * 4)
     members = "".join(
         f'[agents.{json.dumps(name)}]\nfunction = "or-opt"\nreads = "tours"\nwrites = "tours"\n'
         for name in names

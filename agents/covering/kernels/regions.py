@@ -9,7 +9,7 @@ from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array
 from teamsim.engine.toolkit import below, spend
 
-from .cover import NONE, Cover, count_in, counts_of, elements_of, restricted, sets_of
+from .cover import NONE, Cover, count_in, counts_of, element_count, elements_of, restricted, sets_of
 from .union_find import root_of
 
 
@@ -58,6 +58,7 @@ def _grown(cover: Cover, is_member: Array, size: int, stream: Array, budget: Bud
     stuck."""
     count = len(cover.costs)
     sets, is_taken = np.empty(count, np.int32), np.zeros(count, np.bool_)
+    is_expanded = np.zeros(element_count(cover), np.bool_)
     taken, members, seed = 0, 0, below(stream, count)
     for done in range(count):
         if done == taken:
@@ -68,12 +69,16 @@ def _grown(cover: Cover, is_member: Array, size: int, stream: Array, budget: Bud
         members += is_member[sets[done]]
         first, end = elements_of(cover, sets[done], budget)
         for element in cover.elements[first:end]:
+            if is_expanded[element]:
+                continue
+            is_expanded[element] = True
             start, stop = sets_of(cover, element, budget)
             for each in cover.sets[start:stop]:
                 if not is_taken[each]:
                     sets[taken], is_taken[each] = each, True
                     taken += 1
             spend(budget, 15 + 2 * (stop - start))
+        spend(budget, end - first)
         if members >= size:
             return sets[: done + 1]
     return sets

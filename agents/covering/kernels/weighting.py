@@ -27,13 +27,8 @@ from .selection import (
 def improved(cover: Cover, members: Array, steps: int, stream: Array, budget: Budget) -> Array:
     """The best cover that a search of so many steps finds, starting from this one."""
     selection = new_selection(cover, members, budget)
-    found = search_below(cover, selection, cost_of(cover, members), stream, part_of(budget, steps))
+    found = search_below(cover, selection, cost_of(cover, members), stream, budget.next(steps))
     return found if len(found) else members
-
-
-def part_of(budget: Budget, steps: int) -> Budget:
-    """A budget that ends so many steps from now, and counts towards this one."""
-    return Budget(int(budget.spent[0]) + int(steps), budget.spent)
 
 
 @kernel

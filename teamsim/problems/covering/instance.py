@@ -14,6 +14,7 @@ from teamsim.engine.text import Source
 from teamsim.problems.covering import solution_files
 from teamsim.problems.covering.field import prime_power
 from teamsim.problems.covering.words import (
+    are_symmetries,
     ball_size,
     centres_within,
     multiples,
@@ -129,7 +130,9 @@ class Covering(Instance):
     @classmethod
     def evaluate(cls, model: "Covering", solution: Solution) -> tuple[Solution, float]:
         value = model.objective(solution)
-        return np.concatenate([np.sort(members_of(solution)), solution[solution < 0]]), value
+        if len(recorded := solution[solution < 0]) and not are_symmetries(~recorded, model.alphabets or []):
+            raise Infeasible("a vertex cannot be negative")
+        return np.concatenate([np.sort(members_of(solution)), recorded]), value
 
     def _called(self, vertex: Any) -> str:
         (name,) = self.describe(np.array([vertex], np.int32))["members"]

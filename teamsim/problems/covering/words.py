@@ -55,3 +55,13 @@ def near_pairs(alphabets: Sequence[int], radius: int, short: bool) -> Array:
             np.column_stack([words, words_of((symbols + each) % alphabets, alphabets)]) for each in changes
         ]
     return np.concatenate(pairs)
+
+
+def are_symmetries(images: Array, alphabets: Sequence[int]) -> bool:
+    """Whether these are one or more permutations of all places' symbols that keep each place together."""
+    if not alphabets or len(images) % sum(alphabets):
+        return False
+    rows, place_of = images.reshape(-1, sum(alphabets)), np.repeat(np.arange(len(alphabets)), alphabets)
+    if (np.sort(rows) != np.arange(len(place_of))).any():
+        return False
+    return not np.diff(place_of[rows])[:, np.diff(place_of) == 0].any()

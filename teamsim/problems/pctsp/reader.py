@@ -118,7 +118,10 @@ def _read_matrices(source: Source) -> _Contents:
                 f"this row has {width} numbers and the first has {size}; expected {layout}", line
             )
     if len(widths) != size + 2:
-        raise source.error(f"it has {len(widths)} rows of {size} numbers; {layout} make {size + 2} rows")
+        hint = "; a table of places needs a header, such as name,x,y" * (size <= 5)
+        raise source.error(
+            f"it has {len(widths)} rows of {size} numbers; {layout} make {size + 2} rows{hint}"
+        )
     rows = values.reshape(size + 2, size)
     network = {
         "name": source.stem,

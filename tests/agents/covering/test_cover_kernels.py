@@ -3,6 +3,7 @@ import pytest
 from covers import optimum, random_graph, reach, small_instances, value
 from scipy.optimize import LinearConstraint, milp
 
+import teamsim
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.inputs import read_instance
 from teamsim.engine.toolkit import random_stream
@@ -11,7 +12,7 @@ from teamsim_agents.covering import core as cores
 from teamsim_agents.covering.groups import Workshop
 from teamsim_agents.covering.kernels.cover import cost_of, element_count, tabulated
 from teamsim_agents.covering.kernels.greedy import greedy
-from teamsim_agents.covering.kernels.regions import merged
+from teamsim_agents.covering.kernels.regions import Patchwork, merged
 from teamsim_agents.covering.kernels.selection import BARE, members_in, new_selection
 from teamsim_agents.covering.kernels.weighting import search_below
 from teamsim_agents.covering.linear_cosets import linear_code
@@ -32,7 +33,7 @@ def some_cover(cover, seed):
 @pytest.fixture(params=["listed", "on demand"])
 def either_way(request, monkeypatch):
     if request.param == "on demand":
-        monkeypatch.setattr(cores, "MOST_TABULATED", 0)
+        monkeypatch.setattr(cores, "MOST_LISTED", 0)
 
 
 def test_a_core_has_the_lists_of_its_instance(either_way):
@@ -74,7 +75,7 @@ def test_reductions_keep_the_optimum_and_make_no_solution_worse():
 
 def test_reductions_alone_solve_a_tree():
     edges = np.column_stack([np.arange(1, 60), np.random.default_rng(0).integers(0, np.arange(1, 60))])
-    tree = type(random_graph(0))(vertices=60, edges=edges)
+    tree = teamsim.covering(vertices=60, edges=edges)
     core = cores.core_of(tree, reduce=True)
     assert (len(core.cover.costs), core.forced_cost) == (0, optimum(tree))
 
@@ -110,3 +111,27 @@ def test_generators_keep_distances_and_orbits_are_their_closures(name):
         assert (shop.group(shop.generators_of(trial.solution)).leaders == leaders).all()
         orders.add(group.orbits)
     assert min(orders) <= 16
+
+
+def test_a_region_round_two_hubs_takes_linear_work():
+    leaves = np.arange(2, 400)
+    edges = np.concatenate([np.column_stack([np.full(398, hub), leaves]) for hub in (0, 1)])
+    cover, budget = (
+        cores.core_of(teamsim.covering(vertices=400, edges=edges), reduce=False).cover,
+        Budget.of(0),
+    )
+    Patchwork(cover, np.array([0, 1]), budget).lift(40, random_stream(np.random.default_rng(0)))
+    assert budget.spent[0] < 150_000
+
+
+def test_a_word_that_is_forced_is_not_chosen_again(either_way):
+    core = cores.core_of(read_instance("short-code:q=3,n=2,r=2"), reduce=True)
+    assert core.solution(core.members(np.array([0]))).tolist() == [0]
+
+
+@pytest.mark.parametrize("images", [[0], [10**8] * 4, [0, 0, 2, 3], [0, 2, 1, 3]])
+def test_only_true_symmetries_may_follow_a_code(images):
+    instance = read_instance("code:q=2,n=2,r=1")
+    assert instance.evaluate(instance, np.append([0, 3], ~np.array([3, 2, 0, 1])))[1] == 2
+    with pytest.raises(teamsim.Infeasible):
+        instance.evaluate(instance, np.append([0, 3], ~np.array(images)))

@@ -8,8 +8,8 @@ run: .venv/installed
 
 # The second pass runs the kernels as plain Python, which checks every index.
 test: .venv/installed
-	$(BIN)/pytest -q -n auto --maxprocesses 4
-	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -q -n auto --maxprocesses 4 -m "not compiled" tests/agents tests/problems
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+	NUMBA_DISABLE_JIT=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not compiled" tests/agents tests/problems
 
 lint: .venv/installed
 	$(BIN)/ruff check .

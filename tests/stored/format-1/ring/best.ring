@@ -1,0 +1,26 @@
+NAME : ring-star-20
+COMMENT : objective 66168
+RING_SECTION
+0
+13
+1
+10
+11
+5
+12
+19
+4
+14
+7
+17
+-1
+ASSIGNMENT_SECTION
+2 14
+3 1
+6 13
+8 0
+9 17
+15 4
+16 12
+18 5
+EOF

@@ -1,0 +1,42 @@
+"""What a release stored opens in every later one. The folders in `stored` are never written again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from teamsim.engine.inputs import read_instance, read_solution
+from teamsim.engine.launch import Launcher
+from teamsim.engine.pool import Pool
+from teamsim.engine.stop import StopRule
+from teamsim.studies.conduct import Conductor
+from teamsim.studies.report import build_page
+from teamsim.studies.study_folder import StudyFolder
+
+STORED = Path(__file__).parent / "stored"
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("*/*/run.json")), ids=lambda each: each.parent.name)
+def test_a_stored_run_checks_reports_and_resumes(stored):
+    folder = Path(shutil.copytree(stored.parent, "run"))
+    then, instance = json.loads((folder / "result.json").read_text()), read_instance(folder)
+    for file in [*folder.glob("best.*"), folder / "result.json"]:
+        assert instance.objective(read_solution(instance, file)) == pytest.approx(
+            then["objective"], rel=1e-12
+        )
+    assert build_page(folder).title == then["instance"]
+    with Pool(0) as pool:
+        now = Launcher(pool, 0).resume(folder, StopRule.of(iterations=then["iterations"] + 10))
+    assert now.iterations > then["iterations"]
+    assert now.objective <= then["objective"] * (1 + 1e-12)
+    assert [each.benched for each in now.agents if each.benched] == []
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("*/*/study.json")), ids=lambda each: each.parent.name)
+def test_a_stored_study_reports_and_keeps_its_runs(stored):
+    folder = Path(shutil.copytree(stored.parent, "study"))
+    then = json.loads((folder / "summary.json").read_text())
+    assert build_page(folder).sections
+    now = Conductor(workers=0).conduct(StudyFolder(folder).study(), folder, save=True)
+    assert [each["objectives"] for each in now.variants] == [each["objectives"] for each in then["variants"]]

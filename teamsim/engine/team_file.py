@@ -55,17 +55,10 @@ def load_team_with(given: TeamGiven, functions: Functions, instance: Instance) -
     if not named:
         return load_team(given, problem)
     if given == "default" and not plugins.teams(problem):
-        team, memory = (
-            Team(TeamSpec(name="own", memories={"solutions": MemorySpec(selection="elite")}), {}),
-            "solutions",
-        )
+        team = Team(TeamSpec(name="own", memories={"solutions": MemorySpec(selection="elite")}), {})
     else:
         team = load_team(given, problem)
-        written = [
-            each.writes for name, each in team.spec.members.items() if not team.stands_down(name, instance)
-        ]
-        ranked = [name for name, each in team.spec.memories.items() if each.kind == "ranked"]
-        memory = min(ranked, key=lambda name: name not in written, default="")
+    memory = _main_memory(team, instance)
     for label, function in named:
         heuristic = as_heuristic(function)
         if (name := label or heuristic.name) in team.spec.members:
@@ -79,6 +72,15 @@ def load_team_with(given: TeamGiven, functions: Functions, instance: Instance) -
         )
         team.heuristics[name] = heuristic
     return team
+
+
+def _main_memory(team: Team, instance: Instance) -> str:
+    """The first ranked one that is written to on this instance, or else the first."""
+    written = {
+        each.writes for name, each in team.spec.members.items() if not team.stands_down(name, instance)
+    }
+    ranked = [name for name, each in team.spec.memories.items() if each.kind == "ranked"]
+    return min(ranked, key=lambda name: name not in written, default="")
 
 
 def _from_table(table: dict[str, Any], problem: str, folder: Path) -> Team:

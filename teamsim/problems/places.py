@@ -103,10 +103,8 @@ def read_places(source: Source, options: Mapping[str, str], wanted: Sequence[str
     if ignored := [each for each in table.header if each not in used]:
         network["notes"].append(f"these columns are not used: {', '.join(ignored)}")
     values = {each: _numbers(table, column) for each, column in columns.items() if column in table.header}
-    numbers = np.column_stack(
-        [np.zeros(len(table.rows)), *values.values(), network.get("points", np.zeros((len(table.rows), 0)))]
-    )
-    network["notes"] += _doubt_totals(table, numbers, bool(values))
+    if numeric := [*values.values(), *([network["points"]] if pairs else [])]:
+        network["notes"] += _doubt_totals(table, np.column_stack(numeric), bool(values))
     return Places(network, values)
 
 
@@ -152,19 +150,14 @@ def _ids(table: Table) -> list[int] | list[str]:
         return list(range(1, len(table.rows) + 1))
     lines: dict[str, int] = {}
     for row, text in zip(table.rows, table.texts(column), strict=True):
-        if not text or text in lines:
-            cause = (
-                f"the {column} {text!r} is given twice, first on line {lines[text]}"
-                if text
-                else f"the {column} is empty"
-            )
+        if not text:
+            raise table.source.error(f"the {column} is empty", row.line)
+        if text in lines:
+            cause = f"the {column} {text!r} is given twice, first on line {lines[text]}"
             raise table.source.error(cause, row.line)
         lines[text] = row.line
-    return (
-        [int(each) for each in lines]
-        if all(re.fullmatch("0|[1-9][0-9]{0,14}", each) for each in lines)
-        else list(lines)
-    )
+    are_numbers = all(re.fullmatch("0|[1-9][0-9]{0,14}", each) for each in lines)
+    return [int(each) for each in lines] if are_numbers else list(lines)
 
 
 def _numbers(table: Table, column: str) -> Array:

@@ -14,31 +14,34 @@ from ..exact.linear_program import INFINITY, LinearProgram, Row
 from ..exact.pace import earned_pace
 from ..exact.tree import Tree
 from .core import Core, core_of, is_graph, reduced
-from .kernels.cover import Cover, cost_of
+from .kernels.cover import Cover, cost_of, lists_on_demand
 from .kernels.regions import Patchwork
 
 _MOST_ENTRIES = 300_000
 
 
 class CoverProgram:
-    """A column for each set and a row for each element."""
+    """A column for each set and a row for each element. `members` becomes any cover found that costs less
+    than `cutoff`, which then falls."""
 
-    def __init__(self, cover: Cover, budget: Budget) -> None:
-        self.cover = cover
-        self.found: Array = np.zeros(0, np.int32)
+    def __init__(self, cover: Cover, members: Array, cutoff: int, budget: Budget) -> None:
+        self.cover, self.members, self.cutoff = cover, members, cutoff
         self.lower, self.upper = np.zeros(len(cover.costs)), np.ones(len(cover.costs))
         self.program = LinearProgram(cover.costs, self.lower, self.upper)
         rows = np.split(cover.sets, cover.element_starts[1:-1])
         self.program.add_rows([Row(each, np.ones(len(each)), 1, INFINITY) for each in rows], budget)
+
+    def explore(self, tree: Tree, budget: Budget) -> None:
+        tree.explore(self, self.lower, self.upper, self.cutoff, budget)
 
     def cut_off(self, values: Array, budget: Budget) -> bool:
         return False
 
     def accept(self, values: Array) -> int:
         members = np.flatnonzero(values)
-        if not len(self.found) or cost_of(self.cover, members) < cost_of(self.cover, self.found):
-            self.found = members
-        return cost_of(self.cover, members)
+        if (cost := cost_of(self.cover, members)) < self.cutoff:
+            self.members, self.cutoff = members, cost
+        return cost
 
 
 def _may_fit(instance: Covering) -> bool:
@@ -60,30 +63,26 @@ def branch_and_bound(
     """The linear program's bound, then a proof, if the reductions leave at most MOST_SETS vertices to
     choose from."""
     core = core_of(instance, reduce=True)
-    cover = core.cover
-    if (
-        not 0 < len(cover.costs) <= most_sets
-        or len(cover.elements) > _MOST_ENTRIES
-        or len(cover.balls.word_of)
-    ):
+    cover, members = core.cover, core.members(inputs[0])
+    if not 0 < len(cover.costs) <= most_sets or len(cover.elements) > _MOST_ENTRIES or lists_on_demand(cover):
         state["pace"] = 0
         budget.spend(10_000)
-        return [core.solution(core.members(inputs[0])), Bound(core.forced_cost)]
-    formulation, members = CoverProgram(cover, budget), core.members(inputs[0])
+        return [core.solution(members), Bound(core.forced_cost)]
+    formulation = CoverProgram(
+        cover, members, min(cost_of(cover, members), state.get("best", INFINITY)), budget
+    )
     if not is_graph(instance) and not instance.short:
         formulation.lower[0] = 1  # Any code can be shifted to hold the zero word.
     tree = restored(state["tree"], Tree) if "tree" in state else Tree.of(len(cover.costs), 0)
     if "basis" in state:
         formulation.program.set_basis(*state["basis"])
-    best = min(cost_of(cover, members), state.get("best", INFINITY))
-    tree.explore(formulation, formulation.lower, formulation.upper, best, budget.next(budget.steps))
-    if len(formulation.found) and cost_of(cover, formulation.found) < best:
-        members, best = formulation.found, cost_of(cover, formulation.found)
+    formulation.explore(tree, budget.next(budget.steps))
+    best = formulation.cutoff
     bound, steps = core.forced_cost + min(best, tree.bound), state.get("steps", 0) + int(budget.spent[0])
     pace = earned_pace(bound, core.forced_cost + best, steps, patient) if tree.nodes else 0
     state.update(tree=tree, basis=formulation.program.basis(), best=best, steps=steps, pace=pace)
     # The input goes back too, because the reductions may have made it cheaper.
-    return [core.solution(members), Bound(bound)]
+    return [core.solution(formulation.members), Bound(bound)]
 
 
 @heuristic(applies=is_graph)
@@ -119,8 +118,7 @@ def _optimised(cover: Cover, members: Array, budget: Budget) -> tuple[Array, boo
     best = core.members(members)
     if not len(best) or len(core.cover.elements) > _MOST_ENTRIES // 10:
         return core.solution(best), not len(best)
-    formulation, tree = CoverProgram(core.cover, budget), Tree.of(len(core.cover.costs), 0)
-    tree.explore(formulation, formulation.lower, formulation.upper, cost_of(core.cover, best), budget)
-    if len(formulation.found) and cost_of(core.cover, formulation.found) < cost_of(core.cover, best):
-        best = formulation.found
-    return core.solution(best), not tree.nodes
+    formulation = CoverProgram(core.cover, best, cost_of(core.cover, best), budget)
+    tree = Tree.of(len(core.cover.costs), 0)
+    formulation.explore(tree, budget)
+    return core.solution(formulation.members), not tree.nodes

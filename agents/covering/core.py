@@ -11,7 +11,7 @@ from teamsim.engine.problem import Array, Solution
 from teamsim.problems.covering.instance import Covering, members_of
 from teamsim.problems.covering.words import centres_within, multiples
 
-from .kernels.cover import NO_BALLS, NONE, Cover, ball_cover, restricted, tabulated
+from .kernels.cover import NO_BALLS, NONE, Cover, ball_cover, lists_on_demand, restricted, tabulated
 from .kernels.reductions import reduction
 
 MOST_LISTED = 4_000_000
@@ -51,7 +51,7 @@ def core_of(instance: Covering, reduce: bool) -> Core:
     it."""
     core = _core(instance, reduce and (is_graph(instance) or instance.short))
     cover = core.cover
-    if not len(cover.balls.word_of):
+    if not lists_on_demand(cover):
         return core
     # Lists made on demand are written in place, so each job has its own.
     balls = cover.balls._replace(seen=cover.balls.seen.copy())
@@ -67,7 +67,7 @@ def _core(instance: Covering, reduce: bool) -> Core:
             _graph_core(instance) if instance.alphabets is None else _code_core(instance, instance.alphabets)
         )
     core = _core(instance, False)
-    return core if len(core.cover.balls.word_of) else reduced(core, Budget.of(_REDUCTION_STEPS))
+    return core if lists_on_demand(core.cover) else reduced(core, Budget.of(_REDUCTION_STEPS))
 
 
 def reduced(core: Core, budget: Budget) -> Core:

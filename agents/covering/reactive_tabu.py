@@ -32,24 +32,12 @@ def reactive_tabu(
     cover, offered = core.cover, core.members(inputs[0])
     if "least" not in state or cost_of(cover, offered) < state["least"]:
         state.update(members=offered, least=cost_of(cover, offered), reaction=tabu.Reaction.fresh(cover))
-    selection, reaction = (
-        new_selection(cover, rng.permutation(state["members"]), budget),
-        tabu.Reaction(*state["reaction"]),
-    )
-    selection.flipped[:], selection.totals[CLOCK] = (
-        state.get("flipped", selection.flipped),
-        state.get("clock", 0),
-    )
-    unused = Columns.empty(len(cover.costs), 0, most=0)
-    _, best = tabu.search(
-        cover,
-        1.0 * cover.costs,
-        selection,
-        reaction,
-        unused,
-        random_stream(rng),
-        budget.next(budget.steps),
-    )
+    selection = new_selection(cover, rng.permutation(state["members"]), budget)
+    selection.flipped[:] = state.get("flipped", selection.flipped)
+    selection.totals[CLOCK] = state.get("clock", 0)
+    reaction, unused = tabu.Reaction(*state["reaction"]), Columns.empty(len(cover.costs), 0, most=0)
+    costs, stream = 1.0 * cover.costs, random_stream(rng)
+    _, best = tabu.search(cover, costs, selection, reaction, unused, stream, budget.next(budget.steps))
     state.update(members=members_in(selection), flipped=selection.flipped, clock=selection.totals[CLOCK])
     if not len(best) or cost_of(cover, best) >= state["least"]:
         return None

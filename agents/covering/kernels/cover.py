@@ -97,6 +97,11 @@ def restricted(cover: Cover, sets: Array, elements: Array, budget: Budget) -> Co
 
 
 @inline
+def lists_on_demand(cover: Cover) -> bool:
+    return len(cover.balls.word_of) > 0
+
+
+@inline
 def element_count(cover: Cover) -> int:
     return len(cover.element_starts) - 1
 
@@ -104,7 +109,7 @@ def element_count(cover: Cover) -> int:
 @inline
 def elements_of(cover: Cover, chosen: int, budget: Budget) -> tuple[int, int]:
     """A range of `cover.elements`."""
-    if len(cover.balls.word_of):
+    if lists_on_demand(cover):
         return 0, _list_ball(cover.balls, chosen, element_count(cover), cover.elements, budget)
     return cover.set_starts[chosen], cover.set_starts[chosen + 1]
 
@@ -112,7 +117,7 @@ def elements_of(cover: Cover, chosen: int, budget: Budget) -> tuple[int, int]:
 @inline
 def sets_of(cover: Cover, element: int, budget: Budget) -> tuple[int, int]:
     """A range of `cover.sets`."""
-    if len(cover.balls.word_of):
+    if lists_on_demand(cover):
         return 0, _list_ball(cover.balls, element, len(cover.costs), cover.sets, budget)
     return cover.element_starts[element], cover.element_starts[element + 1]
 
@@ -149,9 +154,7 @@ def _list_ball(balls: Balls, centre: int, limit: int, out: Array, budget: Budget
 @kernel
 def _lists(cover: Cover, sets: Array, numbers: Array, budget: Budget) -> tuple[Array, Array]:
     room = (
-        len(sets) * min(len(cover.elements), len(numbers))
-        if len(cover.balls.word_of)
-        else len(cover.elements)
+        len(sets) * min(len(cover.elements), len(numbers)) if lists_on_demand(cover) else len(cover.elements)
     )
     starts, listed, count = np.zeros(len(sets) + 1, np.int64), np.empty(room, np.int32), 0
     for place in range(len(sets)):

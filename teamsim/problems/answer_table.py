@@ -11,8 +11,6 @@ from teamsim.engine.text import Source, loose
 from teamsim.problems.metrics import GREAT_CIRCLE
 from teamsim.problems.network import Network
 
-ANSWER_FILE = "best.csv"
-
 
 def format_answer(
     network: Network, vertices: Array, order: Sequence[object], more: Mapping[str, Sequence[Any]]

@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -23,10 +23,14 @@ LARGEST_TOTAL = 1e18
 """Leaves 64-bit sums room for a few such terms."""
 
 EXPLICIT = "EXPLICIT"
+ANSWER_FILE = "best.csv"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Network(Instance):
+    numbered_file: ClassVar[str]
+    """The solution file in the problem's usual format, which can hold only ids that are numbers."""
+
     ids: list[int] | list[str]
     labels: list[str] | None = None
     """Names that the input has beside its ids."""
@@ -64,6 +68,23 @@ class Network(Instance):
     @property
     def has_named_vertices(self) -> bool:
         return isinstance(self.ids[0], str)
+
+    @property
+    def solution_file(self) -> str:
+        return ANSWER_FILE if self.has_named_vertices else self.numbered_file
+
+    def format_solution(self, solution: Solution) -> str:
+        return self.format_table(solution) if self.has_named_vertices else self.format_numbered(solution)
+
+    def solution_files(self, solution: Solution) -> dict[str, str]:
+        numbered = {} if self.has_named_vertices else {self.numbered_file: self.format_numbered(solution)}
+        return numbered | {ANSWER_FILE: self.format_table(solution)}
+
+    @abstractmethod
+    def format_numbered(self, solution: Solution) -> str: ...
+
+    @abstractmethod
+    def format_table(self, solution: Solution) -> str: ...
 
     def costs(self, tails: Array, heads: Array) -> Array:
         """The cost of each arc. The arrays broadcast."""

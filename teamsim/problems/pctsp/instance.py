@@ -12,7 +12,7 @@ import numpy as np
 from teamsim.engine.errors import Infeasible, InputError
 from teamsim.engine.problem import Array, Drawing, Solution, frozen
 from teamsim.engine.text import Source, show_number
-from teamsim.problems.answer_table import ANSWER_FILE, format_answer, ids_in, is_answer, read_answer
+from teamsim.problems.answer_table import format_answer, ids_in, is_answer, read_answer
 from teamsim.problems.graph import build_graph, decimal_scale, scaled
 from teamsim.problems.network import LARGEST_TOTAL, Network, total
 from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model, evaluate_tour
@@ -40,6 +40,7 @@ class Pctsp(Network):
     """A solution is the visited vertices in order."""
 
     problem = "pctsp"
+    numbered_file = "best.tour"
     trivial_bound = 0
 
     prizes: Array
@@ -80,10 +81,6 @@ class Pctsp(Network):
             raise InputError(
                 f"{aim}: forbidden edges leave no way from vertex {inside} to vertex {outside} and back"
             )
-
-    @property
-    def solution_file(self) -> str:
-        return ANSWER_FILE if self.has_named_vertices else "best.tour"
 
     @cached_property
     def forbidden_cost(self) -> int:
@@ -187,9 +184,7 @@ class Pctsp(Network):
     def solution_from(self, description: Mapping[str, Any]) -> Solution:
         return self.vertices_named(description["tour"])
 
-    def format_solution(self, solution: Solution) -> str:
-        if self.has_named_vertices:
-            return self._answer_table(solution)
+    def format_numbered(self, solution: Solution) -> str:
         return format_tour(self.name, self.describe(solution)["tour"], self.objective(solution))
 
     def read_solution(self, source: Source) -> Solution:
@@ -203,10 +198,7 @@ class Pctsp(Network):
             return self.vertices_named(read_tour(source))
         return self.vertices_named(ids_in(self, cells))
 
-    def solution_files(self, solution: Solution) -> dict[str, str]:
-        return super().solution_files(solution) | {ANSWER_FILE: self._answer_table(solution)}
-
-    def _answer_table(self, solution: Solution) -> str:
+    def format_table(self, solution: Solution) -> str:
         more = {} if self.plain else {"prize": self.prizes[solution].tolist()}
         more["cost_to_next"] = self.cycle_costs(solution).tolist()
         return format_answer(self, solution, range(1, len(solution) + 1), more)

@@ -47,13 +47,14 @@ def recognises(source: Source) -> float:
 
 
 def read(source: Source, options: Mapping[str, str]) -> Pctsp:
-    if places.is_table(source, options, TABLE_OPTIONS, looks_like_tsplib(source)):
+    is_tsplib = looks_like_tsplib(source)
+    if places.is_table(source, options, TABLE_OPTIONS, is_tsplib):
         network, values = places.read_places(source, options, ("prize", "penalty"))
         contents = _Contents(network, values.get("prize"), values.get("penalty"), None, None)
         if not values:
             network["notes"].append("there is no column prize or penalty, so every place is visited")
     else:
-        contents = _read_tsplib(source) if looks_like_tsplib(source) else _read_matrices(source)
+        contents = _read_tsplib(source) if is_tsplib else _read_matrices(source)
     try:
         return assemble(*contents, options)
     except InputError as error:

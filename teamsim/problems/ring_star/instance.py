@@ -12,7 +12,7 @@ import numpy as np
 from teamsim.engine.errors import Infeasible, InputError
 from teamsim.engine.problem import Array, Drawing, Solution, frozen
 from teamsim.engine.text import Source, printable, show_number
-from teamsim.problems.answer_table import ANSWER_FILE, format_answer, ids_in, is_answer, read_answer
+from teamsim.problems.answer_table import format_answer, ids_in, is_answer, read_answer
 from teamsim.problems.graph import build_graph, decimal_scale, scaled
 from teamsim.problems.network import LARGEST_TOTAL, Network, total
 from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model
@@ -44,6 +44,7 @@ class RingStarView(NamedTuple):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class RingStar(Network):
     problem = "ring-star"
+    numbered_file = "best.ring"
     trivial_bound = 0
 
     weights: Array
@@ -77,10 +78,6 @@ class RingStar(Network):
             raise InputError(
                 "the numbers are so large that a total could pass the limit of 1e18; scale them down"
             )
-
-    @property
-    def solution_file(self) -> str:
-        return ANSWER_FILE if self.has_named_vertices else "best.ring"
 
     @cached_property
     def forbidden_cost(self) -> int:
@@ -203,9 +200,7 @@ class RingStar(Network):
         hub_of[self.vertices_named(list(assignment))] = self.vertices_named(list(assignment.values()))
         return joined(hub_of, self.vertices_named(description["ring"]))
 
-    def format_solution(self, solution: Solution) -> str:
-        if self.has_named_vertices:
-            return self._answer_table(solution)
+    def format_numbered(self, solution: Solution) -> str:
         ring, assignment = self.describe(solution).values()
         lines = [f"NAME : {printable(self.name)}", f"COMMENT : objective {self.objective(solution)}"]
         lines += ["RING_SECTION", *map(str, ring), "-1", "ASSIGNMENT_SECTION"]
@@ -222,10 +217,7 @@ class RingStar(Network):
         assignment = dict(zip(leaves, (f"{hub:.17g}" for hub in hubs[:, 0]), strict=True))
         return self.solution_from({"ring": document.id_list("RING_SECTION"), "assignment": assignment})
 
-    def solution_files(self, solution: Solution) -> dict[str, str]:
-        return super().solution_files(solution) | {ANSWER_FILE: self._answer_table(solution)}
-
-    def _answer_table(self, solution: Solution) -> str:
+    def format_table(self, solution: Solution) -> str:
         """The hubs in the order of the ring, then the others, which have no order."""
         hub_of, ring = np.split(solution, [self.size])
         vertices: Array = np.append(ring, np.delete(np.arange(self.size), ring))

@@ -26,19 +26,21 @@ def _is_report(source: Source) -> bool:
 
 def recognises(source: Source) -> float:
     """A table with weights, and nothing that a tour would collect, is a ring-star's."""
-    has = {each: places.has_columns(source, each) for each in ("weight", "prize", "penalty")}
-    return float(_is_report(source) or (has["weight"] and not has["prize"] and not has["penalty"]))
+    if _is_report(source):
+        return 1
+    return float(
+        places.has_columns(source, "weight")
+        and not any(places.has_columns(source, each) for each in ("prize", "penalty"))
+    )
 
 
 def read(source: Source, options: Mapping[str, str]) -> RingStar:
-    if places.is_table(source, options, TABLE_OPTIONS, _is_report(source) or looks_like_tsplib(source)):
+    is_report = _is_report(source)
+    is_tsplib = not is_report and looks_like_tsplib(source)
+    if places.is_table(source, options, TABLE_OPTIONS, is_report or is_tsplib):
         fields = _read_table(source, options)
     else:
-        fields = (
-            _read_tsplib(source)
-            if looks_like_tsplib(source) and not _is_report(source)
-            else _read_report(source)
-        )
+        fields = _read_tsplib(source) if is_tsplib else _read_report(source)
     try:
         return assemble(fields, options)
     except InputError as error:

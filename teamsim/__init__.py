@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from teamsim.studies.plot import plot
     from teamsim.studies.summary import StudyResult
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Infeasible",
     "InputError",

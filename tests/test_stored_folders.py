@@ -8,8 +8,11 @@ import pytest
 
 from teamsim.engine.inputs import read_instance, read_solution
 from teamsim.engine.launch import Launcher
+from teamsim.engine.migration import revalue
 from teamsim.engine.pool import Pool
+from teamsim.engine.run_folder import RunFolder
 from teamsim.engine.stop import StopRule
+from teamsim.engine.team_file import resolve_team
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.report import build_page
 from teamsim.studies.study_folder import StudyFolder
@@ -40,3 +43,20 @@ def test_a_stored_study_reports_and_keeps_its_runs(stored):
     assert build_page(folder).sections
     now = Conductor(workers=0).conduct(StudyFolder(folder).study(), folder, save=True)
     assert [each["objectives"] for each in now.variants] == [each["objectives"] for each in then["variants"]]
+
+
+def test_a_checkpoint_in_other_units_is_evaluated_again():
+    folder = RunFolder(Path(shutil.copytree(STORED / "format-1/tour", "run")))
+    instance, checkpoint = folder.instance(), folder.checkpoint()
+    team = resolve_team(folder.team(), "pctsp")
+    revalue(checkpoint, instance, team)
+    values = [entry.value for entry in checkpoint.memories["tours"]]
+    prover = checkpoint.state.copies["branch-and-cut"][0]
+    prover.carried = b"a proof"
+    revalue(checkpoint, instance, team)
+    assert prover.carried == b"a proof"
+    for entry in [*checkpoint.memories["tours"], checkpoint.state.best]:
+        entry.value //= 1000
+    revalue(checkpoint, instance, team)
+    assert [entry.value for entry in checkpoint.memories["tours"]] == values
+    assert (checkpoint.state.best.value, prover.carried) == (values[0], None)

@@ -31,7 +31,7 @@ class Agent:
         self.source = None if self.spec.reads is None else search.memories[self.spec.reads]
         self.target = search.memories[self.spec.writes]
         self.reader = None if self.heuristic.repeats else name
-        self.budget_seconds = max(self.spec.budget, self.spec.budget_per_item * search.instance.size)
+        self.budget_seconds = self.spec.job_seconds(search.instance.size)
         self.budget = round(self.budget_seconds * STEPS_PER_SECOND)
         self.stands_down = search.team.stands_down(name, search.instance)
 

@@ -2,11 +2,12 @@
 so the coordinator, which calls none, does not pay for it."""
 
 import functools
-import hashlib
 import os
-from collections.abc import Callable, Iterator
-from types import CodeType, FunctionType
+from collections.abc import Callable
+from types import FunctionType
 from typing import Any, TypeVar, cast
+
+from teamsim.engine.fingerprint import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,76 +36,46 @@ def inline(function: Function) -> Function:
 
 
 class Kernel:
+    """Its `py_func` and `targetoptions` are named as in numba's own compiled functions."""
+
     def __init__(self, function: Callable[..., Any], entry: bool, **options: bool) -> None:
         functools.update_wrapper(self, function)
-        self.function = cast(FunctionType, function)
+        self.py_func = cast(FunctionType, function)
+        self.targetoptions = options | {"no_cfunc_wrapper": True}
         self._entry = entry
-        self._options = options
 
     def __call__(self, *arguments: Any) -> Any:
         if self._entry and not _UNCOMPILED:
             return self._dispatcher(*arguments)
-        return self.function(*arguments)
+        return self.py_func(*arguments)
 
     def __reduce__(self) -> str:
         """By name, because a copy sent to a worker would not find the cache."""
-        return self.function.__qualname__
+        return self.py_func.__qualname__
 
-    @property
-    def _numba_type_(self) -> Any:
-        """numba asks for this when another kernel names this one."""
-        return self._dispatcher._numba_type_
+    @functools.cached_property
+    def fixed_fingerprint(self) -> str | None:
+        """Taken once, because a kernel names only constants."""
+        return fingerprint(self)
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
         import numba
 
-        from teamsim.engine.kernel_cache import attach_cache
+        from teamsim.engine import numba_patches
 
-        dispatcher = numba.njit(error_model="numpy", no_cfunc_wrapper=True, **self._options)(self.function)
-        _widen_calls(dispatcher)
-        if self._entry:
-            attach_cache(dispatcher, f"{self.function.__name__}-{self.fingerprint}")
+        _teach_numba_kernels()
+        options = numba_patches.known_options(self.targetoptions)
+        dispatcher = numba.njit(error_model="numpy", **options)(self.py_func)
+        numba_patches.widen_calls(dispatcher)
+        if self._entry and self.fixed_fingerprint:
+            numba_patches.cache_kernel(dispatcher, self.fixed_fingerprint)
         return dispatcher
 
-    @functools.cached_property
-    def fingerprint(self) -> str:
-        """A hash of this kernel and all that it names, in whatever file.
 
-        numba's own cache looks only at the kernel's file, and goes stale when a callee changes.
-        """
-        parts = [repr(self._options), repr(self.function.__defaults__)]
-        for code in _nested(self.function.__code__):
-            constants = [each for each in code.co_consts if not isinstance(each, CodeType)]
-            parts += [code.co_code.hex(), repr(constants), repr(code.co_names)]
-            parts += [_meaning(self.function.__globals__.get(name)) for name in code.co_names]
-        return hashlib.blake2b("\n".join(parts).encode(), digest_size=8).hexdigest()
+@functools.cache
+def _teach_numba_kernels() -> None:
+    """Let compiled code call a `Kernel`."""
+    import numba.extending
 
-
-def _widen_calls(dispatcher: Any) -> None:
-    """Have other kernels pass every integer as 64 bits. numba would otherwise compile a function again
-    for each mix of widths and constants that it is called with."""
-    from numba import types
-
-    def widened(kind: Any) -> Any:
-        if isinstance(kind, types.Tuple | types.UniTuple):
-            return types.BaseTuple.from_types([widened(each) for each in kind])
-        return types.int64 if isinstance(kind, types.Integer) and kind.signed else types.unliteral(kind)
-
-    find_template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda kinds, named: find_template([*map(widened, kinds)], named)
-
-
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _nested(constant)
-
-
-def _meaning(named: object) -> str:
-    if isinstance(named, Kernel):
-        return named.fingerprint
-    if isinstance(named, type):
-        return repr(getattr(named, "_fields", ""))
-    return "" if callable(named) or hasattr(named, "__file__") else repr(named)
+    numba.extending.typeof_impl.register(Kernel, lambda kernel, context: numba.typeof(kernel._dispatcher))

@@ -1,9 +1,18 @@
 """The errors that teamsim raises on purpose."""
 
-from collections.abc import Iterable
+import errno
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 _MOST_LISTED = 40
+_SHORTAGES = {
+    errno.EMFILE: "this process may open no more files; use fewer workers, or raise the limit (ulimit -n)",
+    errno.ENFILE: "this machine can open no more files; use fewer workers",
+    errno.EAGAIN: "no more processes can be started; use fewer workers, or raise the limit (ulimit -u)",
+    errno.ENOMEM: "there is not enough memory; use fewer workers",
+}
 
 
 class InputError(ValueError):
@@ -28,3 +37,15 @@ class Infeasible(ValueError):
 
 class RunError(RuntimeError):
     """A run broke and has no result to give."""
+
+
+@contextmanager
+def naming_shortages() -> Iterator[None]:
+    """Turn a lack of files, processes or memory into a RunError, wherever it strikes: in an import, too."""
+    try:
+        yield
+    except (OSError, ImportError) as error:
+        for number, advice in _SHORTAGES.items():
+            if getattr(error, "errno", None) == number or os.strerror(number) in str(error):
+                raise RunError(advice) from None
+        raise

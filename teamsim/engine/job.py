@@ -2,21 +2,20 @@
 
 import hashlib
 import math
-import re
-import textwrap
 import time
-import traceback
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from msgspec import Struct, field
 
 from teamsim.engine import codec
+from teamsim.engine.blame import describe_error, traceback_of
 from teamsim.engine.errors import Infeasible
 from teamsim.engine.heuristic import COMPLETE, Bound, Budget, Heuristic
+from teamsim.engine.own_code import cache_compiled_parts
 from teamsim.engine.problem import Instance, Solution
 from teamsim.engine.team import Team
+from teamsim.engine.worker import Watch
 
 Packed = tuple[bytes, tuple[int, ...]]
 """A solution's bytes and shape, which cross a pipe far faster than a pickled array."""
@@ -49,6 +48,9 @@ class Report(Struct, gc=False):
     pace: float = 1.0
     bound: float | None = None
     failure: str | None = None
+    traceback: str | None = None
+    invalid: Packed | None = None
+    """The solution that the evaluator refused, if that is the failure."""
 
 
 class Recipe(NamedTuple):
@@ -77,6 +79,7 @@ class JobRunner:
         self._model = instance.model
         self._view = instance.view if any(each.is_own for each in team.heuristics.values()) else None
         self._instance_type = type(instance)
+        self._is_prepared = False
         self._recipes = {
             name: Recipe(
                 heuristic, _typed(team.spec.members[name].parameters, heuristic), heuristic.has_state
@@ -84,9 +87,10 @@ class JobRunner:
             for name, heuristic in team.heuristics.items()
         }
 
-    def __call__(self, job: Job, compile_seconds: Callable[[], float]) -> Report:
+    def __call__(self, job: Job, watch: Watch) -> Report:
         """Run calls until the budget is spent. Each call may use the whole budget, so that none is
         cut short by the one before it."""
+        self._prepare()
         heuristic, parameters, has_state = self._recipes[job.agent]
         rng, given = np.random.default_rng(job.seed), self._view if heuristic.is_own else self._model
         report = Report()
@@ -94,7 +98,7 @@ class JobRunner:
             if has_state:
                 parameters = parameters | {"state": codec.decode(job.state) if job.state else {}}
             answers = []
-            began = time.thread_time() - compile_seconds()
+            began = time.thread_time() - watch.compile_seconds()
             while report.calls < len(job.calls) and report.steps < job.budget:
                 budget = Budget.of(job.budget)
                 inputs = tuple(map(unpack, job.calls[report.calls]))
@@ -104,7 +108,7 @@ class JobRunner:
                     if isinstance(each, Bound):
                         report.bound = each.value if report.bound is None else max(report.bound, each.value)
                     else:
-                        answers.append((report.calls, as_solution(each), spent < job.budget))
+                        answers.append((report.calls, _returned_solution(each), spent < job.budget))
                 report.calls += 1
                 report.steps += spent if spent > 0 else job.budget
                 if has_state:
@@ -112,37 +116,53 @@ class JobRunner:
                     report.pace = min(1e6, max(0.0, float(parameters["state"].get("pace", 1))))
                     if report.continues or not report.pace:
                         break
-            report.cpu_seconds = max(0.0, time.thread_time() - compile_seconds() - began)
+            report.cpu_seconds = max(0.0, time.thread_time() - watch.compile_seconds() - began)
             report.outputs = [self._output(heuristic, *answer) for answer in answers]
             if has_state:
                 report.state = codec.encode(parameters["state"])
-        except Infeasible as error:
-            return Report(failure=f"it returned an invalid solution: {error}")
+        except _Invalid as error:
+            return Report(failure=invalid_reason(error), invalid=error.solution)
         except (Exception, SystemExit) as error:
-            return Report(failure=_blame(error, heuristic))
+            return Report(failure=describe_error(error, heuristic), traceback=traceback_of(error))
         return report
+
+    def _prepare(self) -> None:
+        """In the process that runs the jobs, because a function's cache does not travel with it."""
+        if not self._is_prepared:
+            self._is_prepared = True
+            cache_compiled_parts(self._instance_type)
+            for recipe in self._recipes.values():
+                cache_compiled_parts(recipe.heuristic.function)
 
     def _output(self, heuristic: Heuristic, call: int, solution: Solution, finished: bool) -> Output:
         value = 0.0
         if heuristic.gives == COMPLETE:
-            solution, value = self._instance_type.evaluate(self._model, solution)
-            value = plain_number(value)
+            try:
+                solution, value = self._instance_type.evaluate(self._model, solution)
+                value = plain_number(value)
+            except Infeasible as error:
+                raise _Invalid(error, pack(solution)) from None
         packed = pack(np.asarray(solution, np.int32))
         return Output(call, packed, value, key_of(packed), finished)
 
 
-def _blame(error: BaseException, heuristic: Heuristic) -> str:
-    code = getattr(heuristic.function, "__code__", None)
-    frames = [
-        each
-        for each in traceback.extract_tb(error.__traceback__)
-        if code and each.filename == code.co_filename
-    ]
-    place = f" (line {frames[-1].lineno}, in {frames[-1].name})" if frames else ""
-    message = " ".join(re.sub(r"\x1b\[\d*m", "", str(error)).split())  # numba colours its messages.
-    if not place and (named := re.search(r'File "[^"]*", line (\d+)', message)):
-        place = f" (line {named[1]})"
-    return f"it raised {type(error).__name__}: {textwrap.shorten(message, 300, placeholder=' …')}{place}"
+class _Invalid(Exception):
+    """What a heuristic returned is no solution. An `Infeasible` that it raises is another fault."""
+
+    def __init__(self, cause: Infeasible, solution: Packed | None = None) -> None:
+        super().__init__(str(cause))
+        self.solution = solution
+
+
+def invalid_reason(cause: Exception) -> str:
+    return f"it returned an invalid solution: {cause}"
+
+
+def _returned_solution(returned: Any) -> Solution:
+    try:
+        return as_solution(returned)
+    except Infeasible as error:
+        raise _Invalid(error) from None
 
 
 def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:
@@ -171,11 +191,11 @@ def as_solution(items: Any) -> Solution:
     try:
         array = np.asarray(items)
     except ValueError:
-        raise Infeasible("it is not an array of 32-bit integers") from None
+        raise Infeasible("its rows differ in length, so it is not an array of integers") from None
     if array.dtype != np.int32:
-        if array.size and (
-            array.dtype.kind not in "biu" or not -(2**31) <= int(array.min()) <= int(array.max()) < 2**31
-        ):
-            raise Infeasible("it is not an array of 32-bit integers")
+        if array.size and array.dtype.kind not in "biu":
+            raise Infeasible(f"it holds values of type {array.dtype}, not integers")
+        if array.size and not -(2**31) <= int(array.min()) <= int(array.max()) < 2**31:
+            raise Infeasible("its integers do not fit in 32 bits")
         array = array.astype(np.int32)
     return unpack(pack(array))

@@ -4,18 +4,21 @@ import dataclasses
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from teamsim.engine.errors import InputError
+from teamsim.engine.errors import InputError, RunError
 from teamsim.engine.files import new_folder, owning
 from teamsim.engine.inputs import described_solution
+from teamsim.engine.interrupt import Interrupt
 from teamsim.engine.loop import run_blocking
+from teamsim.engine.migration import revalue
 from teamsim.engine.pool import Pool
 from teamsim.engine.problem import Instance, Solution
 from teamsim.engine.result import Result, result_of
-from teamsim.engine.run_folder import RunFolder, version_notes
+from teamsim.engine.run_folder import RunFolder, version_notes, versions
 from teamsim.engine.search import Observer, Search
-from teamsim.engine.stop import Interrupt, StopRule, whole_number
+from teamsim.engine.state import Checkpoint, LostJob
+from teamsim.engine.stop import StopRule, whole_number
 from teamsim.engine.team import Team
 from teamsim.engine.team_file import resolve_team
 
@@ -99,11 +102,29 @@ class Launcher:
         result = self._carry_out(search, None, version_notes(folder.settings().versions))
         return Replay(result, record["digest"], record["objective"])
 
-    def _recorded_search(self, folder: RunFolder, stop: StopRule, **more: Any) -> Search:
+    def _recorded_search(
+        self,
+        folder: RunFolder,
+        stop: StopRule,
+        checkpoint: Checkpoint | None = None,
+        known_losses: Sequence[LostJob] = (),
+    ) -> Search:
         settings, instance = folder.settings(), folder.instance()
         team = resolve_team(folder.team(), settings.problem)
         start = None if settings.start is None else described_solution(instance, settings.start, "run.json")
-        return Search(instance, team, settings.seed, stop, self.pool, start=start, began=self.began, **more)
+        if checkpoint is not None and settings.versions.get("teamsim") != versions()["teamsim"]:
+            self.pool.call_here(lambda: revalue(checkpoint, instance, team))
+        return Search(
+            instance,
+            team,
+            settings.seed,
+            stop,
+            self.pool,
+            start=start,
+            checkpoint=checkpoint,
+            known_losses=known_losses,
+            began=self.began,
+        )
 
     def _carry_out(
         self, search: Search, folder: RunFolder | None = None, notes: Sequence[str] = ()
@@ -111,7 +132,14 @@ class Launcher:
         self.search = search
         observers: list[Observer] = [*self.observers, *([folder] if folder else [])]
         with self.interrupt.catching():
-            result = result_of(search, run_blocking(search.run(observers, self.interrupt)))
+            try:
+                stop = run_blocking(search.run(observers, self.interrupt))
+            except RunError:
+                if folder is not None:
+                    folder.keep_tracebacks(search)
+                raise
+            self.interrupt.is_searching = False
+            result = result_of(search, stop)
             self.pool.close()
             result.notes.extend(notes)
             if folder is not None:

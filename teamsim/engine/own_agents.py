@@ -115,3 +115,19 @@ def _run_file(path: Path) -> tuple[ModuleType, str]:
 
 def _checksum(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
+
+
+def stored_reference(reference: str, folder: Path) -> str:
+    """A team's `function` as a folder stores it: a file's path leads from there, so that the two can be
+    moved together."""
+    file, _, name = reference.rpartition(":")
+    return f"{os.path.relpath(file, folder.resolve())}:{name}" if Path(file).is_absolute() else reference
+
+
+def found_reference(reference: str, folder: Path, begun_in: str | None) -> str:
+    """The inverse. For a folder that was moved without the file, the path leads from where it was begun."""
+    file, _, name = reference.rpartition(":")
+    if not file or file == FROM_PYTHON:
+        return reference
+    paths = [os.path.normpath(Path(start, file)) for start in (folder.resolve(), begun_in) if start]
+    return f"{next(filter(is_file, paths), paths[0])}:{name}"

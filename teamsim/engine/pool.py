@@ -18,29 +18,35 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
-from typing import IO, Any, Self
+from typing import IO, TYPE_CHECKING, Any, Self
 
+from teamsim.engine.cores import usable_cores
 from teamsim.engine.errors import RunError
 from teamsim.engine.stop import whole_number
 from teamsim.engine.watchdog import Overdue, alarm, overdue_reason
-from teamsim.engine.worker import CompileWatch, pickled, write_shared
+from teamsim.engine.worker import Watch, pickled, write_shared
 
-Runner = Callable[[Any, Callable[[], float]], Any]
-"""Carries out a task. Its second argument tells the CPU seconds spent compiling so far."""
+if TYPE_CHECKING:
+    from teamsim.engine.compile_events import Compiling
+
+Runner = Callable[[Any, Watch], Any]
+"""Carries out a task."""
 
 MOST_ATTEMPTS = 3
 MOST_WORKERS = 256
 
 _NO_FILE = -1
+_MOST_EARLY_WORKERS = 4
+"""How many start before it is known how many jobs the team can have under way."""
 _STARTING_SECONDS = 120
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def worker_count(asked: int | None) -> int:
     """By default, the cores that this process may use."""
-    if asked is not None:
-        return whole_number("workers", asked, most=MOST_WORKERS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if asked is None:
+        return min(usable_cores(), MOST_WORKERS)
+    return whole_number("workers", asked, most=MOST_WORKERS)
 
 
 @dataclass(eq=False)
@@ -64,7 +70,7 @@ class _Worker:
             f"import sys; sys.path[:] = {[str(each) for each in sys.path]!r}; "
             f"from teamsim.engine.worker import serve; serve({theirs.fileno()}, {shared}, {os.getpid()})"
         )
-        with theirs:
+        with ours, theirs:
             self.process = subprocess.Popen(
                 [sys.executable, "-c", program],
                 pass_fds=[each for each in (theirs.fileno(), shared) if each != _NO_FILE],
@@ -73,7 +79,7 @@ class _Worker:
                 env=os.environ | _ONE_THREAD,
                 start_new_session=True,
             )
-        self.connection = Connection(ours.detach())
+            self.connection = Connection(ours.detach())
         self.ticket: Ticket | None = None
         self.priority: Any = None
         self.since = 0.0
@@ -94,16 +100,19 @@ class Pool:
     """Workers start at once, and get ready while the caller reads its input. Then `load` a runner,
     `submit` tasks, and await `progress` until the ticket that you need is done."""
 
-    def __init__(self, workers: int) -> None:
-        self.size = workers
-        self.compiling: dict[object, str] = {}
+    def __init__(self, workers: int | None) -> None:
+        """With None, there is a worker for each usable core, as far as `fit` finds work for them."""
+        self._most = worker_count(workers)
+        self._is_fitted = workers is None
+        self.size = min(self._most, _MOST_EARLY_WORKERS) if self._is_fitted else self._most
+        self.compiling: dict[object, Compiling] = {}
         """What each worker that is compiling is at."""
         self.compiled = 0
         """How many functions have been started on, as a sign of progress."""
         self.on_compile: Callable[[], None] = lambda: None
         self._compile_seconds = 0.0
         self._compiling_since = 0.0
-        self._own_watch = CompileWatch(lambda name: self._note_compiling(self, name))
+        self._own_watch = Watch(lambda compiling: self._note_compiling(self, compiling))
         self._waiting: list[tuple[Any, int, Ticket]] = []
         self._arrivals = itertools.count()
         self._news = asyncio.Event()
@@ -114,8 +123,25 @@ class Pool:
         self._shared: IO[bytes] | None = None
         with suppress(OSError):
             # A file with no name cannot be left behind, however the run ends.
-            self._shared = tempfile.TemporaryFile() if workers else None  # noqa: SIM115
-        self._workers = [self._start_worker() for _ in range(workers)]
+            self._shared = tempfile.TemporaryFile() if self.size else None  # noqa: SIM115
+        self._workers: list[_Worker] = []
+        try:
+            self._resize(self.size)
+        except BaseException:
+            self.close()
+            raise
+
+    def fit(self, width: int) -> None:
+        """Before `load`: at most this many tasks will be under way at once."""
+        if self._is_fitted:
+            self.size = max(1, min(self._most, width))
+            self._resize(self.size)
+
+    def _resize(self, size: int) -> None:
+        while len(self._workers) > size:
+            self._retire(self._workers[-1])
+        while len(self._workers) < size:
+            self._workers.append(self._start_worker())
 
     def __enter__(self) -> Self:
         return self
@@ -178,16 +204,20 @@ class Pool:
         """The wall time during which some worker was compiling."""
         return self._compile_seconds + (time.monotonic() - self._compiling_since if self.compiling else 0.0)
 
+    def describe_compiling(self) -> str:
+        are_kept = all(is_kept for _, is_kept in self.compiling.values())
+        return "compiling, only this once" if are_kept else "compiling what cannot be kept for later runs"
+
     def call_here(self, function: Callable[[], Any]) -> Any:
         """Call a function in this process, counting what it compiles as the workers' is counted."""
-        from teamsim.engine.kernel_cache import listener
+        from teamsim.engine.compile_events import listener
 
         outer = listener.get()
 
-        def tell_both(name: str | None) -> None:
+        def tell_both(compiling: "Compiling | None") -> None:
             """This process may itself be the worker of a study."""
-            self._own_watch(name)
-            outer(name)
+            self._own_watch.hear(compiling)
+            outer(compiling)
 
         token = listener.set(tell_both)
         try:
@@ -198,9 +228,13 @@ class Pool:
     def _run_here(self, ticket: Ticket) -> None:
         runner = self._runner
         assert runner is not None
-        try:
+
+        def run_watched() -> Any:
             with alarm(ticket.patience, self.compile_seconds):
-                ticket.result = self.call_here(lambda: runner(ticket.task, self._own_watch.seconds))
+                return runner(ticket.task, self._own_watch)
+
+        try:
+            ticket.result = self.call_here(run_watched)
         except Overdue:
             ticket.lost = overdue_reason(ticket.patience)
         ticket.done = True
@@ -240,12 +274,12 @@ class Pool:
             self._dispatch()
             self._news.set()
 
-    def _note_compiling(self, who: object, name: str | None) -> None:
+    def _note_compiling(self, who: object, compiling: "Compiling | None") -> None:
         self._compile_seconds, self._compiling_since = self.compile_seconds(), time.monotonic()
-        if name is None:
+        if compiling is None:
             self.compiling.pop(who, None)
-        elif self.compiling.get(who) != name:
-            self.compiling[who] = name
+        elif self.compiling.get(who) != compiling:
+            self.compiling[who] = compiling
             self.compiled += 1
         self.on_compile()
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from teamsim.engine.interrupt import Interrupt
 from teamsim.engine.search import Search
-from teamsim.engine.stop import Interrupt
 
 
 @dataclass(frozen=True, kw_only=True)

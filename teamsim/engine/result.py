@@ -3,6 +3,7 @@
 from dataclasses import InitVar, asdict, dataclass, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from teamsim.engine.blame import format_tracebacks
 from teamsim.engine.credit import Improvement
 from teamsim.engine.heuristic import STEPS_PER_SECOND
 from teamsim.engine.job import plain_number
@@ -40,6 +41,8 @@ class AgentResult(Subscriptable):
     credit: float
     benched: str | None
     """Why the agent was taken out of the run, if it was."""
+    traceback: str | None = None
+    """Of the error that it raised, if that is why."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +78,11 @@ class Result(Subscriptable):
         return document | {"agents": [asdict(agent) for agent in self.agents]}
 
 
+def tracebacks_in(result: Result) -> str:
+    """Ready to print, and empty if no agent raised an error."""
+    return format_tracebacks({each.name: each.traceback for each in result.agents if each.traceback})
+
+
 def agent_results(search: "Search") -> list[AgentResult]:
     spec, shares = search.team.spec, search.state.ledger.shares
     roles = dict.fromkeys(spec.initialisers, "initialiser") | dict.fromkeys(spec.agents, "agent")
@@ -90,6 +98,7 @@ def agent_results(search: "Search") -> list[AgentResult]:
             new_bests=tally.new_bests,
             credit=shares[name],
             benched=tally.benched,
+            traceback=tally.traceback,
         )
         for name, tally in search.state.tallies.items()
     ]

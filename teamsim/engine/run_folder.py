@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import platform
+import sys
 import time
 import zlib
 from functools import cache
@@ -15,9 +16,11 @@ from msgspec import Struct
 
 import teamsim
 from teamsim.engine import codec, plugins
+from teamsim.engine.blame import format_tracebacks
 from teamsim.engine.credit import Improvement
 from teamsim.engine.errors import InputError
 from teamsim.engine.files import csv_text, json_text, read_json, write_atomically
+from teamsim.engine.own_agents import found_reference, stored_reference
 from teamsim.engine.problem import Instance
 from teamsim.engine.result import RESULT_FORMAT, Result
 from teamsim.engine.search import Search
@@ -25,11 +28,12 @@ from teamsim.engine.state import Checkpoint
 from teamsim.engine.stop import StopRule
 from teamsim.engine.table import split_rows
 from teamsim.engine.team import TeamSpec
-from teamsim.engine.team_syntax import format_team, parse_team
+from teamsim.engine.team_syntax import format_team, parse_team, team_from_table, team_to_table, with_functions
 from teamsim.engine.text import read_source
 
 RUN_FORMAT = 1
 CHECKPOINT_SECONDS = 3.0
+TRACEBACKS_FILE = "tracebacks.txt"
 
 
 class Settings(Struct, kw_only=True):
@@ -43,13 +47,16 @@ class Settings(Struct, kw_only=True):
     workers: int
     start: dict[str, Any] | None
     versions: dict[str, str]
+    begun_in: str | None = None
+    """Where the folder was then, if the team names Python files by their paths from it."""
 
 
 @cache
 def versions() -> dict[str, str]:
     """All that a change of could change the search."""
-    libraries = {name: version(name) for name in ("highspy", "numba", "numpy", "scipy")}
-    return {"teamsim": teamsim.__version__, "python": platform.python_version()} | libraries
+    libraries = {name: version(name) for name in ("highspy", "llvmlite", "numba", "numpy", "scipy")}
+    machine = {"architecture": f"{sys.platform}-{platform.machine()}"}
+    return {"teamsim": teamsim.__version__, "python": platform.python_version()} | libraries | machine
 
 
 def version_notes(then: dict[str, str]) -> list[str]:
@@ -57,9 +64,9 @@ def version_notes(then: dict[str, str]) -> list[str]:
     changes = [
         f"{name} {then[name]} (now {now[name]})" for name in now if then.get(name, now[name]) != now[name]
     ]
-    return (
-        [f"it was begun with {', '.join(changes)}; another version may search differently"] if changes else []
-    )
+    if not changes:
+        return []
+    return [f"it was begun with {', '.join(changes)}; another version or architecture may search differently"]
 
 
 def encode_instance(instance: Instance) -> bytes:
@@ -67,6 +74,9 @@ def encode_instance(instance: Instance) -> bytes:
 
 
 def read_stored_instance(path: Path, problem: str, sha256: str) -> Instance:
+    if problem not in plugins.problem_names():
+        cause = f"its problem, {problem}, is not installed; without that, only `report` can open the folder"
+        raise InputError.at(path.parent, None, cause)
     try:
         content = zlib.decompress(path.read_bytes())
         if hashlib.sha256(content).hexdigest() != sha256:
@@ -85,7 +95,8 @@ class RunFolder:
         self._saving_took = 0.0
 
     def begin(self, search: Search, start: dict[str, Any] | None) -> None:
-        instance = encode_instance(search.instance)
+        instance, table = encode_instance(search.instance), team_to_table(search.team.spec)
+        stored_table = with_functions(table, lambda function: stored_reference(function, self.path))
         settings = Settings(
             problem=search.instance.problem,
             instance=search.instance.name,
@@ -96,12 +107,13 @@ class RunFolder:
             workers=search.pool.size,
             start=start,
             versions=versions(),
+            begun_in=None if stored_table == table else str(self.path.resolve()),
         )
         # run.json comes last: a folder that has it can be resumed.
         self._write(
             {
                 "instance.bin": zlib.compress(instance, 1),
-                "team.toml": format_team(search.team.spec),
+                "team.toml": format_team(team_from_table(stored_table)),
                 "run.json": json_text(msgspec.to_builtins(settings)),
             }
         )
@@ -116,6 +128,9 @@ class RunFolder:
 
     def finish(self, search: Search, result: Result) -> None:
         self._write(_progress_files(search) | {"result.json": json_text(result.to_dict())})
+
+    def keep_tracebacks(self, search: Search) -> None:
+        self._write(_traceback_files(search))
 
     def _write(self, files: dict[str, str | bytes]) -> None:
         for name, content in files.items():
@@ -137,7 +152,9 @@ class RunFolder:
         return read_stored_instance(self.path / "instance.bin", settings.problem, settings.instance_sha256)
 
     def team(self) -> TeamSpec:
-        return parse_team(read_source(self.path / "team.toml"))
+        table = team_to_table(parse_team(read_source(self.path / "team.toml")))
+        begun_in = self.settings().begun_in
+        return team_from_table(with_functions(table, lambda each: found_reference(each, self.path, begun_in)))
 
     def checkpoint(self) -> Checkpoint | None:
         """None if the run was killed before its first checkpoint."""
@@ -170,6 +187,10 @@ class RunFolder:
             raise InputError.at(path, None, "it is damaged") from None
 
 
+def _traceback_files(search: Search) -> dict[str, str | bytes]:
+    return {TRACEBACKS_FILE: format_tracebacks(search.tracebacks)} if search.tracebacks else {}
+
+
 def _progress_files(search: Search) -> dict[str, str | bytes]:
     ledger, best = search.state.ledger, search.state.best
     header = [
@@ -186,7 +207,7 @@ def _progress_files(search: Search) -> dict[str, str | bytes]:
         for row in ledger.history
     )
     checkpoint = codec.encode(search.checkpoint())
-    files: dict[str, str | bytes] = {}
+    files = _traceback_files(search)
     if best is not None:
         files |= search.instance.solution_files(best.solution)
     files["history.csv"] = csv_text(header, rows)

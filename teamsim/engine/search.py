@@ -8,16 +8,28 @@ from collections.abc import Callable, Sequence
 from random import Random
 
 from teamsim.engine.agent import Agent
+from teamsim.engine.blame import format_tracebacks
 from teamsim.engine.clock import Clock
 from teamsim.engine.credit import Improvement, Ledger
 from teamsim.engine.errors import Infeasible, InputError, RunError
 from teamsim.engine.heuristic import COMPLETE, STEPS_PER_SECOND
-from teamsim.engine.job import JobRunner, Output, Report, as_solution, key_of, pack, plain_number, unpack
+from teamsim.engine.interrupt import Interrupt
+from teamsim.engine.job import (
+    JobRunner,
+    Output,
+    Report,
+    as_solution,
+    invalid_reason,
+    key_of,
+    pack,
+    plain_number,
+    unpack,
+)
 from teamsim.engine.memory import Entry, RankedMemory, build_memory
 from teamsim.engine.pool import Pool
 from teamsim.engine.problem import Instance, Solution
 from teamsim.engine.state import Checkpoint, CopyState, LostJob, RunState, Tally
-from teamsim.engine.stop import Interrupt, StopRule
+from teamsim.engine.stop import StopRule
 from teamsim.engine.team import WARM_START, Team
 from teamsim.engine.watchdog import WATCHDOG_BUDGETS
 
@@ -67,6 +79,7 @@ class Search:
             self._restore(checkpoint)
         places = [(name, copy) for name, member in team.spec.members.items() for copy in range(member.copies)]
         self.agents = [Agent(self, name, copy, order) for order, (name, copy) in enumerate(places)]
+        pool.fit(sum(not agent.stands_down for agent in self.agents))
 
     @property
     def elapsed(self) -> float:
@@ -139,7 +152,8 @@ class Search:
         tally.calls += report.calls
         tally.steps += report.steps
         tally.cpu_seconds += report.cpu_seconds
-        tally.benched = tally.benched or report.failure
+        if report.failure is not None and tally.benched is None:
+            tally.benched, tally.traceback = self._exact_failure(report), report.traceback
         digest = hashlib.blake2b(state.digest, digest_size=16)
         digest.update(f"{agent.name} {agent.copy} {report.steps} {report.failure is None}".encode())
         for output in report.outputs:
@@ -158,6 +172,20 @@ class Search:
         state.digest = digest.digest()
         if isinstance(agent.target, RankedMemory) and any(each.refills(agent.target) for each in self.agents):
             agent.target.count_job(state.entries_made + 1, self.instance.size)
+
+    def _exact_failure(self, report: Report) -> str | None:
+        """A worker knows only that a solution is invalid. The check against the input knows why."""
+        if report.invalid is not None:
+            try:
+                self.instance.objective(unpack(report.invalid))
+            except Infeasible as error:
+                return invalid_reason(error)
+        return report.failure
+
+    @property
+    def tracebacks(self) -> dict[str, str]:
+        """Of the agents that raised an error."""
+        return {name: each.traceback for name, each in self.state.tallies.items() if each.traceback}
 
     def overdue_jobs(self) -> list[tuple[str, float]]:
         """The agents whose jobs have run far past their budgets, and for how many seconds."""
@@ -261,7 +289,10 @@ class Search:
                 f"; {name}: {each.benched}" for name, each in self.state.tallies.items() if each.benched
             ]
             causes += [f"; in the latest try, {self._latest_fault}"] if self._latest_fault else []
-            raise RunError("the team found no valid solution" + "".join(causes))
+            error = RunError("the team found no valid solution" + "".join(causes))
+            if self.tracebacks:
+                error.add_note(format_tracebacks(self.tracebacks))
+            raise error
 
 
 def _first_state(team: Team, warm_start: bool) -> RunState:

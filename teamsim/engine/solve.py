@@ -1,19 +1,21 @@
 """`teamsim.solve`."""
 
+import logging
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from teamsim.engine.errors import InputError
+from teamsim.engine.errors import InputError, naming_shortages
 from teamsim.engine.inputs import read_instance, read_start
+from teamsim.engine.interrupt import ProgramInterrupt
 from teamsim.engine.launch import Launcher
-from teamsim.engine.pool import Pool, worker_count
+from teamsim.engine.pool import Pool
 from teamsim.engine.problem import Instance
 from teamsim.engine.progress import Progress, Reporter
-from teamsim.engine.result import Result
-from teamsim.engine.stop import Interrupt, StopRule
+from teamsim.engine.result import Result, tracebacks_in
+from teamsim.engine.stop import StopRule
 from teamsim.engine.team_file import Functions, TeamGiven, load_team_with
 
 
@@ -39,9 +41,12 @@ def solve(
     """Solve an instance with a team. The arguments are those of `teamsim run`.
 
     The first of `time`, `iterations`, `work` and `target` to be reached stops the run; with none of
-    the first three, it lasts 10 seconds. Ctrl-C returns the best so far. `options` are instance
-    options, such as `{"min_prize": "50%", "root": 1}`. `start` is a solution file, or the `solution`
-    of an earlier result. A run folder is written only if `out` is given.
+    the first three, it lasts 10 seconds. `options` are instance options, such as
+    `{"min_prize": "50%", "root": 1}`. `start` is a solution file, or the `solution` of an earlier
+    result. A run folder is written only if `out` is given.
+
+    Ctrl-C returns the best so far, with a warning, and a second within five seconds raises
+    KeyboardInterrupt. SIGTERM ends the program once the run is saved.
 
     `team` may also be a dict with the content of a team file, and `agents` adds functions of your own to
     it. `callback` is told of each new best, and stops the run by returning True.
@@ -50,7 +55,8 @@ def solve(
     """
     began = monotonic()
     stop = StopRule.of(time, iterations, work, target)
-    with Pool(worker_count(workers)) as pool:
+    interrupt = ProgramInterrupt()
+    with interrupt.passing_on(), naming_shortages(), Pool(workers) as pool:
         if not isinstance(instance, Instance | str | PathLike):
             raise InputError("solve takes a file, or an instance such as teamsim.pctsp(points=...) builds")
         if not isinstance(instance, Instance):
@@ -66,8 +72,9 @@ def solve(
         if start is not None and not isinstance(start, Mapping):
             start = Path(start)
         first = None if start is None else read_start(instance, start, encoding)
-        interrupt = Interrupt()
         observers = [] if callback is None else [Reporter(callback, interrupt)]
-        return Launcher(pool, began, observers, interrupt).run(
-            instance, chosen, seed, stop, first, None if out is None else Path(out)
-        )
+        launcher = Launcher(pool, began, observers, interrupt)
+        result = launcher.run(instance, chosen, seed, stop, first, None if out is None else Path(out))
+    if tracebacks := tracebacks_in(result):
+        logging.getLogger("teamsim").error("%s", tracebacks)
+    return result

@@ -19,6 +19,7 @@ class Tally(Struct):
     calls_claimed: int = 0
     """Calls made or in flight, which count against the agent's `count`."""
     benched: str | None = None
+    traceback: str | None = None
 
 
 class Flight(Struct):

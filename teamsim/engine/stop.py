@@ -1,10 +1,6 @@
 """When a run stops. The rule only watches, so a stopped run is a prefix of a longer one."""
 
 import math
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from numbers import Integral, Real
 
 from msgspec import Struct
@@ -67,28 +63,3 @@ def whole_number(name: str, value: object, least: int = 0, most: int = 2**63 - 1
         limits = f"from {least} to {most}" if most < 2**63 - 1 else f"of at least {least}"
         raise InputError(f"{name} must be a whole number {limits}, not {value!r}")
     return int(value)
-
-
-class Interrupt:
-    """Turns SIGINT and SIGTERM into a request to stop between two commits."""
-
-    def __init__(self) -> None:
-        self.signal: int | None = None
-
-    @contextmanager
-    def catching(self) -> Iterator[None]:
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        before = {number: signal.signal(number, self._handle) for number in (signal.SIGINT, signal.SIGTERM)}
-        try:
-            yield
-        finally:
-            for number, handler in before.items():
-                signal.signal(number, signal.SIG_DFL if handler is None else handler)
-
-    def request(self) -> None:
-        self._handle(signal.SIGINT, None)
-
-    def _handle(self, number: int, frame: object) -> None:
-        self.signal = self.signal or number

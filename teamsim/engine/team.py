@@ -63,6 +63,10 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     count: Count | None = None
     """How many calls it makes before it retires. An initialiser's default fills its memory."""
 
+    def job_seconds(self, instance_size: int) -> float:
+        """The budget of one job, in seconds of work."""
+        return max(self.budget, self.budget_per_item * instance_size)
+
 
 class TeamSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     format: int = TEAM_FORMAT

@@ -1,9 +1,10 @@
 """Turns a team file, as people write it, into a `TeamSpec`, and back. This runs none of the code that it
 names."""
 
+import copy
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import msgspec
@@ -125,3 +126,13 @@ def _without_none(table: dict[str, Any]) -> dict[str, Any]:
         for key, value in table.items()
         if value is not None
     }
+
+
+def with_functions(table: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """A copy of a team's table, with this change made to each member's `function`."""
+    table = copy.deepcopy(table)
+    for group in ("initialisers", "agents"):
+        for member in table.get(group, {}).values():
+            if "function" in member:
+                member["function"] = change(member["function"])
+    return table

@@ -142,6 +142,10 @@ def printable(text: object) -> str:
     return _CONTROL.sub(lambda found: found.group().encode("unicode_escape").decode(), str(text))
 
 
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
 def show_bound(objective: float | None, bound: float) -> str:
     """A lower bound, and how far above it the objective is."""
     if objective is None or (bound <= 0 and objective > bound):

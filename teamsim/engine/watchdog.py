@@ -2,13 +2,21 @@
 
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
+
+from teamsim.engine.team import TeamSpec
 
 WATCHDOG_SECONDS = 30.0
 WATCHDOG_BUDGETS = 100
 _LEAST_SECONDS = 2.0
 _PART_OF_LIMIT = 0.25
+_LOOK_SECONDS = 0.25
+_SET_UP_SECONDS, _SET_UP_SECONDS_PER_ITEM = 30.0, 5e-3
+_DEBUGGERS = ("bdb", "pdb", "pydevd", "_pydevd_bundle", "debugpy")
+"""The modules behind `breakpoint()`, ipdb, pudb, PyCharm and VS Code."""
 
 
 def patience_for(budget_seconds: float, is_own: bool, time_limit: float | None) -> float:
@@ -18,6 +26,13 @@ def patience_for(budget_seconds: float, is_own: bool, time_limit: float | None) 
     if is_own and time_limit is not None:
         seconds = min(seconds, max(_LEAST_SECONDS, _PART_OF_LIMIT * time_limit))
     return max(seconds, WATCHDOG_BUDGETS * budget_seconds)
+
+
+def patience_for_run(team: TeamSpec, instance_size: int) -> float:
+    """How long a whole run may go without a commit: the time to set up, and that of its longest job."""
+    longest_budget = max(member.job_seconds(instance_size) for member in team.members.values())
+    set_up = _SET_UP_SECONDS + _SET_UP_SECONDS_PER_ITEM * instance_size
+    return set_up + patience_for(longest_budget, is_own=False, time_limit=None)
 
 
 def overdue_reason(patience: float) -> str:
@@ -30,7 +45,7 @@ class Overdue(BaseException):
 
 @contextmanager
 def alarm(seconds: float, excused: Callable[[], float]) -> Iterator[None]:
-    """Raise Overdue after so many seconds, not counting those that `excused` adds meanwhile.
+    """Raise Overdue after so many seconds in which `excused` has not grown, unless a debugger is at work.
 
     Only the main thread gets signals, compiled code sees none, and a timer of the caller's is left alone.
     """
@@ -38,18 +53,30 @@ def alarm(seconds: float, excused: Callable[[], float]) -> Iterator[None]:
     if seconds == float("inf") or not is_main or signal.getitimer(signal.ITIMER_REAL)[0]:
         yield
         return
-    allowed = excused()
+    since, excused_then = time.monotonic(), excused()
 
-    def ring(number: int, frame: object) -> None:
-        nonlocal allowed
-        earlier, allowed = allowed, excused()
-        if allowed <= earlier:
+    def look(number: int, frame: FrameType | None) -> None:
+        nonlocal since, excused_then
+        if _is_in_debugger(frame):
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        elif excused() > excused_then:
+            since, excused_then = time.monotonic(), excused()
+        elif time.monotonic() - since >= seconds:
+            since = time.monotonic()  # Should the agent catch it, it gets another.
             raise Overdue
 
-    before = signal.signal(signal.SIGALRM, ring)
+    before = signal.signal(signal.SIGALRM, look)
     try:
-        signal.setitimer(signal.ITIMER_REAL, seconds, seconds)
+        signal.setitimer(signal.ITIMER_REAL, _LOOK_SECONDS, _LOOK_SECONDS)
         yield
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, signal.SIG_DFL if before is None else before)
+
+
+def _is_in_debugger(frame: FrameType | None) -> bool:
+    while frame is not None:
+        if str(frame.f_globals.get("__name__")).partition(".")[0] in _DEBUGGERS:
+            return True
+        frame = frame.f_back
+    return False

@@ -1,6 +1,8 @@
 """The program of a worker process, and the file through which it gets its instance."""
 
 import ctypes
+import io
+import marshal
 import mmap
 import os
 import pickle
@@ -11,11 +13,16 @@ import threading
 import time
 from collections.abc import Callable
 from multiprocessing.connection import Connection
-from typing import IO, Any
+from types import CodeType
+from typing import IO, TYPE_CHECKING, Any
 
 from teamsim.engine.errors import InputError
 
+if TYPE_CHECKING:
+    from teamsim.engine.compile_events import Compiling
+
 _PR_SET_PDEATHSIG = 1
+_SIGN_SECONDS = 1.0
 _ALIGNMENT = 64
 _TRAILER = struct.Struct("<Q")
 
@@ -24,12 +31,21 @@ def pickled(value: object, **options: Any) -> bytes:
     """Functions and classes that a worker could not import, such as a notebook's, travel by value."""
     import cloudpickle
 
+    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, part: object) -> Any:
+            """cloudpickle's own way drops the name of the code's file, which a traceback needs."""
+            if isinstance(part, CodeType):
+                return marshal.loads, (marshal.dumps(part),)
+            return super().reducer_override(part)
+
+    file = io.BytesIO()
     try:
-        return cloudpickle.dumps(value, protocol=5, **options)
+        Pickler(file, protocol=5, **options).dump(value)
     except (TypeError, pickle.PickleError) as error:
         raise InputError(
             f"an agent or the instance uses something that cannot go to a worker: {error}"
         ) from None
+    return file.getvalue()
 
 
 def write_shared(file: IO[bytes], value: object) -> None:
@@ -53,22 +69,30 @@ def read_shared(descriptor: int) -> Any:
     return pickle.loads(body, buffers=[view[start : start + length] for start, length in spans])
 
 
-class CompileWatch:
-    """Passes on news of compilation, and adds up the CPU time that it takes."""
+class Watch:
+    """What a task has of the pool that runs it. It passes on news of compilation, adds up the CPU time that
+    this takes, and lets a long task show that it is not hanging."""
 
-    def __init__(self, tell: Callable[[str | None], None]) -> None:
+    def __init__(self, tell: Callable[["Compiling | None"], None]) -> None:
         self._tell = tell
         self._since: float | None = None
         self._seconds = 0.0
+        self._last_sign = time.monotonic()
 
-    def __call__(self, name: str | None) -> None:
+    def hear(self, compiling: "Compiling | None") -> None:
         if self._since is not None:
             self._seconds += time.thread_time() - self._since
-        self._since = None if name is None else time.thread_time()
-        self._tell(name)
+        self._since = None if compiling is None else time.thread_time()
+        self._tell(compiling)
 
-    def seconds(self) -> float:
+    def compile_seconds(self) -> float:
         return self._seconds
+
+    def show_life(self) -> None:
+        """The task's patience counts from now."""
+        if self._since is None and time.monotonic() - self._last_sign > _SIGN_SECONDS:
+            self._last_sign = time.monotonic()
+            self._tell(None)
 
 
 def _exit_with(parent: int) -> None:
@@ -80,7 +104,7 @@ def _exit_with(parent: int) -> None:
 
 
 def serve(channel: int, shared: int, parent: int) -> None:
-    """Answer each task with ("done", result), after any number of ("compiling", name). Before the first
+    """Answer each task with ("done", result), after any number of ("compiling", news). Before the first
     task come the import path and, if the shared file could not be written, the runner; ("ready", None)
     answers those."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -93,10 +117,10 @@ def serve(channel: int, shared: int, parent: int) -> None:
         connection.send_bytes(pickle.dumps((kind, content), protocol=5))
 
     # Importing numba takes longer than anything else here, so it goes on while the instance is read.
-    from teamsim.engine.kernel_cache import listener
+    from teamsim.engine.compile_events import listener
 
-    watch = CompileWatch(lambda name: send("compiling", name))
-    listener.set(watch)
+    watch = Watch(lambda compiling: send("compiling", compiling))
+    listener.set(watch.hear)
     try:
         sys.path[:], sent = pickle.loads(connection.recv_bytes())
         try:
@@ -108,6 +132,6 @@ def serve(channel: int, shared: int, parent: int) -> None:
         send("ready", None)
         while True:
             task = pickle.loads(connection.recv_bytes())
-            send("done", runner(task, watch.seconds))
+            send("done", runner(task, watch))
     except (EOFError, ConnectionError):
         sys.exit(0)

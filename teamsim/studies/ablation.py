@@ -1,13 +1,15 @@
 """Plans an ablation, and `teamsim.ablate`."""
 
+import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from teamsim.engine.errors import InputError
+from teamsim.engine.errors import InputError, naming_shortages
 from teamsim.engine.inputs import read_instance
+from teamsim.engine.interrupt import ProgramInterrupt
 from teamsim.engine.problem import Instance
 from teamsim.engine.stop import StopRule
 from teamsim.engine.team import Team
@@ -52,7 +54,7 @@ def ablate(
     """Measure what each agent of a team is worth. The arguments are those of `teamsim ablate`.
 
     `team` and `agents` are as for `solve`. A study folder is written only if `out` is given. Ctrl-C
-    returns the runs that have finished.
+    returns the runs that have finished; it and SIGTERM then act as in `solve`.
     """
     listed = [instances] if isinstance(instances, Instance | str | PathLike) else instances
     read = [
@@ -74,7 +76,13 @@ def ablate(
         level=level,
         target=str(target),
     )
-    return Conductor(workers, scheduler).conduct(study, None if out is None else Path(out), save=False)
+    interrupt = ProgramInterrupt()
+    conductor = Conductor(workers, scheduler, interrupt=interrupt)
+    with interrupt.passing_on(), naming_shortages():
+        result = conductor.conduct(study, None if out is None else Path(out), save=False)
+    if conductor.tracebacks:
+        logging.getLogger("teamsim").error("%s", conductor.tracebacks)
+    return result
 
 
 def plan_ablation(

@@ -3,23 +3,27 @@
 import dataclasses
 from collections.abc import Callable, Iterator
 from contextlib import closing, nullcontext
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 from msgspec import structs
 
+from teamsim.engine.blame import format_tracebacks
 from teamsim.engine.files import csv_text, json_text
+from teamsim.engine.interrupt import Interrupt
 from teamsim.engine.loop import run_blocking
+from teamsim.engine.own_code import local_sources
 from teamsim.engine.pool import worker_count
-from teamsim.engine.run_folder import version_notes, versions
-from teamsim.engine.stop import Interrupt
+from teamsim.engine.run_folder import TRACEBACKS_FILE, version_notes, versions
+from teamsim.engine.watchdog import patience_for_run
 from teamsim.engine.worker import pickled
 from teamsim.studies.benchmark import keep_better_solutions
-from teamsim.studies.executors import DaskExecutor, Executor, LocalExecutor
-from teamsim.studies.plan import Study
+from teamsim.studies.cluster import DaskExecutor
+from teamsim.studies.executors import Executor, LocalExecutor
+from teamsim.studies.plan import Plan, Study
 from teamsim.studies.study_folder import Records, StudyFolder
 from teamsim.studies.summary import StudyResult, summarise
-from teamsim.studies.trial import Trial
+from teamsim.studies.trial import Trial, run_trial
 
 Progress = Callable[[int, int, str], None]
 """Told how many runs are done, how many there are, and a remark."""
@@ -31,24 +35,32 @@ class Conductor:
     scheduler: str | None = None
     progress: Progress = lambda done, total, status: None
     interrupt: Interrupt = dataclasses.field(default_factory=Interrupt)
+    tracebacks: str = ""
+    """Afterwards: one for each agent that raised an error, ready to print."""
 
     def conduct(self, study: Study, out: Path | None, save: bool) -> StudyResult:
         """In `out`, or with `save` under `runs/`. A run that is in the journal is not made again,
         unless it failed."""
-        plan, workers = study.plan, worker_count(self.workers)
-        plan.versions = plan.versions or versions()
-        cluster = DaskExecutor(self.scheduler) if self.scheduler else None
+        workers = worker_count(self.workers)
+        study.plan.versions = study.plan.versions or versions()
+        cluster = DaskExecutor(self.scheduler, local_sources(_functions(study))) if self.scheduler else None
         with closing(cluster) if cluster else nullcontext():
-            folder, notes = None, []
+            folder, notes = None, cluster.check_workers() if cluster else []
             try:
-                folder = StudyFolder.for_plan(plan, out) if out or save else None
+                folder = StudyFolder.for_plan(study.plan, out) if out or save else None
             except OSError as error:
                 notes.append(f"the study was not saved: {error.filename}: {error.strerror}")
+            study = folder.carrying_on(study) if folder else study
+            plan = study.plan
             with folder.holding(study) if folder else nullcontext(), self.interrupt.catching():
                 records = (
                     {key: each for key, each in folder.records().items() if not each.error} if folder else {}
                 )
                 run_blocking(self._run_missing(study, records, folder, cluster, workers))
+                self.interrupt.is_searching = False
+                self.tracebacks = format_tracebacks(_first_tracebacks(plan, records))
+                if folder and self.tracebacks:
+                    folder.write(TRACEBACKS_FILE, self.tracebacks)
                 result = summarise(plan, records)
                 result.notes.extend([*notes, *version_notes(plan.versions)])
                 return _save(study, records, result, folder) if folder else result
@@ -64,7 +76,8 @@ class Conductor:
         runs = study.plan.runs()
         trials = _trials(study, [key for key in runs if key not in records])
         at_once = min(len(runs) - len(records), workers and max(1, workers // max(1, study.plan.run_workers)))
-        executor, under_way = cluster or LocalExecutor(at_once, self.interrupt), 0
+        runner = run_trial if at_once else partial(run_trial, interrupt=self.interrupt)
+        executor, under_way = cluster or LocalExecutor(at_once, runner), 0
         with nullcontext() if cluster else closing(executor):
             while not self.interrupt.signal:
                 while under_way < executor.capacity and (trial := next(trials, None)):
@@ -81,6 +94,20 @@ class Conductor:
                             folder.append(record)
 
 
+def _functions(study: Study) -> list[object]:
+    """Where users' code may come in: the agents, and the objective of a problem of their own."""
+    agents = [each.function for team in study.teams.values() for each in team.heuristics.values()]
+    return [*agents, *(type(each).objective for each in study.instances if each is not None)]
+
+
+def _first_tracebacks(plan: Plan, records: Records) -> dict[str, str]:
+    first: dict[str, str] = {}
+    for key in plan.runs():
+        if key in records:
+            first = records[key].tracebacks | first
+    return first
+
+
 def _trials(study: Study, keys: list[tuple[int, str, int]]) -> Iterator[Trial]:
     plan, here = study.plan, versions()
 
@@ -94,8 +121,18 @@ def _trials(study: Study, keys: list[tuple[int, str, int]]) -> Iterator[Trial]:
         reference = plan.cases[case].reference
         stop = structs.replace(plan.stop, target=reference) if plan.stop_at_reference else plan.stop
         pickled_team = pickled(study.teams[team])
+        patience = patience_for_run(study.teams[team].spec, plan.cases[case].size)
         yield Trial(
-            case, team, seed, stop, plan.run_workers, pickled_instance(case), pickled_team, reference, here
+            case,
+            team,
+            seed,
+            stop,
+            plan.run_workers,
+            pickled_instance(case),
+            pickled_team,
+            reference,
+            here,
+            patience,
         )
 
 

@@ -2,11 +2,12 @@
 
 import hashlib
 import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import msgspec
-from msgspec import Meta, Struct, field
+from msgspec import Meta, Struct, field, structs
 
 from teamsim.engine.problem import Instance
 from teamsim.engine.run_folder import encode_instance
@@ -69,9 +70,26 @@ class Plan(Struct, kw_only=True):
     target: str = "1%"
     command: str | None = None
     versions: dict[str, str] = field(default_factory=dict)
+    begun_in: str | None = None
+    """Where the folder was when this was stored, if the teams name Python files by their paths from it."""
+
+    def with_team_keys(self, keys: Iterable[str]) -> "Plan":
+        """The same plan with these keys for its teams, in order."""
+        new = dict(zip(self.teams, keys, strict=True))
+        variants = [
+            structs.replace(each, teams={problem: new[key] for problem, key in each.teams.items()})
+            for each in self.variants
+        ]
+        return structs.replace(
+            self, teams={new[key]: team for key, team in self.teams.items()}, variants=variants
+        )
 
     def has_the_runs_of(self, other: "Plan") -> bool:
-        """Whether the two differ at most in how their runs are judged."""
+        """Whether the two differ at most in how their runs are judged, and in their teams' keys, which
+        depend on where users' files lay."""
+        if len(self.teams) != len(other.teams):
+            return False
+        other = other.with_team_keys(self.teams)
         names = ("kind", "cases", "teams", "variants", "stop", "stop_at_reference", "run_workers")
         return all(
             msgspec.json.encode(getattr(self, name)) == msgspec.json.encode(getattr(other, name))
@@ -97,6 +115,10 @@ class Study:
     plan: Plan
     instances: list[Instance | None]
     teams: dict[str, Team]
+
+    def with_team_keys(self, keys: list[str]) -> "Study":
+        teams = {new: self.teams[old] for old, new in zip(self.plan.teams, keys, strict=True)}
+        return Study(self.plan.with_team_keys(keys), self.instances, teams)
 
 
 def team_key(team: Team) -> str:

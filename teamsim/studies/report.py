@@ -12,9 +12,12 @@ import jinja2
 import numpy as np
 from matplotlib.figure import Figure
 
+from teamsim.engine import plugins
+from teamsim.engine.credit import Improvement
 from teamsim.engine.errors import InputError
 from teamsim.engine.files import read_json, write_atomically
 from teamsim.engine.inputs import described_solution
+from teamsim.engine.problem import Instance, Solution
 from teamsim.engine.result import Course
 from teamsim.engine.run_folder import RunFolder
 from teamsim.engine.text import printable, show_bound, show_number
@@ -93,37 +96,56 @@ def _rendered(figure: Figure, form: str) -> bytes:
 
 
 def _run_page(folder: RunFolder) -> Page:
-    settings, instance, result = folder.settings(), folder.instance(), folder.result()
+    """Of a problem that is not installed, the page lacks only what the problem would draw and measure."""
+    settings, result = folder.settings(), folder.result()
     if result["solution"] is None:
         raise InputError.at(folder.path, None, "the run has no solution to report")
-    solution = described_solution(instance, result["solution"], str(folder.path / "result.json"))
-    objective, last = instance.objective(solution), result["iterations"]
+    objective, last = result["objective"], result["iterations"]
+    remarks = [("note", note) for note in result["notes"]]
+    sections: list[Plate | TextTable] = []
+    facts, is_drawn, command = {}, False, None
+    if settings.problem in plugins.problem_names():
+        instance = folder.instance()
+        solution = described_solution(instance, result["solution"], str(folder.path / "result.json"))
+        objective, facts = instance.objective(solution), instance.facts(solution)
+        sections += _solution_plates(instance, solution)
+        is_drawn = instance.drawing(solution) is not None
+        command = shlex.join(["teamsim", "replay", str(folder.path)])
+    else:
+        remarks.append(
+            ("note", f"{settings.problem} is not installed, so the solution was not checked again")
+        )
+    if not is_drawn:
+        listing = [[key, printable(items)[:5000]] for key, items in result["solution"].items()]
+        sections.insert(0, TextTable("The solution", [], listing))
     credit = {agent["name"]: agent["credit"] for agent in result["agents"]}
-    sections: list[Plate | TextTable] = [
-        *run_plates(Course(instance, solution, folder.history()), list(credit), last),
+    sections += [
+        *_history_plates(folder.history(), list(credit), last),
         Plate("team", "The team", team_figure(folder.team(), credit), "Arrows show how solutions flow."),
         _agent_table(result["agents"]),
     ]
-    if not instance.drawing(solution):
-        listing = [[key, printable(items)[:5000]] for key, items in result["solution"].items()]
-        sections.insert(0, TextTable("The solution", [], listing))
-    facts = {"objective": show_number(objective), **instance.facts(solution)}
+    facts = {"objective": show_number(objective), **facts}
     if result["lower_bound"] is not None:
         facts["lower bound"] = show_bound(objective, result["lower_bound"])
     facts |= {"best after": f"{result['seconds_to_best']:.1f} s", "stopped by": result["stop"]}
     subtitle = f"{settings.problem}, team {settings.team}, seed {settings.seed}"
     subtitle += f", {last} iterations in {result['seconds']:.1f} s"
-    command = shlex.join(["teamsim", "replay", str(folder.path)])
-    remarks = [("note", note) for note in result["notes"]]
     return Page(settings.instance, subtitle, facts, sections, remarks, command, settings.versions)
 
 
 def run_plates(course: Course, agents: list[str], iterations: int) -> Iterator[Plate]:
-    instance, solution, history = course
+    yield from _solution_plates(course.instance, course.solution)
+    yield from _history_plates(course.history, agents, iterations)
+
+
+def _solution_plates(instance: Instance, solution: Solution) -> Iterator[Plate]:
     if drawing := instance.drawing(solution):
         yield Plate("solution", "The solution", figures.solution_figure(drawing))
     if histogram := instance.histogram(solution):
         yield Plate("histogram", histogram.title.capitalize(), figures.histogram_figure(histogram))
+
+
+def _history_plates(history: list[Improvement], agents: list[str], iterations: int) -> Iterator[Plate]:
     gaps = [measures.gap(row.objective, history[-1].objective) for row in history]
     yield Plate(
         "convergence",

@@ -4,15 +4,17 @@ import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
 import msgspec
 
 from teamsim.engine.errors import InputError
 from teamsim.engine.files import json_text, new_folder, owning, read_json, write_atomically
+from teamsim.engine.own_agents import found_reference, stored_reference
 from teamsim.engine.run_folder import encode_instance, read_stored_instance
 from teamsim.engine.team_file import resolve_team
-from teamsim.engine.team_syntax import team_from_table
+from teamsim.engine.team_syntax import team_from_table, with_functions
 from teamsim.studies.plan import STUDY_FORMAT, Plan, Study
 from teamsim.studies.trial import Record
 
@@ -51,24 +53,40 @@ class StudyFolder:
             each.error for each in self.records().values()
         )
 
+    def carrying_on(self, study: Study) -> Study:
+        """The study under the keys and versions with which it was begun here, if it was."""
+        if not is_study(self.path):
+            return study
+        begun = self.plan()
+        study = study.with_team_keys(list(begun.teams))
+        study.plan.versions = begun.versions
+        return study
+
     @contextmanager
     def holding(self, study: Study) -> Iterator[None]:
         """Own the folder, and store what `resume` needs."""
         with owning(self.path):
-            if is_study(self.path):
-                study.plan.versions = self.plan().versions
-            self.write("study.json", json_text(msgspec.to_builtins(study.plan)))
+            self.write("study.json", json_text(msgspec.to_builtins(self._as_stored(study.plan))))
             for case, instance in zip(study.plan.cases, study.instances, strict=True):
                 if instance is not None and not (self.path / _instance_file(case.sha256)).exists():
                     self.write(_instance_file(case.sha256), zlib.compress(encode_instance(instance), 1))
             yield
 
+    def _as_stored(self, plan: Plan) -> Plan:
+        relative = partial(stored_reference, folder=self.path)
+        teams = {key: with_functions(table, relative) for key, table in plan.teams.items()}
+        begun_in = None if teams == plan.teams else str(self.path.resolve())
+        return msgspec.structs.replace(plan, teams=teams, begun_in=begun_in)
+
     def plan(self) -> Plan:
         document = read_json(self.path / "study.json", "study folder", STUDY_FORMAT)
         try:
-            return msgspec.convert(document, Plan)
-        except msgspec.ValidationError as error:
+            plan = msgspec.convert(document, Plan)
+            absolute = partial(found_reference, folder=self.path, begun_in=plan.begun_in)
+            plan.teams = {key: with_functions(table, absolute) for key, table in plan.teams.items()}
+        except (msgspec.ValidationError, AttributeError, TypeError) as error:
             raise InputError.at(self.path / "study.json", None, f"it is damaged: {error}") from None
+        return plan
 
     def study(self) -> Study:
         """This loads the code that the teams name."""

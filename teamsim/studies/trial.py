@@ -2,17 +2,19 @@
 
 import pickle
 import time
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from msgspec import Struct, field
 
+from teamsim.engine.errors import RunError
+from teamsim.engine.interrupt import Interrupt
 from teamsim.engine.loop import run_blocking
 from teamsim.engine.pool import Pool
 from teamsim.engine.result import result_of
 from teamsim.engine.run_folder import versions
 from teamsim.engine.search import Search
-from teamsim.engine.stop import Interrupt, StopRule
+from teamsim.engine.stop import StopRule
+from teamsim.engine.worker import Watch
 
 MOST_CURVE_POINTS = 400
 
@@ -29,6 +31,8 @@ class Trial(NamedTuple):
     pickled_team: bytes
     reference: float | None
     versions: dict[str, str]
+    patience: float
+    """The seconds without a commit after which the run counts as hanging."""
 
 
 class Point(NamedTuple):
@@ -56,12 +60,15 @@ class Record(Struct, kw_only=True):
     digest: str = ""
     credit: dict[str, float] = field(default_factory=dict)
     benched: dict[str, str] = field(default_factory=dict)
+    tracebacks: dict[str, str] = field(default_factory=dict)
     solution: dict[str, Any] | None = None
     """Kept only if it beats the reference."""
 
     @classmethod
-    def failure(cls, trial: Trial, error: str) -> "Record":
-        return cls(case=trial.case, team=trial.team, seed=trial.seed, error=error)
+    def failure(cls, trial: Trial, error: str, tracebacks: dict[str, str] | None = None) -> "Record":
+        return cls(
+            case=trial.case, team=trial.team, seed=trial.seed, error=error, tracebacks=tracebacks or {}
+        )
 
     @property
     def key(self) -> tuple[int, str, int]:
@@ -72,24 +79,33 @@ class Record(Struct, kw_only=True):
         return self.curve[-1].objective
 
 
-def run_trial(
-    trial: Trial, compile_seconds: Callable[[], float] = float, interrupt: Interrupt | None = None
-) -> Record:
+def version_differences(theirs: dict[str, str], ours: dict[str, str]) -> str:
+    """Empty if a worker has the same software. A cluster's architecture need not be its client's."""
+    differing = [name for name in ours if name != "architecture" and theirs.get(name) != ours[name]]
+    return "; ".join(
+        f"{name} {theirs.get(name, 'of another version')}, not {ours[name]}" for name in differing
+    )
+
+
+def run_trial(trial: Trial, watch: Watch, interrupt: Interrupt | None = None) -> Record:
     """Never raises: a failure is part of the record."""
     try:
-        if (here := versions()["teamsim"]) != trial.versions["teamsim"]:
-            return Record.failure(trial, f"the worker has teamsim {here}, not {trial.versions['teamsim']}")
-        return _run(trial, interrupt)
+        if differences := version_differences(versions(), trial.versions):
+            return Record.failure(trial, f"the worker has {differences}")
+        return _run(trial, watch, interrupt)
     except Exception as error:
         return Record.failure(trial, f"{type(error).__name__}: {error}")
 
 
-def _run(trial: Trial, interrupt: Interrupt | None) -> Record:
+def _run(trial: Trial, watch: Watch, interrupt: Interrupt | None) -> Record:
     began = time.monotonic()
     with Pool(trial.workers) as pool:
         instance, team = pickle.loads(trial.pickled_instance), pickle.loads(trial.pickled_team)
         search = Search(instance, team, trial.seed, trial.stop, pool, began=began)
-        result = result_of(search, run_blocking(search.run(interrupt=interrupt)))
+        try:
+            result = result_of(search, run_blocking(search.run([lambda _: watch.show_life()], interrupt)))
+        except RunError as error:
+            return Record.failure(trial, f"RunError: {error}", search.tracebacks)
     if result.objective is None or result.stop == "interrupted":
         return Record.failure(trial, "interrupted")
     history = search.state.ledger.history
@@ -108,6 +124,7 @@ def _run(trial: Trial, interrupt: Interrupt | None) -> Record:
         digest=result.digest,
         credit={agent.name: agent.credit for agent in result.agents},
         benched={agent.name: agent.benched for agent in result.agents if agent.benched},
+        tracebacks=search.tracebacks,
         solution=result.solution
         if trial.reference is not None and result.objective < trial.reference
         else None,

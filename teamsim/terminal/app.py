@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 import teamsim
-from teamsim.engine.errors import InputError, RunError
+from teamsim.engine.errors import InputError, RunError, naming_shortages
+from teamsim.engine.text import printable
 from teamsim.terminal import file_commands, run_commands, study_commands
 
 app = typer.Typer(
@@ -53,9 +54,10 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="teamsim")
+        with naming_shortages():
+            app(prog_name="teamsim")
     except (InputError, RunError) as error:
-        from teamsim.engine.text import printable
-
+        for traceback in getattr(error, "__notes__", ()):
+            print(traceback, file=sys.stderr)
         print(f"teamsim: {printable(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -149,6 +149,6 @@ def _progress(search: Search, width: int) -> Text:
 
 
 def _compiling(search: Search) -> str:
-    names = ", ".join(sorted({name.strip("_") for name in search.pool.compiling.values()}))
+    names = ", ".join(sorted({name.strip("_") for name, _ in search.pool.compiling.values()}))
     done = f"{search.pool.compiled} parts in {search.pool.compile_seconds():.0f} s"
-    return f"compiling, only this once: {done}, now {printable(names)}"
+    return f"{search.pool.describe_compiling()}: {done}, now {printable(names)}"

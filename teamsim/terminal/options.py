@@ -22,7 +22,10 @@ Without = Annotated[list[str] | None, Option(metavar="AGENT", help="Leave an age
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
 Workers = Annotated[
     int | None,
-    Option(metavar="N", help="Worker processes, by default one a core; 0 for none. Never changes a result."),
+    Option(
+        metavar="N",
+        help="Worker processes, by default one a usable core; 0 for none. Never changes a result.",
+    ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; all else goes to standard error.")]
 Plain = Annotated[bool, Option("--plain", help="Print plain lines instead of the dashboard.")]

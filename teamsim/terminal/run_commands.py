@@ -161,10 +161,10 @@ def bound(
 
 @contextmanager
 def _launcher(workers: int | None, plain: bool, as_json: bool) -> Iterator["Launcher"]:
-    from teamsim.engine.pool import Pool, worker_count
+    from teamsim.engine.pool import Pool
 
     # The workers start before the remaining imports, so that theirs go on at the same time.
-    with Pool(worker_count(workers)) as pool:
+    with Pool(workers) as pool:
         from teamsim.engine.launch import Launcher
         from teamsim.terminal.dashboard import watching
         from teamsim.terminal.output import console_for

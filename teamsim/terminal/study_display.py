@@ -30,6 +30,8 @@ def conduct_and_show(
     with _showing_progress(console) as progress, redirect_stdout(sys.stderr):
         conductor = Conductor(workers, scheduler, progress)
         result = conductor.conduct(study, out, save=True)
+    if conductor.tracebacks:
+        console.out(conductor.tracebacks)
     _print_tables(console, result)
     if as_json:
         print_json(result.to_dict())

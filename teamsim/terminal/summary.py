@@ -5,7 +5,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from teamsim.engine.result import Result
+from teamsim.engine.result import Result, tracebacks_in
 from teamsim.engine.text import printable, show_bound, show_number
 
 _REASONS = {
@@ -42,6 +42,8 @@ def print_notes(console: Console, notes: list[str]) -> None:
 
 
 def print_summary(console: Console, result: Result, facts: dict[str, str]) -> None:
+    if tracebacks := tracebacks_in(result):
+        console.out(tracebacks)
     table = plain_table("agent", "jobs", "cpu s", "offered", "accepted", "new bests", "credit")
     for each in (agent for agent in result.agents if agent.jobs or agent.offered):
         counts = (each.offered, each.accepted, each.new_bests)

@@ -3,6 +3,7 @@ notebook's do."""
 
 import dataclasses
 import json
+import shutil
 import threading
 from pathlib import Path
 
@@ -11,10 +12,12 @@ import covers
 import numba
 import numpy as np
 import pytest
+import toy
 
 import teamsim
-from teamsim.engine import kernel_cache, watchdog
+from teamsim.engine import compile_events, watchdog
 from teamsim.engine.team_file import load_team
+from teamsim.studies.report import write_report
 
 REVERSE = """
 import numpy as np
@@ -156,7 +159,13 @@ def test_agents_that_fail_are_named_and_the_others_go_on(instance, workers, monk
     reasons = [each.benched for each in result.agents[2:]]
     for reason, word in zip(
         reasons,
-        ["in raises)", "invalid", "read-only", "read-only", "did not end within 2 s"],
+        [
+            "in raises)",
+            "invalid solution: vertex 0 is visited more than once",
+            "read-only",
+            "read-only",
+            "did not end within 2 s",
+        ],
         strict=True,
     ):
         assert word in reason
@@ -183,11 +192,11 @@ def test_a_job_that_holds_up_a_short_run_is_named(instance, monkeypatch):
 
 def test_compiling_on_every_call_is_not_excused_for_ever():
     heard = []
-    token = kernel_cache.listener.set(heard.append)
+    token = compile_events.listener.set(heard.append)
     for _ in range(12):
         numba.njit(lambda: 1)()
-    kernel_cache.listener.reset(token)
-    assert heard.count("<lambda>") == 8
+    compile_events.listener.reset(token)
+    assert heard.count(("<lambda>", False)) == 8
 
 
 def test_what_cannot_go_to_a_worker_is_refused(instance):
@@ -244,3 +253,26 @@ def test_a_team_file_may_be_typed_loosely(spelling):
         0.5,
         len(load_team("classic", "pctsp").spec.agents),
     )
+
+
+def test_a_run_and_a_study_can_be_moved_with_their_agents_file_or_without_it(team_file, samples):
+    file, study = samples / "plain-40.tsp", {"seeds": 1, "work": 0.02, "workers": 0}
+    teamsim.solve(file, team=team_file, iterations=9, workers=0, out="mine/run")
+    first = teamsim.ablate(file, team=team_file, out="mine/study", **study)
+    assert 'function = "../my_agents.py:reverse"' in Path("mine/run/team.toml").read_text()
+    for name in ("run", "study"):
+        shutil.copytree(f"mine/{name}", f"archive/of/{name}")
+    assert commands.document("replay", "archive/of/run", "--workers", 0)["matches"]
+    assert commands.document("resume", "archive/of/study", "--workers", 0)["complete"]
+    Path("mine").rename("moved")
+    assert commands.document("replay", "moved/run", "--workers", 0)["matches"]
+    again = teamsim.ablate(file, team="moved/team.toml", out="moved/study", **study)
+    assert again.runs == first.runs
+
+
+def test_a_run_of_a_problem_that_is_not_installed_has_a_report():
+    result = toy.run(iterations=20, out=Path("run"))
+    page = write_report(Path("run")).read_text()
+    assert f"<dd>{result.objective}</dd>" in page
+    assert str(result.solution["digits"]) in page
+    assert "digits, is not installed" in commands.teamsim("resume", "run", "--workers", 0, status=2).stderr

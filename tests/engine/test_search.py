@@ -237,7 +237,7 @@ def test_a_memory_that_nobody_would_refill_is_not_renewed():
 def test_an_answer_that_waited_while_the_run_was_suspended_is_not_a_hang():
     async def suspended():
         with Pool(1) as pool:
-            pool.load(lambda task, compile_seconds: task)
+            pool.load(lambda task, watch: task)
             ticket = pool.submit("answer", 0, patience=0)
             pool._workers[0].connection.poll(60)
             pool._end_hanging()

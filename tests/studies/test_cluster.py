@@ -1,9 +1,27 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from commands import document, start, wait_until
+from commands import document, start, teamsim, wait_until
 from distributed import Client
+
+from teamsim.engine.run_folder import versions
+from teamsim.studies.trial import version_differences
+
+AGENTS = """
+import os, time
+
+def hangs(instance, inputs, rng, budget):
+    time.sleep(600)
+
+def exits(instance, inputs, rng, budget):
+    os._exit(3)
+
+def imports(instance, inputs, rng, budget):
+    from parts import helper
+    return helper.turned(inputs[0])
+"""
 
 
 @pytest.fixture
@@ -54,3 +72,39 @@ def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(cluster, sa
     assert [row["digest"] for row in remote["runs"]] == [row["digest"] for row in local["runs"]]
     assert remote["effects"] == local["effects"]
     assert journal.read_text().count("\n") == 30
+
+
+def test_users_agents_can_import_their_neighbours_and_cannot_harm_the_cluster(cluster, samples):
+    address, workers = cluster
+    Path("mine/parts").mkdir(parents=True)
+    Path("mine/my_agents.py").write_text(AGENTS)
+    Path("mine/parts/helper.py").write_text("from deeper import turned")
+    Path("mine/deeper.py").write_text("def turned(tour): return tour[::-1]")
+    for name in ("hangs", "exits", "imports"):
+        Path(f"mine/{name}.toml").write_text(
+            '[memories.tours]\n[initialisers.random-tour]\nwrites = "tours"\n'
+            f'[agents.{name}]\nfunction = "my_agents.py:{name}"\nreads = "tours"\nwrites = "tours"'
+        )
+    common = ["ablate", samples / "plain-40.tsp", "--seeds", 1, "--scheduler", address]
+    teams = [word for name in ("hangs", "exits", "imports") for word in ("--team", f"mine/{name}.toml")]
+    study = document(*common, *teams, "--time", 8, "--iterations", 9, status=1)
+    assert [(each["variant"], each["error"]) for each in study["failures"]] == [
+        ("exits", "its worker died 3 times (exit status 3)")
+    ]
+    (benched,) = (note for note in study["notes"] if "benched" in note)
+    assert benched.startswith("hangs was benched in some runs: a job did not end")
+    assert [each.poll() for each in workers] == [None, None]
+
+    Path("mine/deeper.py").write_text("def turned(tour): return tour[:2]")
+    study = document(*common, "--team", "mine/imports.toml", "--iterations", 9)
+    assert any("imports was benched" in note for note in study["notes"])
+
+    with Client(address) as client:
+        client.run(lambda: versions().update(scipy="0.1"))
+    assert f"has scipy 0.1, not {versions()['scipy']}" in teamsim(*common, status=2).stderr
+
+
+@pytest.mark.parametrize("name", ["teamsim", "python", "highspy", "llvmlite", "numba", "numpy", "scipy"])
+def test_every_version_of_a_worker_is_compared(name):
+    theirs = versions() | {name: "0", "architecture": "another"}
+    assert version_differences(theirs, versions()) == f"{name} 0, not {versions()[name]}"

@@ -46,11 +46,12 @@ def test_replay_exits_with_1_when_the_run_differs_and_names_another_version(file
     document("run", file, "--iterations", 10, "--out", "run")
     settings = json.loads((tmp_path / "run/run.json").read_text())
     (tmp_path / "run/run.json").write_text(
-        json.dumps(settings | {"seed": 5, "versions": {"teamsim": "0.0.1"}})
+        json.dumps(settings | {"seed": 5, "versions": {"teamsim": "0.0.1", "architecture": "vax"}})
     )
     output = teamsim("replay", "run", status=1).stdout
     assert "differs" in output
     assert "teamsim 0.0.1" in output
+    assert f"architecture vax (now {settings['versions']['architecture']})" in output
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

@@ -1,0 +1,68 @@
+"""Tells a listener while numba is compiling, so that the time is shown and is not held against a run."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+from numba.core import event
+
+Compiling = tuple[str, bool]
+"""A function's name, and whether its machine code will be kept for later runs."""
+
+listener: ContextVar[Callable[[Compiling | None], None]] = ContextVar("listener", default=lambda news: None)
+"""Called when compiling starts or moves on to another function, and with None when it ends."""
+is_being_cached = ContextVar("is_being_cached", default=False)
+
+_MOST_EXCUSED = 8
+"""A function that is compiled more often than this is being defined anew on each call, which is no
+one-off cost."""
+_under_way: list[str] = []
+"""The functions being compiled, each a callee of the one before."""
+
+
+@contextmanager
+def waiting_for(function_name: str) -> Iterator[None]:
+    """Waiting for another process to compile a function counts as compiling it."""
+    _begin(function_name, is_kept=True)
+    try:
+        yield
+    finally:
+        _end()
+
+
+def _begin(name: str, is_kept: bool) -> None:
+    _under_way.append(name)
+    listener.get()((name, is_kept))
+
+
+def _end() -> None:
+    _under_way.pop()
+    if not _under_way:
+        listener.get()(None)
+
+
+class _Relay(event.Listener):  # type: ignore[misc]
+    def __init__(self) -> None:
+        self._times_compiled: Counter[tuple[str, int, str]] = Counter()
+        self._are_excused: list[bool] = []
+
+    def on_start(self, started: Any) -> None:
+        function = started.data["dispatcher"].py_func
+        is_numbas_own = (function.__module__ or "numba").startswith("numba")
+        place = (function.__code__.co_filename, function.__code__.co_firstlineno, function.__name__)
+        if not is_numbas_own and not _under_way:
+            self._times_compiled[place] += 1
+        is_excused = self._times_compiled[place] <= _MOST_EXCUSED
+        self._are_excused.append(is_excused)
+        if is_excused:
+            name = _under_way[-1] if is_numbas_own and _under_way else function.__name__
+            _begin(name, is_being_cached.get())
+
+    def on_end(self, ended: Any) -> None:
+        if self._are_excused.pop():
+            _end()
+
+
+event.register("numba:compile", _Relay())

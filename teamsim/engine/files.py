@@ -1,8 +1,6 @@
 """Writing files so that a crash leaves the old content or the new, and owning an output folder."""
 
-import csv
 import fcntl
-import io
 import itertools
 import json
 import os
@@ -17,6 +15,14 @@ from teamsim.engine.errors import InputError
 from teamsim.engine.text import printable
 
 _PARTIAL = ".partial"
+_NEEDS_QUOTES = re.compile(r'[,;|"]')
+_FORMULA_START = re.compile(
+    r"""
+    (?: ^ | (?<=[,;|]) ) (?= ['"\s]* [-+=@] )
+    | (?<=[ ]) (?= ['"]* [-+=@] \S )  # Between spaces, as in "Rio - Centro", a sign alone is harmless.
+    """,
+    re.VERBOSE,
+)
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -41,17 +47,29 @@ def json_text(document: Any) -> str:
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    for row in itertools.chain([header], rows):
-        writer.writerow(csv_cell(cell) if isinstance(cell, str) else cell for cell in row)
-    return out.getvalue()
+    return "".join(",".join(map(_csv_field, row)) + "\n" for row in itertools.chain([header], rows))
+
+
+def _csv_field(value: Any) -> str:
+    """The csv module would quote for the comma only, and a spreadsheet may split on other separators."""
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return str(value)
+    cell = csv_cell(value)
+    if _NEEDS_QUOTES.search(cell):
+        return '"' + cell.replace('"', '""') + '"'
+    return cell
 
 
 def csv_cell(text: str) -> str:
-    """What a spreadsheet would take for a formula gets a leading apostrophe, and control characters are
-    spelled out."""
-    return "'" * bool(re.match(r"['\s]*[=+\-@]", text)) + printable(text)
+    """What a spreadsheet would take for a formula gets a leading apostrophe, and control characters, the tab
+    among them, are spelled out.
+
+    A formula may also start after a separator within the cell. Quotes do not prevent that: a spreadsheet
+    that splits on semicolons honours them only at the start of one of its own cells.
+    """
+    return printable(_FORMULA_START.sub("'", text))
 
 
 def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:

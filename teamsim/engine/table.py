@@ -51,16 +51,24 @@ def split_rows(source: Source, delimiter: str) -> Iterator[Row]:
     # A quotation that is never closed takes in the end mark too.
     lines = itertools.chain(io.StringIO(source.text), [_END])
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-    with suppress(csv.Error):
-        for cells in reader:
-            if cells == [_END]:
-                return
-            if cells and cells[-1].endswith(_END):
-                break
-            if any(trimmed := [cell.strip() for cell in cells]):
-                yield Row(line, trimmed)
-            line = reader.line_num + 1
-    raise source.error("a quotation mark is not closed", line)
+    while (cells := _next_cells(reader, source, line)) != [_END]:
+        if cells and cells[-1].endswith(_END):
+            raise source.error("a quotation mark is not closed", line)
+        if any(trimmed := [cell.strip() for cell in cells]):
+            yield Row(line, trimmed)
+        line = reader.line_num + 1
+
+
+def _next_cells(reader: Iterator[list[str]], source: Source, line: int) -> list[str]:
+    """A cell may be as long as the file: maps export whole outlines in one. The csv module's limit is the
+    whole program's, so it is put back."""
+    limit = csv.field_size_limit(len(source.text) + len(_END))
+    try:
+        return next(reader)
+    except csv.Error as error:
+        raise source.error(f"this row cannot be read: {error}", line) from None
+    finally:
+        csv.field_size_limit(limit)
 
 
 def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> tuple[str, int] | None:
@@ -94,7 +102,7 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
         if any(row.cells[len(header) :]):
             cause = f"this row has more cells than the header; put quotes round a cell with {delimiter!r}"
             raise source.error(cause, row.line)
-        if any("\n" in cell and cell.count(delimiter) >= len(header) - 1 for cell in row.cells):
+        if _holds_several_rows(row.cells, delimiter, len(header)):
             raise source.error("a quotation mark here takes in the rows below; is it not closed?", row.line)
     return Table(
         source,
@@ -102,6 +110,23 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
         header,
         [Row(at, (cells + [""] * len(header))[: len(header)]) for at, cells in rows],
     )
+
+
+def _holds_several_rows(cells: list[str], delimiter: str, width: int) -> bool:
+    """Two stray quotation marks make one cell of all between them. Unlike the lines of an address, the
+    lines of such a row are rows themselves: they have numbers in most of the columns where it has."""
+    if not any("\n" in cell for cell in cells):
+        return False
+    numeric = _numeric_columns(cells)
+    lines = [line.split(delimiter) for line in delimiter.join(cells).split("\n")]
+    if numeric:
+        rows = [line for line in lines if 2 * len(numeric & _numeric_columns(line)) > len(numeric)]
+        return len(rows) > 1
+    return len(cells) < width and sum(len(line) >= width for line in lines) > 1
+
+
+def _numeric_columns(cells: list[str]) -> set[int]:
+    return {column for column, cell in enumerate(cells) if is_number(cell.strip().replace(",", "."))}
 
 
 def doubted_marks(source: Source, delimiter: str) -> str:
@@ -117,10 +142,10 @@ def doubted_marks(source: Source, delimiter: str) -> str:
 
 
 def parse_numbers(
-    source: Source, what: str, lines: list[int], cells: list[str], doubted: str
+    source: Source, what: str, lines: list[int], cells: list[str], doubted: str, hint: str = ""
 ) -> list[float | None]:
     """Numbers that share one decimal mark. A `doubted` mark that may as well separate thousands is refused,
-    unless another cell settles the matter."""
+    unless another cell settles the matter. The `hint` follows the message about a cell that is no number."""
     cells = [cell.replace("\u2212", "-").replace("\u221e", "inf") for cell in cells]
     marked = {
         mark: [(line, cell) for line, cell in zip(lines, cells, strict=True) if mark in cell] for mark in ".,"
@@ -138,7 +163,7 @@ def parse_numbers(
     values: list[float | None] = []
     for line, cell in zip(lines, cells, strict=True):
         if cell and not is_number(cell.replace(",", ".")):
-            raise source.error(f"{what}: {cell[:30]!r} is not a number", line)
+            raise source.error(f"{what}: {cell[:30]!r} is not a number{hint}", line)
         values.append(float(cell.replace(",", ".")) if cell else None)
     return values
 

@@ -7,7 +7,7 @@ from typing import Any
 from teamsim.engine.files import csv_cell, csv_text
 from teamsim.engine.problem import Array
 from teamsim.engine.table import Table, find_header, read_table
-from teamsim.engine.text import Source, loose
+from teamsim.engine.text import Source, loose, printable
 from teamsim.problems.metrics import GREAT_CIRCLE
 from teamsim.problems.network import Network
 
@@ -54,7 +54,16 @@ def read_answer(source: Source) -> Table:
 
 def ids_in(network: Network, cells: Sequence[str]) -> list[object]:
     """This undoes what `csv_cell` did to the ids, and passes over letter case where that tells none apart."""
-    written = {csv_cell(str(each)).strip(): each for each in network.ids}
+    spellings = [
+        {spell(str(each)).strip(): each for each in network.ids} for spell in (csv_cell, _first_csv_cell)
+    ]
+    written = max(spellings, key=lambda spelling: sum(cell in spelling for cell in cells))
     alike = {loose(key): each for key, each in written.items()}
     alike = alike if len(alike) == len(written) else {}
     return [written.get(cell, alike.get(loose(cell), cell)) for cell in cells]
+
+
+def _first_csv_cell(text: str) -> str:
+    """As teamsim 0.1 wrote an id, guarding only its start."""
+    guard = "'" if re.match(r"['\s]*[=+\-@]", text) else ""
+    return guard + printable(text)

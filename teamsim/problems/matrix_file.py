@@ -19,7 +19,9 @@ from teamsim.engine.table import (
     thousands_notes,
 )
 from teamsim.engine.text import Source, is_number, loose
-from teamsim.problems.network import MOST_MATRIX_ROWS
+from teamsim.problems.network import LARGEST_NUMBER, MOST_MATRIX_ROWS
+
+_HOW_TO_FORBID = "; write inf for an edge that is forbidden"
 
 
 class _Line(NamedTuple):
@@ -131,10 +133,16 @@ class _Places:
 
 
 def _delimiter(source: Source, size: int) -> str:
-    """Told from the last row. Commas come late, because they may be decimal marks."""
+    """Told from the last row, whose name may hold other separators: the one that sets most numbers apart.
+    Commas come late, because they may be decimal marks."""
     last = re.sub(r'"[^"]*"', "", source.text.rstrip("\n\t ,;").rpartition("\n")[2])
     present = [each for each in "\t;|, " if each in last]
-    return min(present, key=lambda each: last.count(each) < size - 2, default=",")
+
+    def fit(delimiter: str) -> tuple[bool, int]:
+        cells = last.split(delimiter)
+        return len(cells) >= size - 1, sum(is_number(cell.strip().replace(",", ".")) for cell in cells)
+
+    return max(present, key=fit, default=",")
 
 
 def _trimmed(row: Row) -> Row:
@@ -154,8 +162,18 @@ def _costs(source: Source, row: Row, size: int, diagonal: int, doubted: str) -> 
         raise source.error(f"this row has {len(cells)} costs, and there are {size} places", row.line)
     cells[diagonal] = "0"
     if "" in cells:
-        raise source.error("a cost is empty; write inf for an edge that is forbidden", row.line)
+        raise source.error(f"a cost is empty{_HOW_TO_FORBID}", row.line)
+    costs = _parsed(source, row.line, cells, doubted)
+    is_wrong = (costs < 0) | (np.isfinite(costs) & (costs > LARGEST_NUMBER))
+    if is_wrong.any():
+        column = int(is_wrong.argmax())
+        cause = "negative" if costs[column] < 0 else "above the limit of 1e15"
+        raise source.error(f"the cost {cells[column][:30]} is {cause}{_HOW_TO_FORBID}", row.line)
+    return costs
+
+
+def _parsed(source: Source, line: int, cells: list[str], doubted: str) -> Array:
     if not re.search("[^0-9]" if "." in doubted else "[^0-9.]", "".join(cells)):
         with suppress(ValueError):
             return np.array(cells, float)
-    return np.array(parse_numbers(source, "cost", [row.line] * size, cells, doubted))
+    return np.array(parse_numbers(source, "cost", [line] * len(cells), cells, doubted, _HOW_TO_FORBID))

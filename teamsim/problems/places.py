@@ -13,7 +13,7 @@ from teamsim.engine.table import Table, column_name, find_header, read_table, th
 from teamsim.engine.text import Source, file_beside, read_source
 from teamsim.problems.matrix_file import read_matrix
 from teamsim.problems.metrics import GREAT_CIRCLE
-from teamsim.problems.network import EXPLICIT, MOST_POINTS, matrix_fields
+from teamsim.problems.network import EXPLICIT, LARGEST_NUMBER, MOST_POINTS, matrix_fields
 
 _SYNONYMS = {
     "latitude": "lat",
@@ -25,6 +25,7 @@ _SYNONYMS = {
     "weights": "weight",
 }
 _COORDINATES = {("x", "y"): "EXACT_2D", ("lat", "lon"): GREAT_CIRCLE}
+_COORDINATE_LIMITS = {"lat": (90, "a latitude within ±90"), "lon": (360, "a longitude within ±360")}
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|totale|sum|summe|soma|somme|suma|average|mean)\b|gesamt", re.I)
 _UNSURE = 0.5
 _KNOWN = {"id", "name", "x", "y", "lat", "lon", "prize", "penalty", "weight"}
@@ -92,6 +93,7 @@ def read_places(source: Source, options: Mapping[str, str], wanted: Sequence[str
         raise source.error(f"it has {'both x, y and' if pairs else 'neither x, y nor'} lat, lon; {advice}")
     if pairs:
         points = np.column_stack([_numbers(table, each) for each in pairs[0]])
+        _check_points(table, network["ids"], pairs[0], points)
         network |= {"metric": _COORDINATES[pairs[0]], "points": points}
     if "matrix" in options:
         costs = read_source(file_beside(options["matrix"], Path(source.name).parent), source.encoding)
@@ -103,15 +105,39 @@ def read_places(source: Source, options: Mapping[str, str], wanted: Sequence[str
     if ignored := [each for each in table.header if each not in used]:
         network["notes"].append(f"these columns are not used: {', '.join(ignored)}")
     values = {each: _numbers(table, column) for each, column in columns.items() if column in table.header}
+    for what, numbers in values.items():
+        _check_values(table, network["ids"], what, numbers)
     if numeric := [*values.values(), *([network["points"]] if pairs else [])]:
         network["notes"] += _doubt_totals(table, np.column_stack(numeric), bool(values))
     return Places(network, values)
 
 
+def _check_points(table: Table, ids: Sequence[object], axes: Sequence[str], points: Array) -> None:
+    """The instance checks its numbers too, but it knows no lines."""
+    for axis, numbers in zip(axes, points.T, strict=True):
+        limit, rule = _COORDINATE_LIMITS.get(axis, (LARGEST_NUMBER, "values within ±1e15"))
+        is_wrong = np.abs(numbers) > limit
+        if is_wrong.any():
+            place = int(is_wrong.argmax())
+            cause = f"the coordinates of vertex {ids[place]} must have {rule}"
+            raise table.source.error(cause, table.rows[place].line)
+
+
+def _check_values(table: Table, ids: Sequence[object], what: str, numbers: Array) -> None:
+    """A huge penalty is a way to say that a place must be visited, so it is left to the problem."""
+    limit = np.inf if what == "penalty" else LARGEST_NUMBER
+    is_wrong = (numbers < 0) | (numbers > limit)
+    if is_wrong.any():
+        place = int(is_wrong.argmax())
+        fault = "negative" if numbers[place] < 0 else "above the limit of 1e15"
+        cause = f"the {what} of vertex {ids[place]} is {fault} ({numbers[place]:g})"
+        raise table.source.error(cause, table.rows[place].line)
+
+
 def _doubt_totals(table: Table, numbers: Array, has_values: bool) -> list[str]:
     """A row that is both called a total and sums a column is refused. Either alone gets a note."""
     with np.errstate(all="ignore"):
-        is_sum = np.isclose(2 * numbers, numbers.sum(axis=0))
+        is_sum = np.isfinite(numbers) & np.isclose(2 * numbers, numbers.sum(axis=0))
     notes = []
     for place in np.flatnonzero((is_sum & (numbers != 0)).any(axis=1)):
         row = table.rows[place]

@@ -1,6 +1,10 @@
+import csv
+import re
+
 import pytest
 
 from teamsim import InputError
+from teamsim.engine.files import csv_text
 from teamsim.engine.table import read_table
 from teamsim.engine.text import Source
 
@@ -38,3 +42,26 @@ def test_a_table_reads_the_same_however_it_was_saved(text):
 def test_what_is_ambiguous_or_wrong_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_cell_may_be_longer_than_the_csv_modules_limit_which_stays_as_it_was():
+    limit = csv.field_size_limit()
+    outline = "1 2, " * limit + "3 4"
+    assert read(f'file,value\n"{outline}",1\nb,2\n') == ([outline, "b"], [1, 2])
+    assert csv.field_size_limit() == limit
+    with pytest.raises(InputError, match="line 2: a quotation mark is not closed"):
+        read(f'file,value\n"{outline},1\nb,2\n')
+
+
+@pytest.mark.parametrize("separator", ",;|\t ")
+@pytest.mark.parametrize("formula", ["=2+3", "+2+3", "-2+3", "@SUM(1)", " =2+3", '"=2+3"'])
+def test_no_separator_that_a_spreadsheet_splits_on_lays_a_formula_bare(separator, formula):
+    text = csv_text(["order", "name"], [[1, f"a{separator}{formula}{separator}"], [2, formula]])
+    for split_on in ",;|\t ":
+        cells = [cell for row in csv.reader(text.splitlines(), delimiter=split_on) for cell in row]
+        assert [cell for cell in cells if re.match(r'["\s]*[-+=@]', cell)] == []
+
+
+def test_written_cells_are_quoted_for_any_separator_and_otherwise_left_alone():
+    row = ["a;b", "a|b", 'a,"b"', "Rio - Centro", "a;=2+3;", None, -1.5, True]
+    assert csv_text(row, []) == '"a;b","a|b","a,""b""",Rio - Centro,"a;\'=2+3;",,-1.5,True\n'

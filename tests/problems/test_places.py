@@ -12,7 +12,9 @@ from teamsim import InputError
 from teamsim.engine.inputs import read_instance, read_solution
 from teamsim.engine.job import as_solution
 from teamsim.engine.run_folder import encode_instance
+from teamsim.engine.text import Source
 from teamsim.problems.graph import build_graph, cost
+from teamsim.problems.places import read_places
 
 CLEAN = "name,x,y,prize,penalty\nSão Paulo,0,0.5,1,2\nB,3,4.5,10,20\nC,6,0.5,5,7.25\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -74,17 +76,21 @@ def test_a_table_reads_the_same_however_it_was_saved(content):
         (CLEAN.replace("C,", "B,"), "line 4: the name 'B' is given twice, first on line 3"),
         (CLEAN.replace("4.5", "NaN"), "line 3: y: 'NaN' is not a number"),
         (CLEAN.replace("4.5", "4,5"), "line 3: this row has more cells"),
-        (CLEAN.replace("4.5", "inf"), "coordinates of vertex B"),
-        (CLEAN.replace(",10,", ",1e300,"), "prize of vertex B is above the limit"),
-        (CLEAN.replace(",10,", ",-1,"), "prize of vertex B is negative"),
+        (CLEAN.replace("4.5", "inf"), "line 3: the coordinates of vertex B"),
+        (CLEAN.replace(",10,", ",1e300,"), "line 3: the prize of vertex B is above the limit"),
+        (CLEAN.replace(",10,", ",-1,"), "line 3: the prize of vertex B is negative"),
+        (CLEAN.replace(",20", ",-inf"), "line 3: the penalty of vertex B is negative"),
         (CLEAN.replace(",10,", ',"1,000",'), "may be thousands"),
         ('x,y,name\n0,0,"a\n1,1,b\n2,2,c\n', "line 2: a quotation mark is not closed"),
         ('x,y,name\n0,0,"a\n1,1,b\n2,2,c"\n', "line 2: a quotation mark here takes in"),
+        ('name,x,y\n"a,0,0\nb,1,1\n"c",2,2\n', "line 2: a quotation mark here takes in"),
+        ('name,x,y\n"a,0,0\nb,1,1"\nc,2,2\n', "line 2: a quotation mark here takes in"),
+        ('name,zip,x,y\n"a,,0,0\nb",80,1,1\n', "line 2: a quotation mark here takes in"),
         (CLEAN + "Total,9,5.5,16,29.25", "line 5: this row holds totals"),
         (CLEAN.replace("São", "Total geral,9,5.5,16,29.25\nSão"), "line 2: this row holds totals"),
         ("0,0\n3,0\n3,4\n0,4\n", "needs a header"),
         ("x\ty\tprize\n0,5\t1\t1.000\n", "may be thousands"),
-        ("lat,lon\n95,10\n", "latitude within"),
+        ("lat,lon\n95,10\n", "line 2: .* latitude within"),
         ("x,y,lat,lon\n1,2,3,4\n", "keep one pair"),
         ("x,y\n", "0 places"),
         (NO_POINTS, "--set matrix=FILE"),
@@ -94,6 +100,26 @@ def test_a_table_reads_the_same_however_it_was_saved(content):
 def test_a_wrong_table_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "12 Main St, Apt 4,\nSpringfield, IL, USA",
+        "Rua Augusta, 123, Centro\nSão Paulo",
+        "A, B, C\n\nD, E, 75001",
+    ],
+)
+def test_an_address_may_have_commas_and_several_lines(address):
+    assert read(f'name,x,y\n"{address}",0,0\nb,3,4\n').ids == [address, "b"]
+    assert read(f'x,y,name\n0,0,"{address}"\n3,4,b\n').ids == [address, "b"]
+    costs = f',b,"{address}"\nb,0,1\n"{address}",2,0\n'
+    assert with_matrix(costs, f'name\n"{address}"\nb\n').matrix.tolist() == [[0, 2], [1, 0]]
+
+
+def test_an_infinite_penalty_is_passed_on_and_not_taken_for_a_total():
+    source = Source("places.csv", "name,x,y,penalty\nA,0,0,1\nTotal Wine,1,5,inf\nC,3,2,2\n")
+    assert read_places(source, {}, ["penalty"]).values["penalty"].tolist() == [1, math.inf, 2]
 
 
 def test_ids_stay_as_they_were_written():
@@ -151,6 +177,10 @@ def test_a_matrix_reads_the_same_with_or_without_names(text):
         (",1,2,3\n1,0,1,2\n2,3,0,4\n", "line 1"),
         ("0,1,2\n3,0\n5,6,0\n", "line 2: this row has 2 costs"),
         ("0,,2\n3,0,4\n5,6,0\n", "write inf"),
+        ("-1,1,2\n3,-1,-1\n5,6,-1\n", r"^costs.csv, line 2: the cost -1 is negative; write inf for an edge"),
+        ("0,1,2\n3,0,4\n-inf,6,0\n", r"^costs.csv, line 3: the cost -inf is negative"),
+        ("0,1e30,2\n3,0,4\n5,6,0\n", r"^costs.csv, line 1: the cost 1e30 is above the limit.*write inf"),
+        ("0,1,2\n3,0,null\n5,6,0\n", r"^costs.csv, line 2: cost: 'null' is not a number; write inf"),
         ("0,nan,2\n3,0,4\n5,6,0\n", "'nan' is not a number"),
         (",1,2,4\n1,0,1,2\n2,3,0,4\n3,5,6,0\n", "unknown place '4'"),
         (",1,2,3\n1,0,1,2\n1,3,0,4\n3,5,6,0\n", "line 3: '1' is given twice"),
@@ -193,6 +223,11 @@ def test_a_matrix_that_is_in_two_places_or_says_it_is_transposed_is_refused():
         read_instance("other/places.csv", options={"matrix": "costs.csv"})
 
 
+def test_a_separator_in_a_name_is_not_taken_for_the_matrixs():
+    instance = with_matrix(",a,b;c|d\na,0,1\nb;c|d,2,0\n", 'name,prize\na,1\n"b;c|d",1\n')
+    assert instance.matrix.tolist() == [[0, 1], [2, 0]]
+
+
 def test_names_are_matched_whatever_their_case_and_their_form_of_accents():
     instance = with_matrix(",SÃO,b\nSa\u0303o,0,1\nB,2,0\n", "name\nb\nSão\n")
     assert instance.matrix.tolist() == [[0, 2], [1, 0]]
@@ -222,6 +257,15 @@ def test_the_answer_as_csv_holds_no_formula_and_reads_back_in_any_row_order(buil
     assert read_solution(instance, "best.csv").tolist() == solution.tolist()
     assert "\x1b" not in text
     assert not any(cell.startswith(("=", "-")) for row in csv.reader(rows) for cell in row)
+
+
+def test_an_answer_reads_back_as_it_is_written_now_and_as_version_0_1_wrote_it():
+    instance = teamsim.pctsp(points=np.eye(4, 2), ids=["a;=2+3;", "a;'=2+3;", "=b, -1", "two\nlines"])
+    now = instance.solution_files(as_solution([1, 0, 3, 2]))["best.csv"]
+    then = "order,id\n1,a;'=2+3;\n2,a;=2+3;\n3,two\\nlines\n4,\"'=b, -1\"\n"
+    for text in (now, then):
+        Path("best.csv").write_text(text)
+        assert read_solution(instance, "best.csv").tolist() == [1, 0, 3, 2]
 
 
 def test_a_list_of_names_is_a_tour():

@@ -8,6 +8,12 @@ from teamsim.studies import figures, tables
 from teamsim.studies.report import run_plates
 from teamsim.studies.summary import StudyResult
 
+_WHY_MISSING = {
+    "solution": "the solution cannot be drawn, because the instance has no coordinates",
+    "histogram": "this problem has no histogram",
+    "effects": "effects come from ablate, not from solve",
+}
+
 
 def plot(result: Result | StudyResult, kind: str | None = None) -> Figure:
     """A matplotlib figure, as in the report. A notebook shows it, and its `savefig` writes it to a file.
@@ -24,5 +30,7 @@ def plot(result: Result | StudyResult, kind: str | None = None) -> Figure:
             plates = run_plates(course, [each.name for each in result.agents], result.iterations)
             made = {each.name: each.figure for each in plates}
     if kind is not None and kind not in made:
+        if isinstance(result, Result) and kind in _WHY_MISSING:
+            raise InputError(f"{_WHY_MISSING[kind]}; this run's plots are: {', '.join(made)}")
         raise InputError.unknown("plot", kind, made)
     return made[kind or next(iter(made))]

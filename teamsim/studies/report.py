@@ -157,7 +157,8 @@ def _study_page(folder: StudyFolder) -> Page:
     sections: list[Plate | TextTable] = []
     if any(effect["effect"] is not None for effect in result.effects):
         figure = figures.effects_figure(result.effects, tables.measure_name(result))
-        sections.append(Plate("effects", "What earns its place", figure, "Means, with bootstrap intervals."))
+        caption = "Means, with confidence intervals where enough pairs of runs do not tie."
+        sections.append(Plate("effects", "What earns its place", figure, caption))
     if plan.kind == "benchmark" and any(row["mean_gap"] is not None for row in result.instances):
         sections.append(Plate("gaps", "Gaps by size", figures.gaps_figure(result.instances)))
     sections += tables.text_tables(result)[::-1]

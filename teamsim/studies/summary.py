@@ -12,7 +12,8 @@ from teamsim.engine.result import Subscriptable
 from teamsim.engine.stop import reaches
 from teamsim.studies import measures
 from teamsim.studies.plan import STUDY_FORMAT, Case, Contrast, Plan, Variant
-from teamsim.studies.statistics import difference, judge, pairs_needed
+from teamsim.studies.repeats import compared_teams, repeated_cases
+from teamsim.studies.statistics import NOT_SHOWN, TOO_FEW_SEEDS, difference, judge, pairs_needed
 from teamsim.studies.study_folder import Records
 from teamsim.studies.trial import Record
 
@@ -61,8 +62,16 @@ def references(plan: Plan, records: Records) -> dict[int, float | None]:
 
 
 def runs_of(plan: Plan, records: Records, variant: Variant) -> Iterator[tuple[Case, Record]]:
-    """Those that have ended, well or not."""
+    """Those that have ended, well or not. An instance that was given twice counts once."""
+    return _runs_of(plan, records, variant, repeated_cases(plan, records))
+
+
+def _runs_of(
+    plan: Plan, records: Records, variant: Variant, repeats: dict[int, int]
+) -> Iterator[tuple[Case, Record]]:
     for number, case in enumerate(plan.cases):
+        if number in repeats:
+            continue
         for seed in variant.seeds:
             if case.error is not None:
                 yield case, Record(case=number, team="", seed=seed, error=case.error)
@@ -71,11 +80,15 @@ def runs_of(plan: Plan, records: Records, variant: Variant) -> Iterator[tuple[Ca
 
 
 def summarise(plan: Plan, records: Records) -> StudyResult:
-    best = references(plan, records)
-    runs, credit, notes = [], [], []
+    best, repeats = references(plan, records), repeated_cases(plan, records)
+    runs, credit = [], []
+    notes = [
+        f"{plan.cases[repeat].name} gives the same runs as {plan.cases[original].name}, so they count once"
+        for repeat, original in repeats.items()
+    ]
     for variant in plan.variants:
         notes += [f"{variant.name}: {note}" for note in variant.notes]
-        for case, record in runs_of(plan, records, variant):
+        for case, record in _runs_of(plan, records, variant, repeats):
             label = {"instance": case.name, "variant": variant.name, "seed": record.seed}
             runs.append(label | _measured(plan, record, best.get(record.case)))
             credit += [label | {"agent": agent, "credit": share} for agent, share in record.credit.items()]
@@ -83,11 +96,7 @@ def summarise(plan: Plan, records: Records) -> StudyResult:
     good = [row for row in runs if row["error"] is None]
     by_variant, by_instance = _grouped(good, "variant"), _grouped(good, "instance", "variant")
     effects = _effects(plan, good, credit)
-    if any(effect["verdict"] == "too few seeds" for effect in effects):
-        needed = pairs_needed(len(effects), plan.level)
-        notes.append(
-            f"too few seeds for any verdict: {len(effects)} comparison(s) need {needed} runs of each variant"
-        )
+    notes += _verdict_notes(plan, effects)
     if plan.kind == "ablation" and plan.stop.time is not None:
         notes.append("runs limited by --time do not repeat exactly; --work does")
     return StudyResult(
@@ -181,14 +190,42 @@ def _effects(plan: Plan, runs: list[Row], credit: list[Row]) -> list[Row]:
         (row["instance"], row["variant"], row["seed"]): row[measures.MEASURES[plan.measure]] for row in runs
     }
     shares = _grouped(credit, "variant", "agent")
-    judgements = judge(
-        [list(_differences(plan, contrast, measured)) for contrast in plan.contrasts], plan.level
-    )
+    distinct = {compared_teams(plan, contrast): contrast for contrast in plan.contrasts}
+    samples = [list(_differences(plan, contrast, measured)) for contrast in distinct.values()]
+    judgements = dict(zip(distinct, judge(samples, plan.level), strict=True))
+    by_name = {contrast.name: contrast for contrast in plan.contrasts}
     return [
         {"name": contrast.name, "credit": _mean(row["credit"] for row in shares["full", contrast.agent])}
-        | judgement._asdict()
-        for contrast, judgement in zip(plan.contrasts, judgements, strict=True)
+        | judgements[compared_teams(plan, contrast)]._asdict()
+        for contrast in by_name.values()
     ]
+
+
+def _verdict_notes(plan: Plan, effects: list[Row]) -> list[str]:
+    """Why there is no verdict, where the table alone does not say."""
+    if not effects:
+        return []
+    comparisons = len({compared_teams(plan, contrast) for contrast in plan.contrasts})
+    needed = pairs_needed(comparisons, plan.level)
+    lacking = [row for row in effects if row["verdict"] == TOO_FEW_SEEDS]
+    tied = [row["name"] for row in lacking if row["ties"] >= needed]
+    disputed = [row["name"] for row in effects if row["verdict"] == NOT_SHOWN and row["p_holm"] <= plan.level]
+    notes = []
+    if len(lacking) > len(tied):
+        notes.append(
+            f"too few seeds: with {comparisons} comparison(s), a verdict needs {needed} pairs of runs "
+            "that do not tie"
+        )
+    if tied:
+        notes.append(
+            f"{', '.join(tied)}: most or all pairs tie, which leaves too few to test; if there is a "
+            "difference, another budget or measure is likelier to show it than more seeds"
+        )
+    if disputed:
+        notes.append(
+            f"{', '.join(disputed)}: p is small, but the mean effect is not clearly on the side of most pairs"
+        )
+    return notes
 
 
 def _differences(

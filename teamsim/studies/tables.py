@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from teamsim.engine.text import show_number
+from teamsim.studies.statistics import pairs_needed
 from teamsim.studies.summary import StudyResult
 
 _UNITS = {"work": "s of work", "iterations": "iterations", "time": "s"}
@@ -60,6 +61,10 @@ def _count(number: int, noun: str) -> str:
 
 def _fixed(value: float | None, form: str = ".3f") -> str:
     return "-" if value is None else format(value, form)
+
+
+def _range(low: float | None, high: float | None) -> str:
+    return "-" if low is None else f"{low:+.2f} {high:+.2f}"
 
 
 def _objective(value: float | None) -> str:
@@ -127,13 +132,14 @@ def _variant_table(result: StudyResult) -> TextTable:
 def _effect_table(result: StudyResult) -> TextTable:
     rows = [
         [row["name"], _fixed(row["credit"], ".1%"), _fixed(row["effect"], "+.3f")]
-        + [f"{_fixed(row['low'], '+.2f')} {_fixed(row['high'], '+.2f')}"]
+        + [_range(row["low"], row["high"])]
         + [f"{row['wins']}-{row['ties']}-{row['losses']}", _fixed(row["p_holm"]), row["verdict"]]
         for row in result.effects
     ]
     header = ["what", "credit", "effect", f"{100 * (1 - result.level):g}% range", "W-T-L", "p", "verdict"]
     caption = (
-        f"The effect is how much it lowers {measure_name(result)}, with a bootstrap interval. "
+        f"The effect is how much it lowers {measure_name(result)}. Its range needs "
+        f"{pairs_needed(1, result.level)} pairs that do not tie, and holds for each row alone. "
         "W-T-L counts the paired runs that it wins, ties (within 1%) and loses. p is Wilcoxon's, "
         'without the ties, after Holm\'s correction. "Not shown" means not at this sample size.'
     )

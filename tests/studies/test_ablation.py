@@ -1,8 +1,10 @@
 import dataclasses
+from pathlib import Path
 
 import pandas as pd
 import pytest
 import toy
+from msgspec import structs
 from toy import ROWS
 
 import teamsim
@@ -12,6 +14,9 @@ from teamsim.studies import designs
 from teamsim.studies.ablation import plan_ablation
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.statistics import difference, judge
+from teamsim.studies.study_folder import StudyFolder
+from teamsim.studies.summary import summarise
+from teamsim.studies.tables import text_tables
 
 
 def ablate(team, seeds=range(10), work=0.6, workers=0, out=None, **how):
@@ -38,7 +43,8 @@ def test_a_team_against_itself_under_other_seeds_is_seldom_called_different():
     differences = list(map(difference, integrals[0::2], integrals[1::2]))
     verdicts = [judge([differences[start : start + 10]], 0.05)[0].verdict for start in range(0, 400, 10)]
     # At a true rate of 5%, more than 4 of 40 happens under 5% of the time.
-    assert len(verdicts) - verdicts.count("not shown") <= 4
+    assert verdicts.count("helps") + verdicts.count("hurts") <= 4
+    assert verdicts.count("not shown") >= 30
 
 
 def test_shapley_values_are_fair_to_twins_and_sum_to_the_whole_gain():
@@ -62,6 +68,60 @@ def test_a_study_repeats_on_any_worker_count_and_its_runs_are_ordinary_runs():
     assert here.runs[1]["digest"] == toy.run(seed=1, work=0.6).digest
     assert "without:agree: fill is left out too, because nobody fills the memory patterns" in here.notes
     assert any("too few seeds" in note for note in here.notes)
+
+
+def study_of(instances, stop=None, **how):
+    team = toy.team({"mutate": ROWS, "idle": ROWS}, memories={"rows": {"size": 1}})
+    study = plan_ablation(instances, [team], [0, 1, 2], stop or StopRule.of(work=0.3), **how)
+    return Conductor(0).conduct(study, None, save=False)
+
+
+@pytest.mark.parametrize("name", ["instance", "a copy"])
+def test_an_instance_that_is_given_twice_counts_once(name):
+    once = study_of([toy.digits()], only=["mutate"])
+    twice = study_of([toy.digits(), dataclasses.replace(toy.digits(), name=name)], only=["mutate"])
+    assert twice.effects == once.effects
+    assert (twice.effects[0]["verdict"], len(twice.runs)) == ("too few seeds", len(once.runs))
+    assert "gives the same runs as instance" in twice.notes[0]
+    assert text_tables(twice)[-1].rows[0][3] == "-"
+
+
+def test_a_copy_is_known_although_the_clock_stops_its_runs_elsewhere():
+    copy = dataclasses.replace(toy.digits(), name="a copy")
+    result = study_of([toy.digits(), copy, toy.digits(seed=1)], StopRule.of(time=0.05), only=["idle"])
+    assert {row["instance"] for row in result.runs} == {"instance", "instance (2)"}
+
+
+def test_a_copy_in_a_stored_study_of_format_1_counts_once():
+    folder = StudyFolder(Path(__file__).parents[1] / "stored/format-1/study")
+    plan, records = folder.plan(), folder.records()
+    once = summarise(plan, records)
+    plan.cases.append(structs.replace(plan.cases[0], name="a copy", sha256="0" * 64))
+    copies = [structs.replace(each, case=1) for each in records.values()]
+    twice = summarise(plan, records | {each.key: each for each in copies})
+    assert (twice.effects, twice.variants, twice.complete) == (once.effects, once.variants, True)
+    assert twice.notes[0].startswith("a copy gives the same runs as")
+
+
+def test_two_instances_of_one_name_and_size_are_both_evidence():
+    (effect,) = study_of([toy.digits(), toy.digits(seed=1)], only=["mutate"]).effects
+    assert (effect["wins"], effect["verdict"]) == (6, "helps")
+
+
+def test_a_comparison_that_is_listed_twice_counts_once():
+    once = study_of([toy.digits()], sweeps=["idle.share=9"])
+    twice = study_of([toy.digits()], sweeps=["idle.share=9,9", "agents.idle.share=9.0"])
+    assert [each["name"] for each in twice.effects] == ["idle.share=9", "agents.idle.share=9.0"]
+    assert [each["p_holm"] for each in twice.effects] == [once.effects[0]["p_holm"]] * 2 == [0.25] * 2
+
+
+def test_a_note_says_when_ties_and_not_seeds_are_what_leaves_too_few_pairs():
+    team = toy.team()
+    study = plan_ablation([toy.digits()], [team, team], list(range(6)), StopRule.of(work=0.05))
+    result = Conductor(0).conduct(study, None, save=False)
+    assert (result.effects[0]["ties"], result.effects[0]["verdict"]) == (6, "too few seeds")
+    (note,) = result.notes
+    assert "most or all pairs tie" in note
 
 
 def test_adding_classics_agents_in_turn_gives_the_eight_teams_of_table_5_12():

@@ -50,6 +50,18 @@ def new_solver() -> Any:
     return solver
 
 
+def _run(solver: Any) -> None:
+    """HiGHS keeps one pool of threads for all its solvers, and refuses to run one that wants another number.
+    So the pool is dropped before, in case the caller's program made it, and after, for that program."""
+    solver.resetGlobalScheduler(True)
+    try:
+        status = solver.run()
+    finally:
+        solver.resetGlobalScheduler(True)
+    if status.name == "kError" and solver.getModelStatus().name == "kNotset":
+        raise RuntimeError("HiGHS refused to run")
+
+
 class LinearProgram:
     """Minimise `offset + costs · x` within finite bounds on x."""
 
@@ -108,7 +120,7 @@ class LinearProgram:
         affordable = (budget.steps - int(budget.spent[0])) // per_iteration
         limit = most_iterations or min(2**30, max(_LEAST_ITERATIONS, affordable))
         self._solver.setOptionValue("simplex_iteration_limit", limit)
-        self._solver.run()
+        _run(self._solver)
         budget.spend(
             _STEPS_PER_SOLVE + per_iteration * (20 + max(0, self._solver.getInfo().simplex_iteration_count))
         )
@@ -117,7 +129,15 @@ class LinearProgram:
             "kInfeasible": Status.INFEASIBLE,
             "kIterationLimit": Status.UNFINISHED,
         }
-        return known.get(self._solver.getModelStatus().name, Status.FAILED)
+        status = known.get(self._solver.getModelStatus().name, Status.FAILED)
+        if status is Status.INFEASIBLE and not self._is_proven_infeasible():
+            return Status.FAILED
+        return status
+
+    def _is_proven_infeasible(self) -> bool:
+        """By Farkas's lemma: with no costs, the solver's ray gives a bound above 0."""
+        _, has_ray, ray = self._solver.getDualRay()
+        return has_ray and self._lagrangian(np.array(ray), np.zeros(len(self.costs)), 0.0).bound > 0
 
     def solution(self) -> Array:
         return np.array(self._solver.getSolution().col_value)
@@ -129,15 +149,18 @@ class LinearProgram:
     def duals(self) -> Duals:
         """Any multipliers of the right signs give a Lagrangian bound (Neumaier and Shcherbina, 2004). It is
         computed here, so it does not rest on the solver's tolerances or on its having finished."""
+        multipliers = np.array(self._solver.getSolution().row_dual) * self._unit
+        return self._lagrangian(multipliers, self.costs, self.offset)
+
+    def _lagrangian(self, multipliers: Array, costs: Array, offset: float) -> Duals:
         rows = np.zeros(len(self._row_lower))
-        found = np.nan_to_num(np.array(self._solver.getSolution().row_dual), posinf=0, neginf=0) * self._unit
-        rows[: len(found)] = found
+        rows[: len(multipliers)] = np.nan_to_num(multipliers, posinf=0, neginf=0)
         sides = np.where(rows > 0, self._row_lower, self._row_upper)
         rows[np.isinf(sides)], sides[np.isinf(sides)] = 0, 0
         terms = self._values * rows[self._row_of]
-        reduced = self.costs - np.bincount(self._column_of, terms, len(self.costs))
+        reduced = costs - np.bincount(self._column_of, terms, len(costs))
         parts = np.concatenate(
-            [rows * sides, reduced * np.where(reduced > 0, self.lower, self.upper), [self.offset]]
+            [rows * sides, reduced * np.where(reduced > 0, self.lower, self.upper), [offset]]
         )
         error = _ROUNDING * (np.abs(parts).sum() + np.abs(rows).sum())
         return Duals(float(parts.sum() - error), rows, reduced)
@@ -179,10 +202,11 @@ class LinearProgram:
         solver = new_solver()
         solver.passModel(self._solver.getLp())
         solver.changeColsIntegrality(len(integral), integral, np.ones(len(integral), np.uint8))
+        solver.setOptionValue("presolve", "off")  # It cuts off optima where numbers span many magnitudes.
         solver.setOptionValue("mip_rel_gap", 0.0)
         solver.setOptionValue("mip_max_nodes", min(most_nodes, 2**30))
         solver.setOptionValue("objective_bound", (cutoff - self.offset) / self._unit)
-        solver.run()
+        _run(solver)
         status, info = solver.getModelStatus().name, solver.getInfo()
         if status in ("kInfeasible", "kObjectiveBound"):
             return cutoff, None, True

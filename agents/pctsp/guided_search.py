@@ -6,7 +6,7 @@ from teamsim.engine.heuristic import Budget, heuristic
 from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Solution, frozen
 from teamsim.engine.toolkit import random_stream
-from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour
+from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from .exact.dense import cost_table
 from .exact.guide import Guide, read_guide
@@ -39,7 +39,7 @@ def guided_search(
         kick_repeatedly(guided, descent, stream, budget),
         evaluate_tour(model, rounded),
     ]
-    return min((each for each in candidates if each[1] != INVALID), key=lambda each: each[1])[0]
+    return min(candidates, key=lambda each: each[1])[0]
 
 
 def _rounded(model: Model, guide: Guide, rng: np.random.Generator, budget: Budget) -> Solution:
@@ -49,6 +49,6 @@ def _rounded(model: Model, guide: Guide, rng: np.random.Generator, budget: Budge
     paths.used[guide.visits > rng.uniform(0.2, 0.6)] = True
     tails, slots = np.nonzero(guide.uses)
     edges = np.column_stack([tails, guide.heads[tails, slots]])
-    edges = edges[np.argsort(-guide.uses[tails, slots] * rng.uniform(1, 1.5, len(edges)))]
+    edges = edges[np.argsort(-guide.uses[tails, slots] * rng.uniform(1, 1.5, len(edges)), kind="stable")]
     join_edges(model, paths, as_solution(edges[paths.used[edges].all(axis=1)]), budget)
     return as_solution(close_paths(model, paths, Budget(2 * budget.steps, budget.spent)))

@@ -7,11 +7,10 @@ from teamsim.engine.heuristic import Budget, heuristic
 from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import random_stream
 from teamsim.problems.graph import cost
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.pctsp.model import NO_ROOT, Model, is_required
 
 from .kernels.descent import new_descent, wake_all
 from .kernels.greedy import greedy_tour
-from .kernels.price import is_required
 from .kernels.repair import descend_keeping_prize, repaired
 
 _LONGEST_DESCENT = 20_000

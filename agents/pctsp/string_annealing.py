@@ -10,7 +10,7 @@ from teamsim.engine.heuristic import Budget, heuristic
 from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import HUGE, below, exhausted, random_stream, shuffle, spend, uniform
-from teamsim.problems.pctsp.model import Model, tour_value
+from teamsim.problems.pctsp.model import Model, is_required, tour_value
 
 from .kernels.cycle import (
     NOWHERE,
@@ -25,7 +25,7 @@ from .kernels.cycle import (
     tour_of,
     visits,
 )
-from .kernels.price import Price, adapt, is_required, mean_edge, new_price, shortfall_change, shortfall_cost
+from .kernels.price import Price, adapt, mean_edge, new_price, shortfall_change, shortfall_cost
 
 _MOST_STRINGS, _LONGEST_STRING, _MOST_OUTSIDERS = 3, 10, 8
 _PLACES = 5

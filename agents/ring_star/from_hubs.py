@@ -65,7 +65,9 @@ def _central_first(model: RingModel, rng: np.random.Generator) -> Array:
         if model.is_capacitated
         else 0
     )
-    return np.argsort(max(0.0, pull) * remoteness / max(1.0, remoteness.mean()) + rng.random(count))
+    return np.argsort(
+        max(0.0, pull) * remoteness / max(1.0, remoteness.mean()) + rng.random(count), kind="stable"
+    )
 
 
 @kernel
@@ -79,7 +81,7 @@ def _remoteness(graph: Graph, sample: Array) -> Array:
 
 def _built(model: RingModel, hubs: Array, rng: np.random.Generator, budget: Budget) -> Solution:
     count, root = len(model.weights), model.tours.root
-    by_weight = np.argsort(-model.weights * rng.uniform(0.9, 1.1, count))
+    by_weight = np.argsort(-model.weights * rng.uniform(0.9, 1.1, count), kind="stable")
     first = np.concatenate([[root] if root != NO_ROOT else [], hubs]).astype(np.int64)
     design = new_design(model, np.full(count, NOBODY), np.zeros(0, np.int32))
     design.price[0] = 1e30

@@ -1,6 +1,7 @@
 """Distances between coordinates, as Reinelt's TSPLIB95 defines them, and unrounded. `graph` has their
 compiled twins."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -56,6 +57,12 @@ def _maximum(a: Array, b: Array) -> Array:
     return _nearest(np.abs(a - b).max(axis=-1))
 
 
+def _by_libm(function: Callable[[float], float], values: Array) -> Array:
+    """NumPy's own arcsine and arccosine round differently on a CPU with AVX-512, which would change a run."""
+    results = np.fromiter(map(function, np.ravel(values).data), float, values.size)
+    return results.reshape(values.shape)
+
+
 def geo_radians(points: Array) -> Array:
     """From degrees and minutes written as DDD.MM."""
     degrees = np.trunc(points)
@@ -66,7 +73,7 @@ def _geographical(a: Array, b: Array) -> Array:
     a, b = geo_radians(a), geo_radians(b)
     along = np.cos(a[..., 1] - b[..., 1])
     cosine = 0.5 * ((1 + along) * np.cos(a[..., 0] - b[..., 0]) - (1 - along) * np.cos(a[..., 0] + b[..., 0]))
-    return (TSPLIB_EARTH_RADIUS * np.arccos(np.clip(cosine, -1, 1)) + 1).astype(np.int64)
+    return (TSPLIB_EARTH_RADIUS * _by_libm(math.acos, np.clip(cosine, -1, 1)) + 1).astype(np.int64)
 
 
 def on_sphere(points: Array) -> Array:
@@ -77,7 +84,7 @@ def on_sphere(points: Array) -> Array:
 
 
 def _great_circle(a: Array, b: Array) -> Array:
-    return 2 * EARTH_RADIUS * np.arcsin(np.minimum(1, _exact(on_sphere(a), on_sphere(b)) / 2))
+    return 2 * EARTH_RADIUS * _by_libm(math.asin, np.minimum(1, _exact(on_sphere(a), on_sphere(b)) / 2))
 
 
 XRAY_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}

@@ -16,7 +16,7 @@ from msgspec import Struct
 
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.pctsp.model import Model, required_vertices
 
 from ...exact.min_cuts import components, weak_sets
 
@@ -71,10 +71,11 @@ def _subtour_cuts(model: Model, point: Point, budget: Budget) -> list[Cut]:
     # The root comes first; else, of those fully visited, the one most likely to stay so.
     order = np.lexsort((-model.penalties, -y.round(6), np.arange(len(y)) != model.root))
     order = order[y[order] > _VIOLATION]
-    cuts = []
+    required, cuts = required_vertices(model), []
     for inside in weak_sets(tails, heads, x, order, 2 * (y - _VIOLATION)):
         budget.spend(40_000)
-        anchors = [int(order[side[order]][0]) for side in (inside, ~inside) if not _must_visit(model, side)]
+        optional_sides = [side for side in (inside, ~inside) if not _must_visit(model, required, side)]
+        anchors = [int(order[side[order]][0]) for side in optional_sides]
         limit = len(anchors) - 1
         if y[anchors].sum() - x[inside[tails] != inside[heads]].sum() / 2 > limit + _VIOLATION:
             smaller = inside if 2 * inside.sum() <= len(y) else ~inside
@@ -82,9 +83,8 @@ def _subtour_cuts(model: Model, point: Point, budget: Budget) -> list[Cut]:
     return cuts
 
 
-def _must_visit(model: Model, side: Array) -> bool:
-    has_root = model.root != NO_ROOT and side[model.root]
-    return bool(has_root or model.prizes[~side].sum() < model.min_prize)
+def _must_visit(model: Model, required: Array, side: Array) -> bool:
+    return bool(required[side].any() or model.prizes[~side].sum() < model.min_prize)
 
 
 def blossoms(point: Point, budget: Budget) -> list[Cut]:

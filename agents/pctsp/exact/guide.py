@@ -30,12 +30,22 @@ def write_guide(model: Model, point: Point, merit: Array) -> Solution:
     merit[used > 0] = -np.inf
     if model.graph.symmetric:
         used, merit = used + used.T, np.minimum(merit, merit.T)
-    np.fill_diagonal(merit, np.nan)
+    np.fill_diagonal(merit, np.inf)
     width = min(WIDTH, count - 1)
-    heads = np.sort(np.argpartition(merit, width, axis=1)[:, :width], axis=1)
+    heads = _least_columns(merit, width)
     return np.column_stack([np.round(1000 * point.y), heads, np.take_along_axis(used, heads, 1)]).astype(
         np.int32
     )
+
+
+def _least_columns(merit: Array, width: int) -> Array:
+    """In each row, the columns of the least entries off the diagonal, in order. Ties go to the first."""
+    limits = np.partition(merit, width - 1, axis=1)[:, width - 1, None]
+    is_below, is_tied = merit < limits, merit == limits
+    np.fill_diagonal(is_tied, False)
+    lacking = width - is_below.sum(axis=1, keepdims=True)
+    is_chosen = is_below | (is_tied & (is_tied.cumsum(axis=1, dtype=np.int32) <= lacking))
+    return np.nonzero(is_chosen)[1].reshape(len(merit), width)
 
 
 def point_of(count: int, tour: Array) -> Point:

@@ -14,7 +14,7 @@ from msgspec import Struct, field
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Array, Solution
-from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour
+from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour, required_vertices
 
 from ...exact.linear_program import AT_LOWER, INFINITY, LinearProgram, Row
 from .cuts import Cut, Point, broken_cuts
@@ -86,12 +86,12 @@ class TourProgram:
     def _build(self, budget: Budget) -> None:
         model, draft = self.model, self.draft
         self._tails, self._heads = np.divmod(draft.edges, self.count)
-        costs = np.concatenate([-model.penalties, self.table[self._tails, self._heads]])
+        required = required_vertices(model)
+        penalties = np.where(required, 0, model.penalties)
+        costs = np.concatenate([-penalties, self.table[self._tails, self._heads]])
         self.lower, self.upper = np.zeros(len(costs)), np.ones(len(costs))
-        self.lower[: self.count] = (np.arange(self.count) == model.root) | (
-            model.prizes > model.total_prize - model.min_prize
-        )
-        self.program = LinearProgram(costs, self.lower, self.upper, model.total_penalty)
+        self.lower[: self.count] = required
+        self.program = LinearProgram(costs, self.lower, self.upper, int(penalties.sum()))
         rows = self._first_rows()
         self._first_cut = len(rows)
         self.program.add_rows(rows + [self._row(cut) for cut in draft.cuts], budget)

@@ -11,11 +11,11 @@ from teamsim.engine.compiler import inline, inner, kernel
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import HUGE, exhausted, spend
-from teamsim.problems.pctsp.model import Model, tour_value
+from teamsim.problems.pctsp.model import Model, has_optional_vertices, is_required, tour_value
 
 from .chains import Chains, is_fixed, new_chains, shorten, wake, wake_around
 from .cycle import detour
-from .price import Price, is_required, new_price, prize_of, shortfall_change, shortfall_cost
+from .price import Price, new_price, prize_of, shortfall_change, shortfall_cost
 from .route import ABSENT, Route, holds, length, load, new_route, predecessor, put_after, successor, take_out
 from .worklist import is_empty, pop
 
@@ -172,7 +172,7 @@ def descend(model: Model, descent: Descent, budget: Budget) -> None:
         descent.totals[VALUE] -= shorten(model.graph, descent.route, chains, budget)
         while not is_empty(chains.touched) and not exhausted(budget):
             vertex = pop(chains.touched)
-            if model.min_prize < model.total_prize and holds(descent.route, vertex):
+            if has_optional_vertices(model) and holds(descent.route, vertex):
                 _reselect_near(model, descent, vertex, budget)
 
 

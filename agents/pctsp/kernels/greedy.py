@@ -38,7 +38,7 @@ def _join_cheapest(
     edges = np.stack(np.broadcast_arrays(tails[:, None], heads), axis=-1, dtype=np.int32).reshape(-1, 2)
     edges = edges[paths.used[edges[:, 1]]]
     costs = _edge_costs(model.graph, edges) * (1 + noise * rng.random(len(edges))) + rng.random(len(edges))
-    join_edges(model, paths, as_solution(edges[np.argsort(costs)]), budget)
+    join_edges(model, paths, as_solution(edges[np.argsort(costs, kind="stable")]), budget)
     budget.spend(30_000 + 70 * len(edges))
 
 

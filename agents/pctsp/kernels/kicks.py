@@ -5,9 +5,9 @@ import numpy as np
 from teamsim.engine.compiler import inner, kernel
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import HUGE, below, exhausted, log_uniform, spend, uniform
+from teamsim.engine.toolkit import below, exhausted, log_uniform, spend, uniform
 from teamsim.problems.graph import cost
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.pctsp.model import INVALID, Model, has_optional_vertices
 
 from .chains import is_fixed, wake
 from .descent import PRIZE, VALUE, Descent, add, can_drop, descend, drop, place_for, score
@@ -97,7 +97,7 @@ def _add_group(model: Model, descent: Descent, centre: int, count: int, budget: 
 
 @inner
 def _kick(model: Model, descent: Descent, vertex: int, stream: Array, budget: Budget) -> None:
-    kind = uniform(stream) if model.min_prize < model.total_prize else 1.0
+    kind = uniform(stream) if has_optional_vertices(model) else 1.0
     if kind < 0.5:
         drop_string(model, descent, vertex, log_uniform(stream, _MOST_DROPPED), budget)
     if 0.25 < kind < 0.75:
@@ -110,11 +110,11 @@ def _kick(model: Model, descent: Descent, vertex: int, stream: Array, budget: Bu
 @kernel
 def kick_repeatedly(model: Model, descent: Descent, stream: Array, budget: Budget) -> tuple[Solution, int]:
     """Kick until the budget is spent. Returns the best feasible tour that was met and its value, which
-    is HUGE if there was none."""
+    is INVALID if there was none."""
     route, totals = descent.route, descent.totals
     kept, best = np.empty(model.graph.size, np.int32), np.empty(model.graph.size, np.int32)
     kept_size, kept_totals = store(route, kept), (totals[VALUE], totals[PRIZE])
-    best_size, best_value = 0, HUGE
+    best_size, best_value = 0, INVALID
     kicks, was_feasible = 0, False
     while True:
         if totals[PRIZE] >= model.min_prize:

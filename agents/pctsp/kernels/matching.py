@@ -15,9 +15,7 @@ from teamsim.engine.heuristic import Budget
 from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import HUGE, spend, uniform
 from teamsim.problems.graph import cost
-from teamsim.problems.pctsp.model import Model
-
-from .price import is_required
+from teamsim.problems.pctsp.model import Model, is_required
 
 _NONE = -1
 

@@ -11,7 +11,7 @@ import numpy as np
 from teamsim.engine.compiler import inline, inner, kernel
 from teamsim.engine.problem import Array, Solution
 from teamsim.problems.graph import cost
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.pctsp.model import Model, is_required
 
 from .cycle import detour
 
@@ -29,11 +29,6 @@ class Price(NamedTuple):
 def is_selective(instance: Any) -> bool:
     """Whether a tour may leave any vertex out."""
     return not instance.plain
-
-
-@inline
-def is_required(model: Model, vertex: int) -> bool:
-    return vertex == model.root or model.prizes[vertex] > model.total_prize - model.min_prize
 
 
 @inline

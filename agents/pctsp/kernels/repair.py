@@ -8,11 +8,11 @@ from teamsim.engine.job import as_solution
 from teamsim.engine.problem import Array, Solution
 from teamsim.engine.toolkit import below, spend
 from teamsim.problems.graph import cost
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.pctsp.model import Model, is_required
 
 from .chains import wake
 from .descent import PRIZE, VALUE, Descent, descend, restart, try_adding
-from .price import is_required, mean_edge
+from .price import mean_edge
 from .route import holds, tour_in
 
 _RAISE = 1.15

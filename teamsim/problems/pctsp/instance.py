@@ -14,8 +14,15 @@ from teamsim.engine.problem import Array, Drawing, Solution, frozen
 from teamsim.engine.text import Source, show_number
 from teamsim.problems.answer_table import format_answer, ids_in, is_answer, read_answer
 from teamsim.problems.graph import build_graph, decimal_scale, scaled
-from teamsim.problems.network import LARGEST_TOTAL, Network, total
-from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model, evaluate_tour
+from teamsim.problems.network import LARGEST_NUMBER, LARGEST_TOTAL, Network, narrowed, total
+from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model, evaluate_tour, with_required
+from teamsim.problems.pctsp.penalties import (
+    MARGIN,
+    Penalties,
+    is_infinite,
+    with_every_edge,
+    with_forbidden_edges,
+)
 from teamsim.problems.pctsp.tour_file import format_tour, read_tour
 
 PRIZE_SLACK = 1e-12
@@ -53,7 +60,7 @@ class Pctsp(Network):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.check_numbers("prize", self.prizes)
-        self.check_numbers("penalty", self.penalties)
+        self.check_numbers("penalty", np.minimum(self.penalties, LARGEST_NUMBER))
         if max(self._value_ceiling, self.prizes.sum(dtype=float)) > LARGEST_TOTAL:
             raise InputError(
                 "the numbers are so large that a total could pass the limit of 1e18; scale them down"
@@ -72,7 +79,15 @@ class Pctsp(Network):
 
         _, parts = csgraph.connected_components(csr_array(~forbidden), connection="strong")
         prizes = np.bincount(parts, self.prizes)
-        part = prizes.argmax() if self.root is None else parts[self.root]
+        roots = [] if self.root is None else [self.root]
+        musts = roots + np.flatnonzero(is_infinite(self.penalties)).tolist()
+        part = parts[musts[0]] if musts else prizes.argmax()
+        for vertex in musts:
+            if parts[vertex] != part:
+                raise InputError(
+                    f"vertex {self.ids[vertex]} is required, but forbidden edges leave no way to it "
+                    f"from vertex {self.ids[musts[0]]} and back"
+                )
         if total(self.prizes[parts == part]) < self.min_prize - self._slack:
             inside, outside = (
                 self.ids[each.argmax()] for each in (parts == part, (parts != part) & (self.prizes > 0))
@@ -85,12 +100,21 @@ class Pctsp(Network):
     @cached_property
     def forbidden_cost(self) -> int:
         assert self.matrix is not None
-        dearest = float(np.maximum(self.matrix.max(axis=1), self.penalties).sum(dtype=float))
-        return math.floor(1.01 * dearest) + 1
+        dearest = float(np.maximum(self.matrix.max(axis=1), self._searched.others).sum(dtype=float))
+        return math.floor(MARGIN * dearest) + 1
+
+    @cached_property
+    def _searched(self) -> Penalties:
+        """The penalties as the search has them."""
+        if self.forbidden is None:
+            return with_every_edge(self.penalties, self.cost_ceiling)
+        assert self.matrix is not None
+        return with_forbidden_edges(self.penalties, float(self.matrix.max(axis=1).sum(dtype=float)))
 
     @property
     def _value_ceiling(self) -> float:
-        return self.size * self.cost_ceiling + float(self.penalties.sum(dtype=float))
+        edges = self.size + 2 * int(self._searched.required.sum())
+        return edges * self.cost_ceiling + float(self._searched.others.sum(dtype=float))
 
     @cached_property
     def _slack(self) -> float:
@@ -99,11 +123,16 @@ class Pctsp(Network):
     @cached_property
     def scale(self) -> int:
         """The model's values are the objective times this."""
-        return 1 if self.is_whole else decimal_scale(self._value_ceiling)
+        if self.is_whole:
+            return 1
+        if self.forbidden is None:
+            return decimal_scale(self._value_ceiling)
+        # Only the values of valid tours need all their digits. The others need only fit in 64 bits.
+        return decimal_scale(max(self.forbidden_cost, self._value_ceiling * LARGEST_NUMBER / LARGEST_TOTAL))
 
     @property
     def is_whole(self) -> bool:
-        return self.has_whole_costs and self.penalties.dtype.kind == "i"
+        return self.has_whole_costs and self._searched.others.dtype.kind == "i"
 
     @cached_property
     def model(self) -> Model:
@@ -113,7 +142,10 @@ class Pctsp(Network):
             factor = 2.0**56 / total(self.prizes)
             prizes = scaled(self.prizes, factor)
             min_prize = max(0, math.ceil((self.min_prize - self._slack / 2) * factor))
-        penalties = scaled(self.penalties, self.scale)
+        others = scaled(self._searched.others, self.scale)
+        two_edges = 2 * (math.ceil(self.cost_ceiling * self.scale) + 1)
+        required_penalty = max(two_edges, int(others.max())) + 1
+        penalties = frozen(np.where(self._searched.required, required_penalty, others), np.int64)
         root = NO_ROOT if self.root is None else self.root
         return Model(
             build_graph(self, self.scale),
@@ -123,6 +155,7 @@ class Pctsp(Network):
             root,
             int(penalties.sum()),
             int(prizes.sum()),
+            required_penalty,
         )
 
     @property
@@ -158,7 +191,15 @@ class Pctsp(Network):
                 f"it collects a prize of {show_number(prize)}, less than the minimum of {wanted}"
             )
         self.check_allowed(solution, np.roll(solution, -1))
-        return total(self.cycle_costs(solution), self.penalties[visits == 0])
+        if (is_missed := is_infinite(self.penalties) & (visits == 0)).any():
+            raise Infeasible(f"vertex {self.ids[is_missed.argmax()]} is required, and is not visited")
+        return total(self.cycle_costs(solution), self._as_summed(self.penalties[visits == 0]))
+
+    def _as_summed(self, paid: Array) -> Array:
+        """One infinite penalty makes floats of them all, and the objective of a whole instance is an int."""
+        if self.is_whole and paid.sum(dtype=float) <= LARGEST_TOTAL:
+            return narrowed(paid)
+        return paid.astype(float)
 
     @classmethod
     def evaluate(cls, model: Model, solution: Solution) -> tuple[Solution, float]:
@@ -167,14 +208,19 @@ class Pctsp(Network):
             raise Infeasible(
                 "it repeats a vertex, names one that does not exist, or misses the root or the prize"
             )
+        required = model.penalties == model.required_penalty
+        if required[solution].sum() < required.sum():
+            return evaluate_tour(model, frozen(with_required(model, solution), np.int32))
         return canonical, value
 
     def to_objective(self, value: float) -> float:
+        value = self._searched.unshrunk(value, self.scale)
         return value if self.scale == 1 else value / self.scale
 
     def to_lower_bound(self, value: float) -> float:
         if self.forbidden is not None and value >= self.forbidden_cost * self.scale:
             return math.inf
+        value = self._searched.unshrunk(value, self.scale)
         # Each vertex's edge or penalty was rounded by at most half a unit.
         return value if self.is_whole else max(0.0, (value - self.size) / self.scale)
 
@@ -229,7 +275,7 @@ class Pctsp(Network):
         if not self.plain:
             facts["prize"] = f"{total(self.prizes[solution]):.7g} (minimum {self.min_prize:.7g})"
             facts["travel"] = show_number(total(self.cycle_costs(solution)))
-            facts["penalties"] = show_number(total(np.delete(self.penalties, solution)))
+            facts["penalties"] = show_number(total(self._as_summed(np.delete(self.penalties, solution))))
         return facts
 
     def drawing(self, solution: Solution) -> Drawing | None:

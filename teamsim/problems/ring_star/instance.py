@@ -114,10 +114,13 @@ class RingStar(Network):
         if self.capacity is not None:
             capacity = min(capacity, math.floor((self.capacity + self._slack / 2) * unit))
         nothing, root = frozen(np.zeros(self.size), np.int64), NO_ROOT if self.root is None else self.root
-        tours = Model(build_graph(self, self._cost_scale), nothing, nothing, 0, root, 0, 0)
+        tours = Model(
+            build_graph(self, self._cost_scale), nothing, nothing, 0, root, 0, 0, required_penalty=1
+        )
         ring, star = (int(factor * self._denominator) for factor in self._factors)
         by_weight = np.argsort(weights, kind="stable")
-        ranks = (np.argsort(by_weight)[:, None] + np.r_[-_ALIKE:0, 1 : _ALIKE + 1]).clip(0, self.size - 1)
+        ranks = np.argsort(by_weight, kind="stable")
+        ranks = (ranks[:, None] + np.r_[-_ALIKE:0, 1 : _ALIKE + 1]).clip(0, self.size - 1)
         return RingModel(
             tours,
             ring,

@@ -105,7 +105,7 @@ def _read_report(source: Source) -> dict[str, Any]:
     names = narrowed(table[:, 0])
     if names.dtype.kind != "i" or len(set(names.tolist())) < size or names.min() < 0:
         raise source.error("each nodename must be a different whole number of 0 or more", vertices.first_line)
-    order = np.argsort(names)
+    order = np.argsort(names, kind="stable")
     ends = order[np.searchsorted(names[order], pairs[:, :2]).clip(max=size - 1)]
     if len(unknown := np.flatnonzero((names[ends] != pairs[:, :2]).any(axis=1))):
         raise source.error("this edge names a vertex that does not exist", edges.rows()[unknown[0]][0])

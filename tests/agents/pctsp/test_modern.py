@@ -2,10 +2,12 @@ import numpy as np
 import pytest
 from tours import call, edges, feasible_tour, random_instance, value
 
+import teamsim
 import teamsim_agents.pctsp as agents
 from teamsim.engine.heuristic import Budget
 from teamsim.engine.job import as_solution
 from teamsim.engine.toolkit import random_stream
+from teamsim.problems.pctsp.model import INVALID
 from teamsim.problems.pctsp.options import assemble
 from teamsim_agents.pctsp.kernels.descent import PRIZE, VALUE, new_descent
 from teamsim_agents.pctsp.kernels.kicks import kick_repeatedly
@@ -121,3 +123,15 @@ def test_starts_differ_in_the_region_that_they_visit():
     instance = assemble(network, np.ones(80), None, 15, None, {})
     visited = [set(call(agents.regional_start, instance, seed=seed).tolist()) for seed in range(8)]
     assert any(not first & second for first in visited for second in visited)
+
+
+def test_kicks_that_meet_no_feasible_tour_say_so_as_the_evaluator_does():
+    instance = random_instance(0, size=9, plain=True)
+    descent = new_descent(instance.model, as_solution([0, 1, 2]), 4)
+    stream = random_stream(np.random.default_rng(0))
+    assert kick_repeatedly(instance.model, descent, stream, Budget.of(0))[1] == INVALID
+
+
+def test_kicks_choose_among_the_vertices_also_where_there_are_only_penalties():
+    instance = teamsim.pctsp(points=[[0, 0], [0, 1], [1, 0], [9, 9]], penalties=[5, 5, 5, 1])
+    assert sorted(call(agents.kick_search, instance, [0, 3], steps=10**5)) == [0, 1, 2]

@@ -1,0 +1,114 @@
+"""Every method of `teamsim bound` against brute force, on numbers that span many magnitudes."""
+
+import numpy as np
+import pytest
+import rings
+import tours
+from covers import reach
+
+import teamsim
+from teamsim.engine import plugins
+
+pytestmark = pytest.mark.compiled
+
+
+def spread(rng, shape, choices_of_digits):
+    return np.floor(10 ** rng.uniform(0, rng.choice(choices_of_digits), shape))
+
+
+def wide_tour_instance(seed):
+    """The minimum prize is the prize of some set of vertices, or off that by 1, where tolerances matter."""
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(4, 8))
+    costs = spread(rng, (size, size), [2, 2, 6, 11])
+    if rng.random() < 0.6:
+        costs = np.minimum(costs, costs.T)
+    if rng.random() < 0.4:
+        forbidden = rng.random((size, size)) < 0.15
+        costs[forbidden | forbidden.T] = np.inf
+    if rng.random() < 0.3:
+        costs /= 7
+    penalties = spread(rng, size, [2, 6, 12]) * (rng.random(size) < rng.choice([0, 0.7]))
+    if rng.random() < 0.4:
+        penalties[rng.random(size) < 0.3] = rng.choice([1e6, 1e14, np.inf])
+    prizes = spread(rng, size, [2, 11, 14])
+    min_prize = int(prizes[rng.random(size) < 0.7].sum() + rng.integers(-1, 2))
+    root = 0 if rng.random() < 0.5 else None
+    return teamsim.pctsp(costs=costs, prizes=prizes, penalties=penalties, min_prize=min_prize, root=root)
+
+
+def wide_ring_instance(seed):
+    rng = np.random.default_rng(seed)
+    size = int(rng.integers(4, 7))
+    costs, weights = spread(rng, (size, size), [2, 6, 11]), spread(rng, size, [2, 11, 14])
+    capacity = max(weights.max(), weights[rng.random(size) < 0.5].sum() + rng.integers(-1, 2))
+    return teamsim.ring_star(
+        costs=np.minimum(costs, costs.T),
+        weights=weights,
+        capacity=int(capacity),
+        gamma=rng.choice([1, 3, 10]),
+    )
+
+
+def solvable(build, optimum, seeds):
+    for seed in seeds:
+        try:
+            instance = build(seed)
+        except teamsim.InputError:
+            continue
+        if (best := optimum(instance)) < np.inf:
+            yield seed, instance, best
+
+
+def check_methods(problem, cases):
+    """Returns the part of the cases that the default method proves."""
+    proven = []
+    for seed, instance, best in cases:
+        for method, team in plugins.bound_methods(problem).items():
+            result = teamsim.solve(instance, team=team, iterations=150, workers=0)
+            slack = 0 if isinstance(result.objective, int) else 3e-9 * best
+            assert (result.lower_bound or 0) <= best + slack, (seed, method)
+            assert not any(agent.benched for agent in result.agents), (seed, method)
+            if method == "default":
+                proven.append(result.stop == "optimal")
+    return np.mean(proven)
+
+
+def test_no_bound_on_a_tour_is_above_the_optimum():
+    assert check_methods("pctsp", solvable(wide_tour_instance, tours.optimum, range(40))) > 0.8
+
+
+def test_no_bound_on_a_ring_star_is_above_the_optimum():
+    assert check_methods("ring-star", solvable(wide_ring_instance, rings.optimum, range(40))) > 0.8
+
+
+def test_no_bound_on_a_cover_is_above_the_optimum():
+    def build(seed):
+        rng = np.random.default_rng(seed)
+        return teamsim.covering(vertices=12, edges=rng.integers(12, size=(22, 2)), costs=spread(rng, 12, [6]))
+
+    def optimum(instance):
+        subsets = (np.arange(2**12)[:, None] >> np.arange(12)) & 1
+        covers = subsets[(subsets @ reach(instance)).all(axis=1)]
+        return (covers @ instance.costs).min()
+
+    assert check_methods("covering", solvable(build, optimum, range(40))) == 1
+
+
+def test_p1_stays_below_the_optimum_where_prizes_span_eleven_digits():
+    no = np.inf
+    costs = [
+        [0, 70, 4, 38, 51, no, 39, 30, 32],
+        [70, 0, no, 61, 26, no, no, no, 81],
+        [4, no, 0, 55, no, 30, 28, 10, 19],
+        [38, 61, 55, 0, 20, 78, no, 49, 50],
+        [51, 26, no, 20, 0, 96, 94, 83, 38],
+        [no, no, 30, 78, 96, 0, 33, 34, 35],
+        [39, no, 28, no, 94, 33, 0, 40, no],
+        [30, no, 10, 49, 83, 34, 40, 0, 58],
+        [32, 81, 19, 50, 38, 35, no, 58, 0],
+    ]
+    prizes = [1222417, 97, 72818816, 66927, 75055171461, 4253845617, 2223324374, 2, 155286403]
+    instance = teamsim.pctsp(costs=costs, prizes=prizes, min_prize=79537122396)
+    result = teamsim.solve(instance, team=plugins.bound_methods("pctsp")["p1"], iterations=150, workers=0)
+    assert 100 < result.lower_bound <= 158

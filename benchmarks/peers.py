@@ -18,11 +18,11 @@ from pathlib import Path
 import numpy as np
 
 import teamsim
-from teamsim.engine.errors import Infeasible
-from teamsim.engine.inputs import read_instance
+from teamsim.core.errors import Infeasible
+from teamsim.loading.instances import read_instance
 from teamsim.problems.pctsp.instance import Pctsp
-from teamsim.studies.benchmark import read_suite
-from teamsim.studies.measures import gap
+from teamsim.studies.design.benchmark import read_suite
+from teamsim.studies.statistics.measures import gap
 
 PEERS = ("or-tools", "pyvrp", "elkai")
 GRACE_SECONDS = 3

@@ -14,8 +14,8 @@ from collections.abc import Callable
 import numpy as np
 
 import teamsim
-from teamsim.engine.problem import Array
-from teamsim.problems.network import EXPLICIT, matrix_fields
+from teamsim.core.problem import Array
+from teamsim.problems.geometry.network import EXPLICIT, matrix_fields
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.options import assemble
 

@@ -10,9 +10,9 @@ from collections import defaultdict
 from statistics import fmean
 
 import teamsim
-from teamsim.engine import plugins
-from teamsim.engine.inputs import parse_instance
-from teamsim.engine.text import Source
+from teamsim.core.source import Source
+from teamsim.loading import plugins
+from teamsim.loading.instances import read_instance
 from teamsim.problems.pctsp.generators import dissertation
 
 SIZES, CLASSES = (50, 100, 150, 200, 500), (10, 50, 90)
@@ -27,7 +27,7 @@ def main(count: int) -> None:
     for percent in CLASSES:
         for size, number in ((size, number) for size in SIZES for number in range(count)):
             text = dissertation(size, 100 * number + percent, {"min_prize": f"{percent}%"})
-            instance, work = parse_instance(Source("generated", text), None, {}), WORK_PER_VERTEX * size
+            instance, work = read_instance(Source("generated", text), None, {}), WORK_PER_VERTEX * size
             found = teamsim.solve(instance, team="classic", work=work, workers=0).objective
             theirs = teamsim.solve(
                 instance, team=methods["p1"], iterations=P1_ITERATIONS, workers=0

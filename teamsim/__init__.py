@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from teamsim.engine.errors import Infeasible, InputError, RunError
-    from teamsim.engine.own_agents import agent
-    from teamsim.engine.problem import Instance, Problem
-    from teamsim.engine.progress import Progress
-    from teamsim.engine.result import Result
-    from teamsim.engine.solve import solve
-    from teamsim.problems.arrays import covering, pctsp, ring_star
-    from teamsim.studies.ablation import ablate
-    from teamsim.studies.plot import plot
-    from teamsim.studies.summary import StudyResult
+    from teamsim.core.errors import Infeasible, InputError, RunError
+    from teamsim.core.problem import Instance, Problem
+    from teamsim.loading.own_agents import agent
+    from teamsim.problems.builders import covering, pctsp, ring_star
+    from teamsim.running.progress import Progress
+    from teamsim.running.result import Result
+    from teamsim.running.solve import solve
+    from teamsim.studies.design.ablation import ablate
+    from teamsim.studies.report.plot import plot
+    from teamsim.studies.statistics.summary import StudyResult
 
 __version__ = "0.2.0"
 __all__ = [
@@ -36,16 +36,16 @@ __all__ = [
 
 # Imported on first use, so that `teamsim --help` does not wait for NumPy.
 _HOMES = {
-    "engine.errors": ("Infeasible", "InputError", "RunError"),
-    "engine.own_agents": ("agent",),
-    "engine.problem": ("Instance", "Problem"),
-    "engine.progress": ("Progress",),
-    "engine.result": ("Result",),
-    "engine.solve": ("solve",),
-    "problems.arrays": ("covering", "pctsp", "ring_star"),
-    "studies.ablation": ("ablate",),
-    "studies.plot": ("plot",),
-    "studies.summary": ("StudyResult",),
+    "core.errors": ("Infeasible", "InputError", "RunError"),
+    "core.problem": ("Instance", "Problem"),
+    "loading.own_agents": ("agent",),
+    "problems.builders": ("covering", "pctsp", "ring_star"),
+    "running.progress": ("Progress",),
+    "running.result": ("Result",),
+    "running.solve": ("solve",),
+    "studies.design.ablation": ("ablate",),
+    "studies.report.plot": ("plot",),
+    "studies.statistics.summary": ("StudyResult",),
 }
 
 if not TYPE_CHECKING:  # A type checker would take any misspelt name for one that this provides.

@@ -6,16 +6,17 @@ from pathlib import Path
 
 import pytest
 
-from teamsim.engine.inputs import read_instance, read_solution
-from teamsim.engine.launch import Launcher
-from teamsim.engine.migration import revalue
-from teamsim.engine.pool import Pool
-from teamsim.engine.run_folder import RunFolder
-from teamsim.engine.stop import StopRule
-from teamsim.engine.team_file import resolve_team
+from teamsim.core.stop import StopRule
+from teamsim.loading.solutions import read_solution
+from teamsim.loading.team_file import resolve_team
+from teamsim.running.inputs import open_instance
+from teamsim.running.launch import Launcher
+from teamsim.running.migration import revalue
+from teamsim.running.run_folder import RunFolder
 from teamsim.studies.conduct import Conductor
-from teamsim.studies.report import build_page
-from teamsim.studies.study_folder import StudyFolder
+from teamsim.studies.execution.study_folder import StudyFolder
+from teamsim.studies.report.page import build_page
+from teamsim.workers.pool import Pool
 
 STORED = Path(__file__).parent / "stored"
 
@@ -23,7 +24,7 @@ STORED = Path(__file__).parent / "stored"
 @pytest.mark.parametrize("stored", sorted(STORED.glob("*/*/run.json")), ids=lambda each: each.parent.name)
 def test_a_stored_run_checks_reports_and_resumes(stored):
     folder = Path(shutil.copytree(stored.parent, "run"))
-    then, instance = json.loads((folder / "result.json").read_text()), read_instance(folder)
+    then, instance = json.loads((folder / "result.json").read_text()), open_instance(folder)
     for file in [*folder.glob("best.*"), folder / "result.json"]:
         assert instance.objective(read_solution(instance, file)) == pytest.approx(
             then["objective"], rel=1e-12

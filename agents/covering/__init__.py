@@ -1,11 +1,10 @@
 """Heuristics for dominating sets and covering codes. The teams are the TOML files beside them."""
 
-from .branch_and_bound import branch_and_bound, repair_exactly
-from .constructions import multiply_codes, split_alphabet
-from .greedy_cover import greedy_cover
-from .linear_cosets import linear_cosets
-from .lower_bounds import lagrangian_bound, sphere_bound
-from .prescribe_symmetry import (
+from .bounds.branch_and_bound import branch_and_bound, repair_exactly
+from .bounds.lower_bounds import lagrangian_bound, sphere_bound
+from .codes.constructions import multiply_codes, split_alphabet
+from .codes.linear_cosets import linear_cosets
+from .codes.prescribe_symmetry import (
     draw_groups,
     drop_symmetry,
     extend_group,
@@ -13,8 +12,9 @@ from .prescribe_symmetry import (
     relax_group,
     search_orbits,
 )
-from .reactive_tabu import hmgc, hmgc_population, reactive_tabu
-from .row_weighting import row_weighting, search_regions
+from .literature.reactive_tabu import hmgc, hmgc_population, reactive_tabu
+from .modern.greedy_cover import greedy_cover
+from .modern.row_weighting import row_weighting, search_regions
 
 HEURISTICS = [
     greedy_cover,

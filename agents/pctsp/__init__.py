@@ -1,35 +1,35 @@
 """Heuristics for the prize-collecting TSP. The teams are the TOML files beside them."""
 
-from .aabv import aabv
-from .add_vertices import add_vertices
-from .arbitrary_insertion import arbitrary_insertion
-from .branch_and_cut import branch_and_cut
-from .column_generation import hmgc, hmgc_population
-from .consensus import common_edges, common_vertices, differing_vertices
-from .degree_bound import degree_bound
-from .drop_vertices import drop_vertices
-from .dynamic_insertion import dynamic_insertion
-from .edge_assembly import combine_gains, edge_assembly
-from .edge_insertion import edge_insertion
-from .exchange_clusters import exchange_clusters
-from .goemans_williamson import goemans_williamson
-from .guided_search import guided_search
-from .kick_search import kick_search
-from .lin_kernighan import lin_kernighan
-from .merge_tours import merge_tours
-from .mittenthal_noon import mittenthal_noon
-from .mlp import mlp
-from .or_opt import or_opt
-from .prize_weighted_insertion import prize_weighted_insertion
-from .random_tour import random_tour
-from .rebuild_from_edges import rebuild_from_edges
-from .rebuild_from_vertices import rebuild_from_vertices
-from .region_search import region_search
-from .regional_start import regional_start
-from .relaxation import relaxation
-from .static_insertion import static_insertion
-from .string_annealing import string_annealing
-from .swap_vertices import swap_vertices
+from .bounds.branch_and_cut import branch_and_cut
+from .bounds.degree_bound import degree_bound
+from .bounds.relaxation import relaxation
+from .dissertation.add_vertices import add_vertices
+from .dissertation.arbitrary_insertion import arbitrary_insertion
+from .dissertation.consensus import common_edges, common_vertices, differing_vertices
+from .dissertation.drop_vertices import drop_vertices
+from .dissertation.dynamic_insertion import dynamic_insertion
+from .dissertation.edge_insertion import edge_insertion
+from .dissertation.lin_kernighan import lin_kernighan
+from .dissertation.or_opt import or_opt
+from .dissertation.prize_weighted_insertion import prize_weighted_insertion
+from .dissertation.random_tour import random_tour
+from .dissertation.rebuild_from_edges import rebuild_from_edges
+from .dissertation.rebuild_from_vertices import rebuild_from_vertices
+from .dissertation.static_insertion import static_insertion
+from .dissertation.swap_vertices import swap_vertices
+from .literature.aabv import aabv
+from .literature.goemans_williamson import goemans_williamson
+from .literature.hmgc import hmgc, hmgc_population
+from .literature.mittenthal_noon import mittenthal_noon
+from .literature.mlp import mlp
+from .modern.edge_assembly import combine_gains, edge_assembly
+from .modern.exchange_clusters import exchange_clusters
+from .modern.guided_search import guided_search
+from .modern.kick_search import kick_search
+from .modern.merge_tours import merge_tours
+from .modern.region_search import region_search
+from .modern.regional_start import regional_start
+from .modern.string_annealing import string_annealing
 
 HEURISTICS = [
     random_tour,

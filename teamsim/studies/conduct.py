@@ -8,22 +8,23 @@ from pathlib import Path
 
 from msgspec import structs
 
-from teamsim.engine.blame import format_tracebacks
-from teamsim.engine.files import csv_text, json_text
-from teamsim.engine.interrupt import Interrupt
-from teamsim.engine.loop import run_blocking
-from teamsim.engine.own_code import local_sources
-from teamsim.engine.pool import worker_count
-from teamsim.engine.run_folder import TRACEBACKS_FILE, version_notes, versions
-from teamsim.engine.watchdog import patience_for_run
-from teamsim.engine.worker import pickled
-from teamsim.studies.benchmark import keep_better_solutions
-from teamsim.studies.cluster import DaskExecutor
-from teamsim.studies.executors import Executor, LocalExecutor
-from teamsim.studies.plan import Plan, Study
-from teamsim.studies.study_folder import Records, StudyFolder
-from teamsim.studies.summary import StudyResult, summarise
-from teamsim.studies.trial import Trial, run_trial
+from teamsim.files.writing import csv_text, json_text
+from teamsim.loading.local_sources import local_sources
+from teamsim.running.interrupt import Interrupt
+from teamsim.running.loop import run_blocking
+from teamsim.running.run_folder import TRACEBACKS_FILE
+from teamsim.running.versions import version_notes, versions
+from teamsim.studies.design.benchmark import keep_better_solutions
+from teamsim.studies.design.plan import Plan, Study
+from teamsim.studies.execution.cluster import DaskExecutor
+from teamsim.studies.execution.executors import Executor, LocalExecutor
+from teamsim.studies.execution.study_folder import Records, StudyFolder
+from teamsim.studies.execution.trial import Trial, run_trial
+from teamsim.studies.statistics.summary import StudyResult, summarise
+from teamsim.workers.blame import format_tracebacks
+from teamsim.workers.pool import worker_count
+from teamsim.workers.sharing import pickled
+from teamsim.workers.watchdog import patience_for_run
 
 Progress = Callable[[int, int, str], None]
 """Told how many runs are done, how many there are, and a remark."""

@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 import teamsim
-from teamsim.engine.errors import InputError, RunError, naming_shortages
-from teamsim.engine.text import printable
+from teamsim.core.errors import InputError, RunError, naming_shortages
+from teamsim.files.display import printable
 from teamsim.terminal import file_commands, run_commands, study_commands
 
 app = typer.Typer(

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from rich.text import Span, Text
 
-from teamsim.engine.problem import Array, Drawing
+from teamsim.core.problem import Array, Drawing
 
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 _MOST_SAMPLES = 400_000

@@ -9,10 +9,11 @@ from rich.live import Live
 from rich.segment import Segment
 from rich.text import Text
 
-from teamsim.engine.search import Observer, Search
-from teamsim.engine.text import printable, show_bound, show_number
+from teamsim.core.snapshot import Observer, Snapshot
+from teamsim.files.display import printable, show_bound, show_number
 from teamsim.terminal import panels
 from teamsim.terminal.panels import DIM, bar, cell
+from teamsim.workers.compile_status import CompileStatus
 
 FRAME_SECONDS = 0.25
 MOST_LOAD = 0.02
@@ -22,58 +23,69 @@ LINE_SECONDS = 1.0
 _SMALLEST_WIDTH, _SMALLEST_HEIGHT = 64, 16
 _SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
 
-Fill = Callable[[Search, int, int], list[Text]]
+Fill = Callable[[Snapshot, int, int], list[Text]]
 
 
 @contextmanager
-def watching(console: Console, plain: bool) -> Iterator[Observer]:
+def watching(console: Console, plain: bool, compiling: CompileStatus) -> Iterator[Observer]:
     if plain or not console.is_terminal or console.is_dumb_terminal or not console.encoding.startswith("utf"):
-        yield PlainLines(console)
+        yield PlainLines(console, compiling)
         return
     with Live(Text("reading the instance…", DIM), console=console, screen=True, auto_refresh=False) as live:
         live.refresh()
-        yield Dashboard(live)
+        yield Dashboard(live, compiling)
 
 
-class PlainLines:
+class PlainLines(Observer):
     """A line each second, and less often as the run gets long."""
 
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, compiling: CompileStatus) -> None:
         self._console = console
+        self._compiling = compiling
+        self._has_solution = False
         self._next = 0.0
         self._next_compiling = 0.0
 
-    def __call__(self, search: Search) -> None:
-        if search.pool.compiling:
-            if time.monotonic() >= self._next_compiling and search.pool.compile_seconds() > 0.5:
-                self._next_compiling = time.monotonic() + 5 * LINE_SECONDS
-                self._console.out(_compiling(search))
-        elif search.objective is not None and search.elapsed >= self._next:
-            self._next = search.elapsed + max(LINE_SECONDS, search.elapsed / 10)
-            best = search.state.ledger.history[-1]
-            when = f"{search.seconds:7.1f} s  iteration {search.state.iterations:<7}"
-            self._console.out(
-                f"{when} best {show_number(best.objective)} by {printable(best.agent)}{_bound(search)}"
-            )
+    def is_due(self, has_new_best: bool) -> bool:
+        self._has_solution |= has_new_best
+        if self._compiling.is_compiling:
+            return time.monotonic() >= self._next_compiling and self._compiling.seconds() > 0.5
+        return self._has_solution and time.monotonic() >= self._next
+
+    def observe(self, snapshot: Snapshot) -> None:
+        if self._compiling.is_compiling:
+            self._next_compiling = time.monotonic() + 5 * LINE_SECONDS
+            self._console.out(_compiling(self._compiling))
+            return
+        self._next = time.monotonic() + max(LINE_SECONDS, snapshot.elapsed / 10)
+        best = snapshot.history[-1]
+        when = f"{snapshot.seconds:7.1f} s  iteration {snapshot.iterations:<7}"
+        self._console.out(
+            f"{when} best {show_number(best.objective)} by {printable(best.agent)}{_bound(snapshot)}"
+        )
 
 
-class Dashboard:
-    def __init__(self, live: Live) -> None:
+class Dashboard(Observer):
+    def __init__(self, live: Live, compiling: CompileStatus) -> None:
         self._live = live
+        self._compiling = compiling
         self._next = 0.0
 
-    def __call__(self, search: Search) -> None:
-        if time.monotonic() >= self._next:
-            began = time.thread_time()
-            self._live.update(Frame(search), refresh=True)
-            self._next = time.monotonic() + max(FRAME_SECONDS, (time.thread_time() - began) / MOST_LOAD)
+    def is_due(self, has_new_best: bool) -> bool:
+        return time.monotonic() >= self._next
+
+    def observe(self, snapshot: Snapshot) -> None:
+        began = time.thread_time()
+        self._live.update(Frame(snapshot, self._compiling), refresh=True)
+        self._next = time.monotonic() + max(FRAME_SECONDS, (time.thread_time() - began) / MOST_LOAD)
 
 
 class Frame:
     """One picture of the search, at whatever size the terminal has now."""
 
-    def __init__(self, search: Search) -> None:
-        self._search = search
+    def __init__(self, snapshot: Snapshot, compiling: CompileStatus) -> None:
+        self._compiling = compiling
+        self._snapshot = snapshot
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         for line in self.lines(options.max_width, options.height or options.size.height):
@@ -81,14 +93,14 @@ class Frame:
             yield Segment.line()
 
     def lines(self, width: int, height: int) -> list[Text]:
-        search = self._search
-        top, height = [_title(search, width), _progress(search, width)], height - 2
+        snapshot = self._snapshot
+        top, height = [_title(snapshot, width), _progress(snapshot, self._compiling, width)], height - 2
         if width < _SMALLEST_WIDTH or height + 2 < _SMALLEST_HEIGHT:
-            return _fitted(top + panels.agent_lines(search, width, height), width, height + 2)
+            return _fitted(top + panels.agent_lines(snapshot, width, height), width, height + 2)
         left_width = min(max(width * 11 // 20, 45), width - 24, 100)
         right_width = width - left_width
-        agents_height = min(len(panels.shown_agents(search)) + 3, height - 6)
-        memories_height = min(panels.memory_height(search, max(2, height // 7)) + 2, height - 6)
+        agents_height = min(len(panels.shown_agents(snapshot)) + 3, height - 6)
+        memories_height = min(panels.memory_height(snapshot, max(2, height // 7)) + 2, height - 6)
         left = self._box("agents", panels.agent_lines, left_width, agents_height)
         left += self._box(
             "best by iteration (log scale)", panels.chart_lines, left_width, height - agents_height
@@ -99,7 +111,7 @@ class Frame:
 
     def _box(self, title: str, fill: Fill, width: int, height: int) -> list[Text]:
         """rich's own Layout and Panel take several times as long, and the search pays for that."""
-        lines = _fitted(fill(self._search, width - 4, height - 2), width - 4, height - 2)
+        lines = _fitted(fill(self._snapshot, width - 4, height - 2), width - 4, height - 2)
         return [
             Text.assemble(("╭─ ", DIM), (title, "bold"), (" " + "─" * (width - len(title) - 5) + "╮", DIM)),
             *(Text.assemble(("│ ", DIM), line, (" │", DIM)) for line in lines),
@@ -114,14 +126,18 @@ def _fitted(lines: list[Text], width: int, height: int) -> list[Text]:
     return [Text.assemble(line) for line in lines]
 
 
-def _bound(search: Search) -> str:
-    return "" if search.lower_bound is None else f", bound {show_bound(search.objective, search.lower_bound)}"
+def _bound(snapshot: Snapshot) -> str:
+    return (
+        ""
+        if snapshot.lower_bound is None
+        else f", bound {show_bound(snapshot.objective, snapshot.lower_bound)}"
+    )
 
 
-def _title(search: Search, width: int) -> Text:
-    instance = search.instance
-    best = f" best {show_number(search.objective)}{_bound(search)} "
-    about = f" {instance.name} · n = {instance.size} · team {search.team.name} · seed {search.seed}"
+def _title(snapshot: Snapshot, width: int) -> Text:
+    instance = snapshot.instance
+    best = f" best {show_number(snapshot.objective)}{_bound(snapshot)} "
+    about = f" {instance.name} · n = {instance.size} · team {snapshot.team} · seed {snapshot.seed}"
     if width < len(best) + 16:
         return Text(best.strip(), "bold green")
     return Text.assemble(
@@ -129,26 +145,26 @@ def _title(search: Search, width: int) -> Text:
     )
 
 
-def _progress(search: Search, width: int) -> Text:
-    stop, iterations = search.stop, search.state.iterations
-    if search.pool.compiling:
+def _progress(snapshot: Snapshot, compiling: CompileStatus, width: int) -> Text:
+    stop, iterations = snapshot.stop, snapshot.iterations
+    if compiling.is_compiling:
         spinner = _SPINNER[int(time.monotonic() / FRAME_SECONDS) % len(_SPINNER)]
-        return Text(f" {spinner} {_compiling(search)}", "yellow")
+        return Text(f" {spinner} {_compiling(compiling)}", "yellow")
     parts = [
-        f"{search.elapsed:.1f}" + ("" if stop.time is None else f" of {stop.time:g}") + " s",
+        f"{snapshot.elapsed:.1f}" + ("" if stop.time is None else f" of {stop.time:g}") + " s",
         f"iteration {iterations}" + ("" if stop.iterations is None else f" of {stop.iterations}"),
-        *([] if stop.work is None else [f"work {search.work:.1f} of {stop.work:g}"]),
+        *([] if stop.work is None else [f"work {snapshot.work:.1f} of {stop.work:g}"]),
         *([] if stop.target is None else [f"target {stop.target:.10g}"]),
     ]
     label = " " + " · ".join(parts).ljust(32)
     return Text.assemble(
         " ",
-        bar(stop.progress(search.elapsed, iterations, search.work), width - len(label) - 2, "green"),
+        bar(stop.progress(snapshot.elapsed, iterations, snapshot.work), width - len(label) - 2, "green"),
         label,
     )
 
 
-def _compiling(search: Search) -> str:
-    names = ", ".join(sorted({name.strip("_") for name, _ in search.pool.compiling.values()}))
-    done = f"{search.pool.compiled} parts in {search.pool.compile_seconds():.0f} s"
-    return f"{search.pool.describe_compiling()}: {done}, now {printable(names)}"
+def _compiling(status: CompileStatus) -> str:
+    names = ", ".join(status.function_names())
+    done = f"{status.functions_begun} parts in {status.seconds():.0f} s"
+    return f"{status.describe()}: {done}, now {printable(names)}"

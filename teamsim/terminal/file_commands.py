@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from teamsim.engine.errors import Infeasible, InputError
+from teamsim.core.errors import Infeasible, InputError
 from teamsim.terminal import options as opt
 
 if TYPE_CHECKING:
@@ -24,13 +24,14 @@ def check(
     as_json: opt.Json = False,
 ) -> None:
     """Give a solution's objective, or exit with 1 and the reason why it is not valid."""
-    from teamsim.engine.inputs import read_instance, read_solution
-    from teamsim.engine.job import plain_number
+    from teamsim.core.problem import plain_number
+    from teamsim.loading.solutions import read_solution
+    from teamsim.running.inputs import open_instance
     from teamsim.terminal.output import console_for, print_json
     from teamsim.terminal.summary import print_line, print_notes
 
     console = console_for(as_json)
-    read = read_instance(instance, problem, opt.instance_options(min_prize, root, settings), encoding)
+    read = open_instance(instance, problem, opt.instance_options(min_prize, root, settings), encoding)
     objective, reason = None, None
     try:
         checked = read_solution(read, solution, encoding)
@@ -65,10 +66,10 @@ def generate(
     ] = None,
 ) -> None:
     """Write a random instance. The same seed gives the same one."""
-    from teamsim.engine import plugins
-    from teamsim.engine.files import write_atomically
-    from teamsim.engine.inputs import known_options
-    from teamsim.engine.stop import whole_number
+    from teamsim.core.stop import whole_number
+    from teamsim.files.writing import write_atomically
+    from teamsim.loading import plugins
+    from teamsim.loading.instances import known_options
 
     owners = {name: problem for problem in plugins.problems() for name in problem.generators}
     if kind not in owners:
@@ -95,7 +96,7 @@ def agents(
     as_json: opt.Json = False,
 ) -> None:
     """List the problems, agents and teams that are installed."""
-    from teamsim.engine import plugins
+    from teamsim.loading import plugins
     from teamsim.terminal.output import console_for, print_json
 
     names = [plugins.problem(problem).name] if problem else [each.name for each in plugins.problems()]
@@ -111,7 +112,7 @@ def agents(
 
 
 def _print_team_file(team: str, problems: list[str]) -> None:
-    from teamsim.engine import plugins
+    from teamsim.loading import plugins
 
     files = {name: plugins.teams(name)[team] for name in problems if team in plugins.teams(name)}
     if not files:
@@ -124,10 +125,10 @@ def _print_team_file(team: str, problems: list[str]) -> None:
 
 
 def _describe_problem(name: str) -> dict[str, Any]:
-    from teamsim.engine import plugins
-    from teamsim.engine.heuristic import summary_of
-    from teamsim.engine.team_syntax import parse_team
-    from teamsim.engine.text import read_source
+    from teamsim.core.heuristic import summary_of
+    from teamsim.files.text import read_source
+    from teamsim.loading import plugins
+    from teamsim.loading.team_syntax import parse_team
 
     problem = plugins.problem(name)
     teams = {team: parse_team(read_source(path)) for team, path in plugins.teams(name).items()}

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from teamsim.engine.errors import InputError
+from teamsim.core.errors import InputError
 
 
 def _stop(help: str, metavar: str) -> Any:

@@ -23,7 +23,7 @@ def console_for(as_json: bool) -> Console:
 
 
 def print_json(document: Any) -> None:
-    from teamsim.engine.files import json_text
+    from teamsim.files.writing import json_text
 
     sys.stdout.write(json_text(document))
     sys.stdout.flush()

@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 from rich.text import Text
 
-from teamsim.engine.memory import Memory, RankedMemory
-from teamsim.engine.problem import Histogram
-from teamsim.engine.search import Search
-from teamsim.engine.text import printable, show_number
+from teamsim.core.problem import Histogram
+from teamsim.core.snapshot import AgentSnapshot, MemorySnapshot, Snapshot
+from teamsim.files.display import printable, show_number
 from teamsim.terminal.canvas import Canvas, draw
 
 _STATE_STYLES = {
@@ -38,32 +37,22 @@ def cell(text: str, width: int, style: str = "") -> Text:
     return fitted
 
 
-def _colour(search: Search, agent: str) -> str:
-    return _COLOURS[search.state.ledger.names.index(agent) % len(_COLOURS)]
+def _colour(snapshot: Snapshot, agent: str) -> str:
+    names = [each.name for each in snapshot.agents]
+    return _COLOURS[names.index(agent) % len(_COLOURS)]
 
 
-def _state(search: Search, name: str) -> str:
-    copies = [agent for agent in search.agents if agent.name == name]
-    if search.state.tallies[name].benched:
-        return "benched"
-    if any(agent.state.flight for agent in copies):
-        return "working"
-    return "done" if all(agent.retired for agent in copies) else "waiting"
+def shown_agents(snapshot: Snapshot) -> dict[str, AgentSnapshot]:
+    return {agent.name: agent for agent in snapshot.agents if agent.activity != "stands down"}
 
 
-def shown_agents(search: Search) -> dict[str, float]:
-    """Those that do not stand down on this instance, with their credit."""
-    hidden = {agent.name for agent in search.agents if agent.stands_down}
-    return {name: share for name, share in search.state.ledger.shares.items() if name not in hidden}
+def _shown_memories(snapshot: Snapshot) -> list[MemorySnapshot]:
+    return [memory for memory in snapshot.memories if memory.is_used]
 
 
-def _shown_memories(search: Search) -> list[Memory]:
-    written = {agent.target for agent in search.agents if not agent.stands_down}
-    return [memory for memory in search.memories.values() if memory in written or not written]
-
-
-def agent_lines(search: Search, width: int, height: int) -> list[Text]:
-    shares = shown_agents(search)
+def agent_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
+    agents = shown_agents(snapshot)
+    shares = {name: agent.credit for name, agent in agents.items()}
     names = list(shares)
     if len(names) >= height:
         shown = sorted(names, key=lambda name: -shares[name])[: max(1, height - 2)]
@@ -77,7 +66,7 @@ def agent_lines(search: Search, width: int, height: int) -> list[Text]:
     titles = "".join(title.rjust(size) for title, size in extras)
     lines = [Text(f"{'agent':{name_width}} state  {titles} credit", "bold")]
     for name in names:
-        tally, state, colour = search.state.tallies[name], _state(search, name), _colour(search, name)
+        tally, state, colour = agents[name], agents[name].activity, _colour(snapshot, name)
         figures = [tally.jobs, tally.accepted, tally.new_bests, f"{tally.cpu_seconds:.1f}"]
         lines.append(
             Text.assemble(
@@ -93,57 +82,57 @@ def agent_lines(search: Search, width: int, height: int) -> list[Text]:
     return lines
 
 
-def memory_height(search: Search, entries: int) -> int:
+def memory_height(snapshot: Snapshot, entries: int) -> int:
     """The lines needed to show this many of each ranked memory's best."""
-    return sum(2 + entries if isinstance(memory, RankedMemory) else 1 for memory in _shown_memories(search))
+    return sum(2 + entries if memory.is_ranked else 1 for memory in _shown_memories(snapshot))
 
 
-def memory_lines(search: Search, width: int, height: int) -> list[Text]:
-    ranked = sum(isinstance(memory, RankedMemory) for memory in _shown_memories(search))
-    entries = max(0, (height - memory_height(search, 0)) // max(1, ranked))
-    name_width = min(max(map(len, search.memories)), width // 3)
+def memory_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
+    ranked = sum(memory.is_ranked for memory in _shown_memories(snapshot))
+    entries = max(0, (height - memory_height(snapshot, 0)) // max(1, ranked))
+    name_width = min(max(len(memory.name) for memory in snapshot.memories), width // 3)
     lines = []
-    for memory in _shown_memories(search):
+    for memory in _shown_memories(snapshot):
         fill = f" {len(memory.entries)}/{memory.capacity}".ljust(10)
         gauge = bar(
             len(memory.entries) / memory.capacity, min(24, width - name_width - len(fill) - 1), "blue"
         )
         line = Text.assemble(cell(memory.name, name_width, "bold"), " ", gauge, fill)
-        if isinstance(memory, RankedMemory):
-            lines += [line, *_ranked_lines(search, memory, entries)]
+        if memory.is_ranked:
+            lines += [line, *_ranked_lines(snapshot, memory, entries)]
         else:
             newest = f"queue, last from {memory.entries[-1].author}" if memory.entries else "queue"
             lines.append(line.append(printable(newest), DIM) if width > 55 else line)
     return lines
 
 
-def _ranked_lines(search: Search, memory: Memory, count: int) -> list[Text]:
+def _ranked_lines(snapshot: Snapshot, memory: MemorySnapshot, count: int) -> list[Text]:
     if not memory.entries:
         return [Text(" empty", DIM)]
     objectives = [
-        search.instance.to_objective(entry.value) for entry in (memory.entries[0], memory.entries[-1])
+        snapshot.instance.to_objective(entry.value) for entry in (memory.entries[0], memory.entries[-1])
     ]
     spread = objectives[1] / objectives[0] - 1 if objectives[0] > 0 else None
     shown = (
         f"{objectives[1] - objectives[0]:.3g}" if spread is None else f"{spread:.{2 if spread < 0.1 else 0}%}"
     )
-    lines = [Text(f" spread {shown}  diversity {_diversity(search, memory):.0%}", DIM)]
+    lines = [Text(f" spread {shown}  diversity {_diversity(snapshot, memory):.0%}", DIM)]
     for entry in memory.entries[:count]:
-        value = show_number(search.instance.to_objective(entry.value))
-        lines.append(Text.assemble(f" {value} ", (printable(entry.author), _colour(search, entry.author))))
+        value = show_number(snapshot.instance.to_objective(entry.value))
+        lines.append(Text.assemble(f" {value} ", (printable(entry.author), _colour(snapshot, entry.author))))
     return lines
 
 
-def _diversity(search: Search, memory: Memory) -> float:
+def _diversity(snapshot: Snapshot, memory: MemorySnapshot) -> float:
     """The mean distance among a few entries, spread from the best to the worst."""
     ranks = sorted(set(np.linspace(0, len(memory.entries) - 1, _DIVERSITY_SAMPLE).astype(int).tolist()))
     pairs = list(itertools.combinations([memory.entries[rank].solution for rank in ranks], 2))
-    return sum(search.instance.distance(*pair) for pair in pairs) / max(1, len(pairs))
+    return sum(snapshot.instance.distance(*pair) for pair in pairs) / max(1, len(pairs))
 
 
-def chart_lines(search: Search, width: int, height: int) -> list[Text]:
+def chart_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
     """The height is the logarithm of the distance to the best, or the first gains would flatten the rest."""
-    history = search.state.ledger.history
+    history = snapshot.history
     if not history or height < 2:
         return [Text("no solution yet" if not history else "", DIM)]
     first, best = history[0].objective, history[-1].objective
@@ -156,7 +145,7 @@ def chart_lines(search: Search, width: int, height: int) -> list[Text]:
         labels[middle] = show_number(round(value) if isinstance(best, int) else value)
     margin = max(map(len, labels.values()))
     canvas = Canvas(max(1, width - margin - 1), height - 1)
-    iterations = search.state.iterations
+    iterations = snapshot.iterations
     x = np.array([*(row.iteration for row in history), iterations]) / max(1, iterations) * (canvas.width - 1)
     y = levels / (levels[0] or 1) * (canvas.height - 1)
     corners = np.column_stack([np.repeat(x, 2)[1:-1], np.repeat(y, 2)])
@@ -194,19 +183,19 @@ def _as_many_as_fit(facts: list[str], width: int) -> str:
     return next((line for line in lines if len(line) <= width), "".join(facts[:1]))
 
 
-def solution_lines(search: Search, width: int, height: int) -> list[Text]:
-    best = search.state.best
+def solution_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
+    best = snapshot.best
     if best is None:
         return [Text("no solution yet", DIM)]
-    facts = [printable(f"{label} {value}") for label, value in search.instance.facts(best.solution).items()]
-    if (histogram := search.instance.histogram(best.solution)) and height > 2:
+    facts = [printable(f"{label} {value}") for label, value in snapshot.instance.facts(best.solution).items()]
+    if (histogram := snapshot.instance.histogram(best.solution)) and height > 2:
         return [Text(_as_many_as_fit(facts, width)), *_histogram_lines(histogram, width)]
-    drawing = search.instance.drawing(best.solution)
+    drawing = snapshot.instance.drawing(best.solution)
     if drawing is not None and height > 1:
         return [*draw(drawing, width, height - 1), Text(_as_many_as_fit(facts, width).center(width), DIM)]
     listing = " ".join(
         f"{label}: {' '.join(itertools.islice(_words(items), width * height))}"
-        for label, items in search.instance.describe(best.solution).items()
+        for label, items in snapshot.instance.describe(best.solution).items()
     )
     wrapped = textwrap.wrap(
         printable(listing), width, max_lines=max(1, height - len(facts)), placeholder=" …"

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
-from teamsim.engine.errors import InputError
+from teamsim.core.errors import InputError
 from teamsim.terminal import options as opt
 
 if TYPE_CHECKING:
-    from teamsim.engine.launch import Launcher
-    from teamsim.engine.problem import Instance
-    from teamsim.engine.result import Result
+    from teamsim.core.problem import Instance
+    from teamsim.running.launch import Launcher
+    from teamsim.running.result import Result
 
 _BEGAN = monotonic()
 _SAMPLE_PROBLEM, _SAMPLE_SIZE = "pctsp", 200
@@ -48,18 +48,19 @@ def run(
     as_json: opt.Json = False,
 ) -> None:
     """Solve an instance, with the live dashboard."""
-    from teamsim.engine.stop import StopRule
+    from teamsim.core.stop import StopRule
 
     stop = StopRule.of(time, iterations, work, target)
     options = opt.instance_options(min_prize, root, settings)
     with _launcher(workers, plain, as_json) as launcher:
-        from teamsim.engine.inputs import read_instance, read_start
-        from teamsim.engine.team_file import load_team
+        from teamsim.loading.solutions import read_start
+        from teamsim.loading.team_file import load_team
+        from teamsim.running.inputs import open_instance
 
         read = (
             _sample(problem, options)
             if instance is None
-            else read_instance(instance, problem, options, encoding)
+            else open_instance(instance, problem, options, encoding)
         )
         chosen = load_team(team, read.problem).without(without or (), warm_start=start is not None)
         first = None if start is None else read_start(read, start, encoding)
@@ -78,10 +79,10 @@ def resume(
     as_json: opt.Json = False,
 ) -> None:
     """Continue a run or a study. --iterations and --work count from a run's beginning, --time from now."""
-    from teamsim.engine.stop import StopRule
+    from teamsim.core.stop import StopRule
 
     if (run_dir / "study.json").is_file():
-        from teamsim.studies.study_folder import StudyFolder
+        from teamsim.studies.execution.study_folder import StudyFolder
         from teamsim.terminal.study_display import conduct_and_show
 
         if (time, iterations, work, target) != (None, None, None, None):
@@ -142,16 +143,17 @@ def bound(
     as_json: opt.Json = False,
 ) -> None:
     """Find a lower bound, and the optimum where it can be proven in time."""
-    from teamsim.engine.stop import StopRule
+    from teamsim.core.stop import StopRule
 
     stop = StopRule.of(time, iterations, work)
     options = opt.instance_options(min_prize, root, settings)
     # Only a worker can be stopped in the middle of one of HiGHS's own searches.
     with _launcher(1 if workers == 0 else workers, plain, as_json) as launcher:
-        from teamsim.engine.inputs import read_instance, read_start
-        from teamsim.engine.team_file import load_bound_method
+        from teamsim.loading.solutions import read_start
+        from teamsim.loading.team_file import load_bound_method
+        from teamsim.running.inputs import open_instance
 
-        read = read_instance(instance, problem, options, encoding)
+        read = open_instance(instance, problem, options, encoding)
         first = None if start is None else read_start(read, start, encoding)
         result = launcher.run(read, load_bound_method(method, read.problem), seed, stop, first, out)
     if result.lower_bound is None:
@@ -161,26 +163,29 @@ def bound(
 
 @contextmanager
 def _launcher(workers: int | None, plain: bool, as_json: bool) -> Iterator["Launcher"]:
-    from teamsim.engine.pool import Pool
+    from teamsim.workers.pool import Pool
 
     # The workers start before the remaining imports, so that theirs go on at the same time.
     with Pool(workers) as pool:
-        from teamsim.engine.launch import Launcher
+        from teamsim.running.launch import Launcher
         from teamsim.terminal.dashboard import watching
         from teamsim.terminal.output import console_for
 
-        with watching(console_for(as_json), plain) as observer, redirect_stdout(sys.stderr):
+        with (
+            watching(console_for(as_json), plain, pool.compile_status) as observer,
+            redirect_stdout(sys.stderr),
+        ):
             yield Launcher(pool, _BEGAN, [observer])
 
 
 def _sample(problem: str | None, options: dict[str, str]) -> "Instance":
-    from teamsim.engine import plugins
-    from teamsim.engine.inputs import parse_instance
-    from teamsim.engine.text import Source
+    from teamsim.core.source import Source
+    from teamsim.loading import plugins
+    from teamsim.loading.instances import read_instance
 
     chosen = plugins.problem(problem or _SAMPLE_PROBLEM)
     for generator in chosen.generators.values():
-        return parse_instance(Source("sample", generator(_SAMPLE_SIZE, 0, {})), chosen.name, options)
+        return read_instance(Source("sample", generator(_SAMPLE_SIZE, 0, {}), "sample"), chosen.name, options)
     raise InputError(f"{chosen.name} has no generator, so name an instance")
 
 
@@ -188,8 +193,8 @@ def _conclude(launcher: "Launcher", result: "Result", as_json: bool) -> None:
     from teamsim.terminal.output import console_for, print_json
     from teamsim.terminal.summary import print_line, print_summary
 
-    search = launcher.search
-    facts = search.instance.facts(search.state.best.solution) if search and search.state.best else {}
+    end = launcher.end
+    facts = end.instance.facts(end.best.solution) if end and end.best else {}
     print_summary(console_for(as_json), result, facts)
     if launcher.could_not_save and not as_json:
         print_line(console_for(as_json), "unsaved", json.dumps(result.solution))

@@ -58,16 +58,16 @@ def ablate(
     as_json: opt.Json = False,
 ) -> None:
     """Measure what each agent is worth. The same command carries on after an interruption."""
-    from teamsim.engine.inputs import read_instance
-    from teamsim.engine.stop import StopRule
-    from teamsim.engine.team_file import load_team
-    from teamsim.studies.ablation import plan_ablation
-    from teamsim.studies.plan import seed_range
+    from teamsim.core.stop import StopRule
+    from teamsim.loading.team_file import load_team
+    from teamsim.running.inputs import open_instance
+    from teamsim.studies.design.ablation import plan_ablation
+    from teamsim.studies.design.plan import seed_range
     from teamsim.terminal.study_display import conduct_and_show
 
     stop = None if (time, iterations, work) == (None, None, None) else StopRule.of(time, iterations, work)
     read = [
-        read_instance(each, problem, opt.instance_options(min_prize, root, settings), encoding)
+        open_instance(each, problem, opt.instance_options(min_prize, root, settings), encoding)
         for each in instances
     ]
     study = plan_ablation(
@@ -116,11 +116,11 @@ def bench(
     as_json: opt.Json = False,
 ) -> None:
     """Measure gaps to reference values. The same command carries on after an interruption."""
-    from teamsim.engine.pool import worker_count
-    from teamsim.engine.stop import StopRule
-    from teamsim.studies.benchmark import Filters, plan_benchmark
-    from teamsim.studies.plan import seed_range
+    from teamsim.core.stop import StopRule
+    from teamsim.studies.design.benchmark import Filters, plan_benchmark
+    from teamsim.studies.design.plan import seed_range
     from teamsim.terminal.study_display import conduct_and_show
+    from teamsim.workers.pool import worker_count
 
     study = plan_benchmark(
         suite,
@@ -147,7 +147,7 @@ def report(
     as_json: opt.Json = False,
 ) -> None:
     """Write one self-contained HTML page."""
-    from teamsim.studies.report import write_report
+    from teamsim.studies.report.page import write_report
     from teamsim.terminal.output import console_for, print_json
     from teamsim.terminal.summary import print_line
 

@@ -12,9 +12,9 @@ from rich.text import Text
 from typer import Exit
 
 from teamsim.studies.conduct import Conductor, Progress
-from teamsim.studies.plan import Study
-from teamsim.studies.summary import StudyResult
-from teamsim.studies.tables import headline, remarks, text_tables
+from teamsim.studies.design.plan import Study
+from teamsim.studies.report.tables import headline, remarks, text_tables
+from teamsim.studies.statistics.summary import StudyResult
 from teamsim.terminal.output import console_for, print_json
 from teamsim.terminal.panels import DIM, bar
 from teamsim.terminal.summary import add_row, plain_table, print_line

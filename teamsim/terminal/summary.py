@@ -5,8 +5,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from teamsim.engine.result import Result, tracebacks_in
-from teamsim.engine.text import printable, show_bound, show_number
+from teamsim.files.display import printable, show_bound, show_number
+from teamsim.running.result import Result, tracebacks_in
 
 _REASONS = {
     "time": "the time limit",

@@ -6,8 +6,8 @@ import rings
 import tours
 
 import teamsim
-from teamsim.engine import plugins
-from teamsim.engine.inputs import read_instance
+from teamsim.loading import plugins
+from teamsim.loading.instances import read_instance
 
 pytestmark = pytest.mark.compiled
 
@@ -134,7 +134,7 @@ def test_a_network_with_no_tour_is_told_so(monkeypatch):
     star[0] = star[:, 0] = 1
     with pytest.raises(teamsim.InputError, match="no valid solution: the lower bound proves it"):
         teamsim.solve(teamsim.pctsp(costs=star), workers=0)
-    monkeypatch.setattr("teamsim.engine.search.FIRST_SOLUTION_WORK", 0.05)
+    monkeypatch.setattr("teamsim.core.search.FIRST_SOLUTION_WORK", 0.05)
     with pytest.raises(teamsim.RunError, match=r"no valid solution.*is forbidden"):
         teamsim.solve(teamsim.pctsp(costs=star), team="classic", time=0, workers=0)
 

@@ -7,7 +7,7 @@ import tours
 from covers import reach
 
 import teamsim
-from teamsim.engine import plugins
+from teamsim.loading import plugins
 
 pytestmark = pytest.mark.compiled
 

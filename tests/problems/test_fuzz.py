@@ -8,11 +8,13 @@ from pathlib import Path
 import pytest
 
 from teamsim import Infeasible, InputError
-from teamsim.engine import plugins
-from teamsim.engine.inputs import read_instance, read_solution
-from teamsim.engine.job import as_solution
-from teamsim.engine.team_file import load_team
-from teamsim.studies.benchmark import read_suite
+from teamsim.core.problem import as_solution
+from teamsim.core.team_checks import check_team
+from teamsim.loading import plugins
+from teamsim.loading.instances import read_instance
+from teamsim.loading.solutions import read_solution
+from teamsim.loading.team_file import load_team
+from teamsim.studies.design.benchmark import read_suite
 
 pytestmark = [pytest.mark.compiled, pytest.mark.filterwarnings("error")]
 
@@ -88,7 +90,7 @@ def test_solution_files(name):
 def test_team_files(start):
     instance = read_instance(ROOT / "instances/plain-40.tsp")
     text = plugins.teams("pctsp")["default"].read_text()
-    fuzz(start + re.sub("#.*", "", text), lambda: load_team("./file", "pctsp").check(instance))
+    fuzz(start + re.sub("#.*", "", text), lambda: check_team(load_team("./file", "pctsp"), instance))
 
 
 def test_suites():

@@ -8,15 +8,15 @@ from msgspec import structs
 from toy import ROWS
 
 import teamsim
-from teamsim.engine.stop import StopRule
-from teamsim.engine.team_file import load_team
-from teamsim.studies import designs
-from teamsim.studies.ablation import plan_ablation
+from teamsim.core.stop import StopRule
+from teamsim.loading.team_file import load_team
 from teamsim.studies.conduct import Conductor
-from teamsim.studies.statistics import difference, judge
-from teamsim.studies.study_folder import StudyFolder
-from teamsim.studies.summary import summarise
-from teamsim.studies.tables import text_tables
+from teamsim.studies.design import designs
+from teamsim.studies.design.ablation import plan_ablation
+from teamsim.studies.execution.study_folder import StudyFolder
+from teamsim.studies.report.tables import text_tables
+from teamsim.studies.statistics.inference import difference, judge
+from teamsim.studies.statistics.summary import summarise
 
 
 def ablate(team, seeds=range(10), work=0.6, workers=0, out=None, **how):

@@ -6,8 +6,8 @@ import pytest
 from commands import document, start, teamsim, wait_until
 from distributed import Client
 
-from teamsim.engine.run_folder import versions
-from teamsim.studies.trial import version_differences
+from teamsim.running.versions import versions
+from teamsim.studies.execution.trial import version_differences
 
 AGENTS = """
 import os, time

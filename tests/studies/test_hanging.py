@@ -6,9 +6,9 @@ import time
 import toy
 from toy import ROWS
 
-from teamsim.engine.stop import StopRule
-from teamsim.studies.ablation import plan_ablation
+from teamsim.core.stop import StopRule
 from teamsim.studies.conduct import Conductor
+from teamsim.studies.design.ablation import plan_ablation
 
 
 def test_a_hang_that_no_signal_ends_fails_its_run_alone_and_a_long_run_goes_on(monkeypatch):

@@ -5,9 +5,9 @@ import xml.etree.ElementTree as ET
 import pytest
 
 import teamsim
-from teamsim.engine.team_file import load_team
-from teamsim.engine.team_syntax import format_team
-from teamsim.studies.report import write_report
+from teamsim.loading.team_file import load_team
+from teamsim.loading.team_syntax import format_team
+from teamsim.studies.report.page import write_report
 
 NASTY = "=<script>$x^$[x]&"
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from teamsim.studies import measures
-from teamsim.studies.statistics import difference, holm, judge, mean_interval, pairs_needed
-from teamsim.studies.trial import Point
+from teamsim.studies.execution.trial import Point
+from teamsim.studies.statistics import measures
+from teamsim.studies.statistics.inference import difference, holm, judge, mean_interval, pairs_needed
 
 
 def test_holms_correction_on_a_worked_example():

@@ -8,24 +8,26 @@ from contextlib import suppress
 import pytest
 from commands import document, start
 
-from teamsim.engine.inputs import read_instance
-from teamsim.engine.launch import Launcher
-from teamsim.engine.pool import Pool
-from teamsim.engine.stop import StopRule
-from teamsim.engine.team_file import load_team
+from teamsim.core.snapshot import Observer
+from teamsim.core.stop import StopRule
+from teamsim.loading.instances import read_instance
+from teamsim.loading.team_file import load_team
+from teamsim.running.launch import Launcher
 from teamsim.terminal.dashboard import Frame
+from teamsim.workers.compile_status import CompileStatus
+from teamsim.workers.pool import Pool
 
 
 def searched(instance, team="classic", observers=()):
     with Pool(0) as pool:
         launcher = Launcher(pool, time.monotonic(), observers)
         launcher.run(instance, load_team(team, instance.problem), 0, StopRule.of(iterations=40))
-    assert launcher.search.state.iterations > 1
-    return launcher.search
+    assert launcher.end.iterations > 1
+    return launcher.end
 
 
 def screen(search, width, height):
-    return [line.plain for line in Frame(search).lines(width, height)]
+    return [line.plain for line in Frame(search, CompileStatus()).lines(width, height)]
 
 
 @pytest.mark.parametrize("team", ["classic", "default"])
@@ -36,14 +38,14 @@ def test_every_panel_and_agent_fits_80_by_24(samples, team):
         "memory",
         "credit",
         "best",
-        f"iteration {search.state.iterations}",
+        f"iteration {search.iterations}",
         "spread",
         "diversity",
         "visited",
     ]
     assert [
         word
-        for word in [*words, "tours", *search.team.active_on([search.instance]).spec.members]
+        for word in [*words, "tours", *load_team(team, "pctsp").active_on([search.instance]).spec.members]
         if word not in text
     ] == []
     assert any("\u2801" <= character <= "\u28ff" for character in text)
@@ -51,21 +53,21 @@ def test_every_panel_and_agent_fits_80_by_24(samples, team):
 
 @pytest.mark.parametrize("name", ["euclidean-60.pctsp", "matrix-12.txt"])
 def test_frames_fill_any_terminal_exactly_at_any_stage(samples, name):
-    def draw_all_sizes(search):
-        if search.state.iterations in (0, 1, 40):
-            for width, height in [
-                (1, 1),
-                (10, 3),
-                (39, 8),
-                (64, 16),
-                (80, 24),
-                (81, 100),
-                (300, 16),
-                (250, 70),
-            ]:
-                assert [len(line) for line in screen(search, width, height)] == [width] * height
+    sizes = [(1, 1), (10, 3), (39, 8), (64, 16), (80, 24), (81, 100), (300, 16), (250, 70)]
+    drawn = set()
 
-    assert searched(read_instance(samples / name), observers=[draw_all_sizes]).state.iterations == 40
+    class DrawAllSizes(Observer):
+        def is_due(self, has_new_best):
+            return True
+
+        def observe(self, snapshot):
+            if snapshot.iterations in {0, 1, 40} - drawn:
+                drawn.add(snapshot.iterations)
+                for width, height in sizes:
+                    assert [len(line) for line in screen(snapshot, width, height)] == [width] * height
+
+    searched(read_instance(samples / name), observers=[DrawAllSizes()])
+    assert drawn == {0, 1, 40}
 
 
 def test_names_are_literal_text(samples):

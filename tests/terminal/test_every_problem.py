@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from commands import document, teamsim
 
-from teamsim.engine import plugins
+from teamsim.loading import plugins
 
 GENERATORS = [next(iter(plugins.problem(name).generators)) for name in plugins.problem_names()]
 

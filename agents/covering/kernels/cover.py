@@ -7,10 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import spend
+from teamsim.kit import Array, Budget, inline, inner, kernel, spend
 
 NONE = -1
 

@@ -3,10 +3,7 @@ fast where balls are large."""
 
 import numpy as np
 
-from teamsim.engine.compiler import kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import below, spend
+from teamsim.kit import Array, Budget, below, kernel, spend
 
 from .cover import NONE, Cover, count_in, counts_of, element_count, elements_of, sets_of
 

@@ -8,10 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import exhausted, spend
+from teamsim.kit import Array, Budget, exhausted, inner, kernel, spend
 
 from .cover import NONE, Cover, element_count
 

@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import below, spend
+from teamsim.kit import Array, Budget, below, inline, inner, kernel, spend
 
 from .cover import NONE, Cover, counts_of, element_count, elements_of, sets_of
 

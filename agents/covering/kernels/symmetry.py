@@ -10,10 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import below, shuffle, spend
+from teamsim.kit import Array, Budget, below, inner, kernel, shuffle, spend
 
 from .cover import NONE
 from .union_find import root_of

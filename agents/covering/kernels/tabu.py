@@ -8,12 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import below, exhausted, spend, uniform
+from teamsim.kit import Array, Budget, below, exhausted, inline, inner, kernel, spend, uniform
 
-from ...hmgc.columns import Columns, offer
+from ...common.hmgc.columns import Columns, offer
 from .cover import NONE, Cover, sets_of
 from .selection import BARE, CLOCK, COST, SIZE, Selection, add, drop, is_preferred, some_members, store
 

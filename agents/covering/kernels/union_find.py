@@ -1,7 +1,6 @@
 """Disjoint sets, as an array of parents."""
 
-from teamsim.engine.compiler import inline
-from teamsim.engine.problem import Array
+from teamsim.kit import Array, inline
 
 
 @inline

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import below, exhausted, spend
+from teamsim.kit import Array, Budget, below, exhausted, inline, kernel, spend
 
 from .cover import NONE, Cover, cost_of, sets_of
 from .selection import (

@@ -14,11 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import exhausted, spend
-from teamsim.problems.graph import Graph, cost
+from teamsim.kit import Array, Budget, Graph, cost, exhausted, inline, inner, kernel, spend
 
 from .route import ABSENT, Route, hops, length, predecessor, reverse, successor, turn_round
 from .worklist import Worklist, is_empty, new_worklist, pop, push

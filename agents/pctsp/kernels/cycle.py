@@ -4,10 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.job import as_solution
-from teamsim.engine.problem import Array, Solution
-from teamsim.problems.graph import cost
+from teamsim.kit import Array, Solution, as_solution, cost, inline, inner, kernel
 from teamsim.problems.pctsp.model import Model
 
 NOWHERE = -1

@@ -7,10 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import HUGE, exhausted, spend
+from teamsim.kit import HUGE, Array, Budget, Solution, exhausted, inline, inner, kernel, spend
 from teamsim.problems.pctsp.model import Model, has_optional_vertices, is_required, tour_value
 
 from .chains import Chains, is_fixed, new_chains, shorten, wake, wake_around

@@ -4,12 +4,7 @@ import math
 
 import numpy as np
 
-from teamsim.engine.compiler import kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.job import as_solution
-from teamsim.engine.problem import Array, Solution
-from teamsim.problems.graph import MATRIX, Graph, cost
-from teamsim.problems.neighbours import nearest_points
+from teamsim.kit import MATRIX, Array, Budget, Graph, Solution, as_solution, cost, kernel, nearest_points
 from teamsim.problems.pctsp.model import Model
 
 from .paths import Paths, concatenate, join_edges, new_paths, path_ends

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array
-from teamsim.engine.toolkit import HUGE, below, exhausted, spend
+from teamsim.kit import HUGE, Array, Budget, below, exhausted, inline, inner, kernel, spend
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
 from .cycle import NOWHERE, Cycle, insert, insertion_cost, prize, size, visits

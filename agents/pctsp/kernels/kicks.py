@@ -2,11 +2,19 @@
 
 import numpy as np
 
-from teamsim.engine.compiler import inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import below, exhausted, log_uniform, spend, uniform
-from teamsim.problems.graph import cost
+from teamsim.kit import (
+    Array,
+    Budget,
+    Solution,
+    below,
+    cost,
+    exhausted,
+    inner,
+    kernel,
+    log_uniform,
+    spend,
+    uniform,
+)
 from teamsim.problems.pctsp.model import INVALID, Model, has_optional_vertices
 
 from .chains import is_fixed, wake

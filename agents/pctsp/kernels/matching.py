@@ -10,11 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import HUGE, spend, uniform
-from teamsim.problems.graph import cost
+from teamsim.kit import HUGE, Array, Budget, Solution, cost, inline, inner, kernel, spend, uniform
 from teamsim.problems.pctsp.model import Model, is_required
 
 _NONE = -1

@@ -4,11 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import exhausted, spend
-from teamsim.problems.graph import cost
+from teamsim.kit import Array, Budget, Solution, cost, exhausted, inline, inner, kernel, spend
 from teamsim.problems.pctsp.model import Model
 
 from .insertion import ratio

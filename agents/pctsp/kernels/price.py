@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.problem import Array, Solution
-from teamsim.problems.graph import cost
+from teamsim.kit import Array, Solution, cost, inline, inner, kernel
 from teamsim.problems.pctsp.model import Model, is_required
 
 from .cycle import detour

@@ -2,12 +2,7 @@
 
 import numpy as np
 
-from teamsim.engine.compiler import kernel
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.job import as_solution
-from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import below, spend
-from teamsim.problems.graph import cost
+from teamsim.kit import Array, Budget, Solution, as_solution, below, cost, kernel, spend
 from teamsim.problems.pctsp.model import Model, is_required
 
 from .chains import wake

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.problem import Array, Solution
+from teamsim.kit import Array, Solution, inline, inner, kernel
 
 ABSENT = -1
 _SIZE, _STEP = 0, 1

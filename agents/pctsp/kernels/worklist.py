@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, kernel
-from teamsim.engine.problem import Array
+from teamsim.kit import Array, inline, kernel
 
 
 class Worklist(NamedTuple):

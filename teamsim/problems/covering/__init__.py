@@ -1,6 +1,6 @@
 """Dominating sets of graphs, and covering codes as the dominating sets of Hamming spaces."""
 
-from teamsim.engine.problem import Problem
+from teamsim.core.problem import Problem
 from teamsim.problems.covering import generator, reader
 from teamsim.problems.covering.instance import Covering
 

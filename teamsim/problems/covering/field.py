@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.problem import Array
+from teamsim.core.problem import Array
 
 
 class Field(NamedTuple):

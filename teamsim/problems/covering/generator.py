@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from teamsim.engine.errors import InputError
-from teamsim.engine.stop import whole_number
+from teamsim.core.errors import InputError
+from teamsim.core.stop import whole_number
+from teamsim.files.numbers import finite_number
 from teamsim.problems.covering.instance import MOST_VERTICES
-from teamsim.problems.numbers import finite_number
 
 MOST_EDGES = 20_000_000
 

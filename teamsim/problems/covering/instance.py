@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.problem import Array, Drawing, Histogram, Instance, Solution, frozen
-from teamsim.engine.text import Source
+from teamsim.core.errors import Infeasible, InputError
+from teamsim.core.problem import Array, Drawing, Histogram, Instance, Solution, frozen
+from teamsim.core.source import Source
 from teamsim.problems.covering import solution_files
 from teamsim.problems.covering.field import prime_power
 from teamsim.problems.covering.words import (

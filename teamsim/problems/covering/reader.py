@@ -5,11 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from teamsim.engine.errors import InputError
-from teamsim.engine.problem import Array
-from teamsim.engine.text import Source
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+from teamsim.core.source import Source
+from teamsim.files.numbers import Block
 from teamsim.problems.covering.instance import MOST_COST, MOST_VERTICES, MOST_WORDS, Covering
-from teamsim.problems.numbers import Block
 
 PREFIXES = ("code:", "short-code:")
 _GRAPH_KINDS = ("ds", "td", "tw", "tww")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from teamsim.engine.text import Source
+from teamsim.core.source import Source
 
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:

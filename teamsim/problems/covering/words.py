@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from teamsim.engine.problem import Array
+from teamsim.core.problem import Array
 from teamsim.problems.covering.field import finite_field
 
 

@@ -1,6 +1,6 @@
 """The prize-collecting travelling salesman problem (Balas, 1989), with TSP and ATSP as special cases."""
 
-from teamsim.engine.problem import Problem
+from teamsim.core.problem import Problem
 from teamsim.problems.pctsp import generators, reader
 from teamsim.problems.pctsp.instance import Pctsp
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from teamsim.engine.compiler import kernel
-from teamsim.engine.errors import InputError
-from teamsim.engine.problem import Array
-from teamsim.engine.stop import whole_number
-from teamsim.problems.network import MOST_POINTS, root_vertex, total
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+from teamsim.core.stop import whole_number
+from teamsim.jit.decorators import kernel
+from teamsim.problems.geometry.network import MOST_POINTS, root_vertex, total
 from teamsim.problems.pctsp.options import minimum_prize
 
 MOST_DISSERTATION_VERTICES = 3000

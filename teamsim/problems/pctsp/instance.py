@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.problem import Array, Drawing, Solution, frozen
-from teamsim.engine.text import Source, show_number
-from teamsim.problems.answer_table import format_answer, ids_in, is_answer, read_answer
-from teamsim.problems.graph import build_graph, decimal_scale, scaled
-from teamsim.problems.network import LARGEST_NUMBER, LARGEST_TOTAL, Network, narrowed, total
+from teamsim.core.errors import Infeasible, InputError
+from teamsim.core.problem import Array, Drawing, Solution, frozen
+from teamsim.core.source import Source
+from teamsim.files.display import show_number
+from teamsim.problems.formats.answer_table import format_answer, ids_in, is_answer, read_answer
+from teamsim.problems.geometry.graph import build_graph, decimal_scale, scaled
+from teamsim.problems.geometry.network import LARGEST_NUMBER, LARGEST_TOTAL, Network, narrowed, total
 from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model, evaluate_tour, with_required
 from teamsim.problems.pctsp.penalties import (
     MARGIN,

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import inline, inner, kernel
-from teamsim.engine.problem import Array, Solution
-from teamsim.engine.toolkit import HUGE
-from teamsim.problems.graph import Graph, cost
+from teamsim.core.problem import Array, Solution
+from teamsim.jit.decorators import inline, inner, kernel
+from teamsim.jit.toolkit import HUGE
+from teamsim.problems.geometry.graph import Graph, cost
 
 NO_ROOT = -1
 INVALID = HUGE

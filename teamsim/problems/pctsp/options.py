@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.engine.errors import InputError
-from teamsim.engine.problem import Array
-from teamsim.problems.network import LARGEST_NUMBER, narrowed, root_vertex, total
-from teamsim.problems.numbers import finite_number
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+from teamsim.files.numbers import finite_number
+from teamsim.problems.geometry.network import LARGEST_NUMBER, narrowed, root_vertex, total
 from teamsim.problems.pctsp.instance import Pctsp
 
 _FEWEST_STEPS = 1000

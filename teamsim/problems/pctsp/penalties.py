@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.problem import Array
-from teamsim.problems.network import LARGEST_NUMBER, narrowed
+from teamsim.core.problem import Array
+from teamsim.problems.geometry.network import LARGEST_NUMBER, narrowed
 
 MARGIN = 1.01
 """Keeps a strict inequality between totals true once their terms are rounded."""

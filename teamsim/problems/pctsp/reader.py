@@ -5,15 +5,21 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from teamsim.engine.errors import InputError
-from teamsim.engine.problem import Array
-from teamsim.engine.text import Source
-from teamsim.problems import places
-from teamsim.problems.network import EXPLICIT, MOST_MATRIX_ROWS, matrix_fields
-from teamsim.problems.numbers import Block
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+from teamsim.core.source import Source
+from teamsim.files.numbers import Block
+from teamsim.problems.formats import places
+from teamsim.problems.formats.tsplib import (
+    NETWORK_KEYS,
+    NETWORK_SECTIONS,
+    Document,
+    looks_like_tsplib,
+    read_network,
+)
+from teamsim.problems.geometry.network import EXPLICIT, MOST_MATRIX_ROWS, matrix_fields
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.options import assemble
-from teamsim.problems.tsplib import NETWORK_KEYS, NETWORK_SECTIONS, Document, looks_like_tsplib, read_network
 
 TABLE_OPTIONS = ("matrix", "prize", "penalty")
 _PRIZE_SECTIONS = ("NODE_SCORE_SECTION", "NODE_PRIZE_SECTION", "PRIZE_SECTION")

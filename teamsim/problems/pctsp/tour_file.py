@@ -3,8 +3,9 @@
 import re
 from collections.abc import Sequence
 
-from teamsim.engine.text import Source, printable
-from teamsim.problems.tsplib import Document
+from teamsim.core.source import Source
+from teamsim.files.display import printable
+from teamsim.problems.formats.tsplib import Document
 
 
 def format_tour(name: str, ids: Sequence[object], objective: float) -> str:

@@ -1,6 +1,6 @@
 """Ring-star network design, with capacities (Brandt's report) or without (Labbé and others, 2004)."""
 
-from teamsim.engine.problem import Problem
+from teamsim.core.problem import Problem
 from teamsim.problems.ring_star import generator, reader
 from teamsim.problems.ring_star.instance import RingStar
 

@@ -9,15 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.problem import Array, Drawing, Solution, frozen
-from teamsim.engine.text import Source, printable, show_number
-from teamsim.problems.answer_table import format_answer, ids_in, is_answer, read_answer
-from teamsim.problems.graph import build_graph, decimal_scale, scaled
-from teamsim.problems.network import LARGEST_TOTAL, Network, total
+from teamsim.core.errors import Infeasible, InputError
+from teamsim.core.problem import Array, Drawing, Solution, frozen
+from teamsim.core.source import Source
+from teamsim.files.display import printable, show_number
+from teamsim.problems.formats.answer_table import format_answer, ids_in, is_answer, read_answer
+from teamsim.problems.formats.tsplib import Document
+from teamsim.problems.geometry.graph import build_graph, decimal_scale, scaled
+from teamsim.problems.geometry.network import LARGEST_TOTAL, Network, total
 from teamsim.problems.pctsp.model import INVALID, NO_ROOT, Model
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
-from teamsim.problems.tsplib import Document
 
 MOST_VERTICES = 20_000
 """The constructions take quadratic time."""

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.engine.compiler import kernel
-from teamsim.engine.problem import Array, Solution
-from teamsim.problems.graph import cost
+from teamsim.core.problem import Array, Solution
+from teamsim.jit.decorators import kernel
+from teamsim.problems.geometry.graph import cost
 from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour
 
 LEAST_HUBS = 3

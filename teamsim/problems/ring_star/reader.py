@@ -7,14 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.engine.errors import InputError
-from teamsim.engine.problem import Array
-from teamsim.engine.text import Source
-from teamsim.problems import places
-from teamsim.problems.network import EXPLICIT, MOST_MATRIX_ROWS, matrix_fields, narrowed, root_vertex
-from teamsim.problems.numbers import Block, finite_number
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+from teamsim.core.source import Source
+from teamsim.files.numbers import Block, finite_number
+from teamsim.problems.formats import places
+from teamsim.problems.formats.tsplib import (
+    NETWORK_KEYS,
+    NETWORK_SECTIONS,
+    Document,
+    looks_like_tsplib,
+    read_network,
+)
+from teamsim.problems.geometry.network import EXPLICIT, MOST_MATRIX_ROWS, matrix_fields, narrowed, root_vertex
 from teamsim.problems.ring_star.instance import RingStar
-from teamsim.problems.tsplib import NETWORK_KEYS, NETWORK_SECTIONS, Document, looks_like_tsplib, read_network
 
 TABLE_OPTIONS = ("matrix", "weight")
 _TABLES = ("nnodes nedges capacity gamma", "nodename posx posy weight", "endpoint1 endpoint2 distance")

@@ -4,18 +4,18 @@ from covers import optimum, random_graph, reach, small_instances, value
 from scipy.optimize import LinearConstraint, milp
 
 import teamsim
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.inputs import read_instance
-from teamsim.engine.toolkit import random_stream
+from teamsim.core.heuristic import Budget
+from teamsim.jit.toolkit import random_stream
+from teamsim.loading.instances import read_instance
 from teamsim.problems.covering.words import symbols_of, words_of
-from teamsim_agents.covering import core as cores
-from teamsim_agents.covering.groups import Workshop
+from teamsim_agents.covering.codes.groups import Workshop
+from teamsim_agents.covering.codes.linear_cosets import linear_code
+from teamsim_agents.covering.kernels import core as cores
 from teamsim_agents.covering.kernels.cover import cost_of, element_count, tabulated
 from teamsim_agents.covering.kernels.greedy import greedy
 from teamsim_agents.covering.kernels.regions import Patchwork, merged
 from teamsim_agents.covering.kernels.selection import BARE, members_in, new_selection
 from teamsim_agents.covering.kernels.weighting import search_below
-from teamsim_agents.covering.linear_cosets import linear_code
 
 
 def table_of(cover):

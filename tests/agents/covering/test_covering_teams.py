@@ -6,8 +6,8 @@ from covers import optimum, random_graph, small_instances, value
 from tours import call
 
 import teamsim
-from teamsim.engine.heuristic import Bound
-from teamsim.engine.inputs import read_instance
+from teamsim.core.heuristic import Bound
+from teamsim.loading.instances import read_instance
 from teamsim_agents import covering
 
 TEAMS = ["default", "tabu", "hmgc", "hmgc-population"]

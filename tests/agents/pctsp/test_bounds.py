@@ -7,15 +7,16 @@ from tours import all_tours, call, edges, feasible_tour, optimum, random_instanc
 
 import teamsim
 import teamsim_agents.pctsp as agents
-from teamsim.engine import codec, plugins
-from teamsim.engine.heuristic import Bound
-from teamsim.engine.inputs import parse_instance
-from teamsim.engine.text import Source
-from teamsim.problems.network import matrix_fields
+from teamsim.core.heuristic import Bound
+from teamsim.core.source import Source
+from teamsim.files import codec
+from teamsim.loading import plugins
+from teamsim.loading.instances import read_instance
+from teamsim.problems.geometry.network import matrix_fields
 from teamsim.problems.pctsp.generators import dissertation
 from teamsim.problems.pctsp.options import assemble
-from teamsim_agents.exact.min_cuts import weak_sets
-from teamsim_agents.pctsp.exact.guide import point_of, write_guide
+from teamsim_agents.common.exact.min_cuts import weak_sets
+from teamsim_agents.pctsp.bounds.guide import point_of, write_guide
 
 pytestmark = pytest.mark.compiled
 
@@ -152,7 +153,7 @@ def test_merging_finds_the_best_tour_over_the_union_of_edges():
 
 @pytest.mark.parametrize("method", plugins.bound_methods("pctsp"))
 def test_each_method_is_a_team_whose_bound_is_below_the_proven_optimum(method):
-    instance = parse_instance(Source("x", dissertation(40, 2, {})), None, {})
+    instance = read_instance(Source("x", dissertation(40, 2, {})), None, {})
     proven = teamsim.solve(instance, work=60, workers=0)
     bounded = teamsim.solve(instance, team=plugins.bound_methods("pctsp")[method], iterations=2000, workers=0)
     assert proven.stop == "optimal"

@@ -3,9 +3,9 @@ import pytest
 from tours import call, edges, feasible_tour, random_instance, value
 
 import teamsim_agents.pctsp as agents
-from teamsim.engine.inputs import parse_instance
-from teamsim.engine.job import as_solution
-from teamsim.engine.text import Source
+from teamsim.core.problem import as_solution
+from teamsim.core.source import Source
+from teamsim.loading.instances import read_instance
 from teamsim.problems.pctsp.generators import euclidean
 from teamsim_agents.pctsp.kernels.insertion import ratio
 
@@ -14,7 +14,7 @@ CONSTRUCTIONS = [each for each in agents.HEURISTICS if each.inputs == 0 and each
 
 def generic_instance(seed):
     """Real numbers leave no ties, so that an algorithm's description fixes its tour."""
-    instance = parse_instance(Source("x", euclidean(14, seed, {"root": "none"})), None, {})
+    instance = read_instance(Source("x", euclidean(14, seed, {"root": "none"})), None, {})
     everyone = np.arange(instance.size)
     return instance, instance.costs(everyone[:, None], everyone)
 

@@ -7,9 +7,9 @@ from scipy.sparse.csgraph import floyd_warshall
 from tours import call, optimum, random_instance, value
 
 import teamsim_agents.pctsp as agents
-from teamsim.engine.heuristic import Budget
-from teamsim_agents.pctsp.goemans_williamson import _grow
-from teamsim_agents.pctsp.mlp import christofides
+from teamsim.core.heuristic import Budget
+from teamsim_agents.pctsp.literature.goemans_williamson import _grow
+from teamsim_agents.pctsp.literature.mlp import christofides
 
 
 def metric_instance(seed, **changes):

@@ -4,9 +4,9 @@ from tours import call, edges, feasible_tour, random_instance, value
 
 import teamsim
 import teamsim_agents.pctsp as agents
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.job import as_solution
-from teamsim.engine.toolkit import random_stream
+from teamsim.core.heuristic import Budget
+from teamsim.core.problem import as_solution
+from teamsim.jit.toolkit import random_stream
 from teamsim.problems.pctsp.model import INVALID
 from teamsim.problems.pctsp.options import assemble
 from teamsim_agents.pctsp.kernels.descent import PRIZE, VALUE, new_descent

@@ -8,12 +8,12 @@ from tours import call
 
 import teamsim
 import teamsim_agents.ring_star as agents
-from teamsim.engine import codec
-from teamsim.engine.heuristic import Budget
-from teamsim.engine.toolkit import random_stream
-from teamsim_agents.ring_star.annealing import _anneal
-from teamsim_agents.ring_star.design import OVERLOAD, VALUE, new_design, solution_of
-from teamsim_agents.ring_star.greedy_stars import _knapsack
+from teamsim.core.heuristic import Budget
+from teamsim.files import codec
+from teamsim.jit.toolkit import random_stream
+from teamsim_agents.ring_star.kernels.design import OVERLOAD, VALUE, new_design, solution_of
+from teamsim_agents.ring_star.literature.greedy_stars import _knapsack
+from teamsim_agents.ring_star.modern.annealing import _anneal
 
 
 def start(instance, seed=0):

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 from covers import reach, small_instances, value
 
-from teamsim.engine.errors import Infeasible, InputError
-from teamsim.engine.inputs import read_instance, read_solution
+from teamsim.core.errors import Infeasible, InputError
+from teamsim.loading.instances import read_instance
+from teamsim.loading.solutions import read_solution
 from teamsim.problems.covering.field import finite_field
 from teamsim.problems.covering.generator import graph
 

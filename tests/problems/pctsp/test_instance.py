@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from tours import all_tours, random_instance, value
 
-from teamsim.engine.errors import Infeasible
-from teamsim.engine.inputs import parse_instance
-from teamsim.engine.job import as_solution
-from teamsim.engine.text import Source
-from teamsim.problems.graph import build_graph, cost
-from teamsim.problems.metrics import METRICS
+from teamsim.core.errors import Infeasible
+from teamsim.core.problem import as_solution
+from teamsim.core.source import Source
+from teamsim.loading.instances import read_instance
+from teamsim.problems.geometry.graph import build_graph, cost
+from teamsim.problems.geometry.metrics import METRICS
 from teamsim.problems.pctsp import generators
 from teamsim.problems.pctsp.options import assemble
 
@@ -25,11 +25,18 @@ def test_both_evaluators_agree_with_the_obvious_one_on_every_tour():
     for seed in range(40):
         instance = random_instance(seed, size=1 + seed % 5)
 
+        required = set(np.flatnonzero(instance.penalties > 2.02 * instance.matrix.max()))
+
         def compiled(tour, instance=instance):
             return instance.to_objective(instance.evaluate(instance.model, tour)[1])
 
         for tour in map(as_solution, all_tours(instance.size)):
-            assert outcome(instance.objective, tour) == outcome(compiled, tour) == value(instance, tour)
+            assert outcome(instance.objective, tour) == value(instance, tour)
+            if value(instance, tour) < np.inf and required - set(tour):
+                completed = instance.evaluate(instance.model, tour)[0]
+                assert compiled(tour) == value(instance, completed) < value(instance, tour)
+            else:
+                assert outcome(compiled, tour) == value(instance, tour)
 
 
 @pytest.mark.parametrize("tour", [[0, 1, 2, 2], [0, 1, 2, 4], [0, 1, 2, -1], [[0, 1], [2, 3]]])
@@ -74,7 +81,7 @@ def test_computed_costs_and_neighbours_equal_the_tabulated_ones(metric):
 
 
 def test_the_dissertations_generator_is_metric_and_within_its_ranges():
-    instance = parse_instance(Source("x", generators.dissertation(25, 3, {"min_prize": "90%"})), None, {})
+    instance = read_instance(Source("x", generators.dissertation(25, 3, {"min_prize": "90%"})), None, {})
     costs = instance.matrix
     assert instance.symmetric
     assert (costs[:, :, None] <= costs[:, None, :] + costs[None, :, :]).all()
@@ -83,7 +90,7 @@ def test_the_dissertations_generator_is_metric_and_within_its_ranges():
 
 
 def test_the_euclidean_generator_follows_the_published_recipe():
-    instance = parse_instance(Source("x", generators.euclidean(1000, 0, {})), None, {})
+    instance = read_instance(Source("x", generators.euclidean(1000, 0, {})), None, {})
     assert (instance.size, instance.root, instance.min_prize, instance.metric) == (1001, 0, 1, "EXACT_2D")
     assert instance.prizes.max() == pytest.approx(4 / 1000, rel=0.02)
     assert instance.penalties.max() == pytest.approx(3 * 12 / 1000, rel=0.02)

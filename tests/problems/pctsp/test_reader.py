@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from teamsim import InputError
-from teamsim.engine.inputs import parse_instance
-from teamsim.engine.text import Source
+from teamsim.core.source import Source
+from teamsim.loading.instances import read_instance
 from teamsim.problems.pctsp.tour_file import format_tour, read_tour
 
 FILE = """NAME : three
@@ -32,7 +32,7 @@ MATRICES = "THE PROBLEM HAVE 31 NODES\n\n0 4 7\nPENALTY\n1000000 9 2\n\n0 3 5\n3
 
 
 def read(text, **options):
-    return parse_instance(Source("file", text), None, options)
+    return read_instance(Source("file", text), None, options)
 
 
 def essence(instance):
@@ -125,7 +125,7 @@ def test_weight_types(metric, point, distance):
         ("2 3 0", "2 inf 0", "coordinates of vertex 2"),
         ("3 7", "8 7", "names the vertex 8"),
         ("3 7", "3 -7", "prize of vertex 3 is negative"),
-        ("2 9", "2 1e19", "penalty of vertex 2 is above the limit"),
+        ("3 7", "3 1e19", "prize of vertex 3 is above the limit"),
         ("PRIZE_LIMIT : 5", "PRIZE_LIMIT : 12", "12, cannot be reached: all prizes sum to 11"),
         ("1\n-1", "1\n2\n-1", "one root"),
         ("1\n-1", "9\n-1", "the root 9 is not a vertex"),
@@ -194,7 +194,7 @@ PRIZE_SECTION:
     ],
 )
 def test_decimal_commas_separators_and_a_title_change_nothing(text):
-    instance = parse_instance(Source("file", text), None, {})
+    instance = read_instance(Source("file", text), None, {})
     assert instance.points.tolist() == [[0.5, 1000], [3.25, 4]]
     assert (instance.prizes.tolist(), instance.min_prize) == ([1.5, 2000], 1.5)
 
@@ -209,4 +209,4 @@ def test_decimal_commas_separators_and_a_title_change_nothing(text):
 )
 def test_a_mark_that_may_separate_thousands_is_refused(text):
     with pytest.raises(InputError, match=r"line 9: .*thousands"):
-        parse_instance(Source("file", text), None, {})
+        read_instance(Source("file", text), None, {})

@@ -7,7 +7,7 @@ import pytest
 import tours
 
 import teamsim
-from teamsim.engine.job import as_solution
+from teamsim.core.problem import as_solution
 
 PLACES = """name,lat,lon,penalty
 Depot,47.01295,8.00905,0

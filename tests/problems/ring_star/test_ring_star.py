@@ -3,10 +3,10 @@ import pytest
 from rings import random_instance, value
 
 from teamsim import InputError
-from teamsim.engine.errors import Infeasible
-from teamsim.engine.inputs import parse_instance
-from teamsim.engine.job import as_solution
-from teamsim.engine.text import Source
+from teamsim.core.errors import Infeasible
+from teamsim.core.problem import as_solution
+from teamsim.core.source import Source
+from teamsim.loading.instances import read_instance
 from teamsim.problems.ring_star.generator import ring_star
 
 FILE = """# a comment
@@ -29,7 +29,7 @@ SQUARE = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 3
 
 
 def read(text, problem=None, **options):
-    return parse_instance(Source("file", text), problem, options)
+    return read_instance(Source("file", text), problem, options)
 
 
 def objective(instance, ring, assignment):

@@ -1,0 +1,1 @@
+"""Methods that serve any problem."""

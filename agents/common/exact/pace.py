@@ -1,0 +1,20 @@
+"""How much of its share a prover deserves. Credit cannot tell, because a proof pays only when it is done."""
+
+from teamsim.kit import STEPS_PER_SECOND
+
+_TRIAL_SECONDS = 1.0
+_TIGHT_GAP = 0.01
+_FULL_PACE_SECONDS = 30
+_SLOWEST = 0.02
+
+
+def earned_pace(bound: int, best: int, steps: int, patient: bool) -> float:
+    """All of it during a trial and while the gap is tight, less as the gap is wider and time goes by, and
+    none once the gap is closed."""
+    seconds = steps / STEPS_PER_SECOND
+    if bound >= best:
+        return 0
+    if patient or seconds < _TRIAL_SECONDS:
+        return 1
+    tightness = min(1.0, _TIGHT_GAP / (1 - bound / best or 1e-18))
+    return max(_SLOWEST, tightness**2 * min(1.0, _FULL_PACE_SECONDS / seconds))

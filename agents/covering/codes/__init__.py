@@ -1,0 +1,1 @@
+"""Agents that use the structure of a code: symmetry, linearity and constructions."""

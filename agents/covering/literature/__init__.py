@@ -1,0 +1,1 @@
+"""Tabu search, alone and inside HMGC."""

@@ -1,0 +1,1 @@
+"""Lower bounds and proofs. Each TOML file here is a method of `teamsim bound`."""

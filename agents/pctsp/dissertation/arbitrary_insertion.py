@@ -1,0 +1,25 @@
+"""Inserção Arbitrária (dissertation, section 5.1.2), after Rosenkrantz, Stearns and Lewis."""
+
+import numpy as np
+
+from teamsim.kit import Array, Budget, Solution, heuristic, kernel, random_stream
+from teamsim.problems.pctsp.model import Model
+
+from ..kernels.cycle import Cycle, empty_cycle, tour_of
+from ..kernels.insertion import insert_at_random, open_at_random
+
+
+@heuristic(inputs=0)
+def arbitrary_insertion(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """Random vertices at their cheapest places, until the minimum prize is collected."""
+    cycle = empty_cycle(model)
+    _build(model, cycle, random_stream(rng), budget)
+    return tour_of(cycle)
+
+
+@kernel
+def _build(model: Model, cycle: Cycle, stream: Array, budget: Budget) -> None:
+    open_at_random(model, cycle, stream, budget)
+    insert_at_random(model, cycle, stream, budget)

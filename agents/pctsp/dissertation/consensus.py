@@ -1,0 +1,62 @@
+"""Dec-1, Dec-2 and Dec-3 (dissertation, section 5.1.5): what two tours agree or differ on."""
+
+import numpy as np
+
+from teamsim.kit import Budget, Solution, heuristic, kernel, spend
+from teamsim.problems.pctsp.model import Model
+
+from ..kernels.cycle import new_cycle, visits
+
+
+@heuristic(inputs=2, gives="vertices")
+def common_vertices(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """The vertices that two tours share (Dec-1)."""
+    return _vertices_of(model, inputs[0], inputs[1], True, budget)
+
+
+@heuristic(inputs=2, gives="vertices")
+def differing_vertices(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """The vertices of one tour, chosen at random, that the other lacks (Dec-2)."""
+    first = int(rng.random() < 0.5)
+    return _vertices_of(model, inputs[first], inputs[1 - first], False, budget)
+
+
+@heuristic(inputs=2, gives="edges")
+def common_edges(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """The edges that two tours share (Dec-3)."""
+    return _shared_edges(model, inputs[0], inputs[1], budget)
+
+
+@kernel
+def _vertices_of(model: Model, tour: Solution, other: Solution, shared: bool, budget: Budget) -> Solution:
+    cycle = new_cycle(model, other)
+    vertices = np.empty(len(tour), np.int32)
+    count = 0
+    for vertex in tour:
+        if visits(cycle, vertex) == shared:
+            vertices[count] = vertex
+            count += 1
+    spend(budget, 5000 + 10 * model.graph.size)
+    return vertices[:count]
+
+
+@kernel
+def _shared_edges(model: Model, tour: Solution, other: Solution, budget: Budget) -> Solution:
+    cycle = new_cycle(model, other)
+    edges = np.empty((len(tour), 2), np.int32)
+    count = 0
+    for index in range(len(tour)):
+        tail, head = tour[index - 1], tour[index]
+        if tail == head or not visits(cycle, tail):
+            continue
+        if cycle.after[tail] == head or (model.graph.symmetric and cycle.before[tail] == head):
+            edges[count, 0], edges[count, 1] = tail, head
+            count += 1
+    spend(budget, 5000 + 10 * model.graph.size)
+    return edges[:count]

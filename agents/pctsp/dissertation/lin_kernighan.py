@@ -1,0 +1,40 @@
+"""Lin-Kernighan (dissertation, section 5.1.4). The search itself is in `kernels.chains`."""
+
+import numpy as np
+
+from teamsim.kit import Array, Budget, Graph, Solution, heuristic, kernel, random_stream, shuffle, spend
+from teamsim.problems.pctsp.model import Model
+
+from ..kernels.chains import new_chains, shorten, wake
+from ..kernels.route import new_route, tour_in
+
+
+@heuristic(repeats=False)
+def lin_kernighan(
+    model: Model,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    breadth: int = 8,
+    depth: int = 25,
+) -> Solution | None:
+    """Variable-depth edge exchanges among the tour's own vertices, until no chain of them gains."""
+    tour, gain = _optimise(model.graph, inputs[0], max(1, breadth), max(1, depth), random_stream(rng), budget)
+    return tour if gain else None
+
+
+@kernel
+def _optimise(
+    graph: Graph, tour: Solution, breadth: int, depth: int, stream: Array, budget: Budget
+) -> tuple[Solution, int]:
+    route, chains = new_route(graph.size, tour), new_chains(graph.size, breadth, depth, True)
+    starts = tour.copy()
+    shuffle(stream, starts)
+    spend(budget, 10_000 + 20 * graph.size)
+    gain, pass_gain = 0, 1
+    while pass_gain:
+        for vertex in starts:
+            wake(chains, vertex)
+        pass_gain = shorten(graph, route, chains, budget)
+        gain += pass_gain
+    return tour_in(route), gain

@@ -1,0 +1,79 @@
+"""Or-opt (Or, 1976; dissertation, section 5.1.4)."""
+
+import numpy as np
+
+from teamsim.kit import (
+    Array,
+    Budget,
+    Solution,
+    below,
+    cost,
+    exhausted,
+    heuristic,
+    inner,
+    kernel,
+    random_stream,
+    spend,
+)
+from teamsim.problems.pctsp.model import Model
+
+from ..kernels.cycle import NOWHERE, Cycle, insert, new_cycle, remove, size, tour_of
+
+
+@heuristic(repeats=False)
+def or_opt(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, longest: int = 3
+) -> Solution | None:
+    """Move strings of three vertices to better places until none gains, then of two, then of one."""
+    cycle = new_cycle(model, inputs[0])
+    return tour_of(cycle) if _relocate(model, cycle, inputs[0], longest, random_stream(rng), budget) else None
+
+
+@kernel
+def _relocate(
+    model: Model, cycle: Cycle, tour: Solution, longest: int, stream: Array, budget: Budget
+) -> bool:
+    offset = below(stream, len(tour))
+    spend(budget, 10_000 + 10 * model.graph.size)
+    improved = False
+    for count in range(min(longest, len(tour) - 2), 0, -1):
+        pass_improved = True
+        while pass_improved:
+            pass_improved = False
+            for index in range(len(tour)):
+                if not exhausted(budget) and _move_string(model, cycle, tour[index - offset], count, budget):
+                    improved = pass_improved = True
+    return improved
+
+
+@inner
+def _move_string(model: Model, cycle: Cycle, first: int, count: int, budget: Budget) -> bool:
+    """Move the string that starts at `first` to its best place, reversed if that is cheaper."""
+    graph = model.graph
+    last = first
+    for _ in range(count - 1):
+        last = cycle.after[last]
+    ahead, behind = cycle.after[last], cycle.before[first]
+    least = cost(graph, behind, first) + cost(graph, last, ahead) - cost(graph, behind, ahead)
+    best_place, backwards = NOWHERE, False
+    tail = ahead
+    while tail != behind:
+        head = cycle.after[tail]
+        extra = cost(graph, tail, first) + cost(graph, last, head) - cost(graph, tail, head)
+        if extra < least:
+            least, best_place, backwards = extra, tail, False
+        if graph.symmetric:
+            extra = cost(graph, last, tail) + cost(graph, first, head) - cost(graph, tail, head)
+            if extra < least:
+                least, best_place, backwards = extra, tail, True
+        tail = head
+    spend(budget, 8 * size(cycle) + 20)
+    if best_place == NOWHERE:
+        return False
+    for _ in range(count):
+        vertex = cycle.after[behind]
+        remove(model, cycle, vertex)
+        insert(model, cycle, vertex, best_place)
+        if not backwards:
+            best_place = vertex
+    return True

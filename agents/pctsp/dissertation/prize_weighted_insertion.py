@@ -1,0 +1,24 @@
+"""Insere-Vértice Ponderado pelos Prêmios (dissertation, section 3.3.1).
+
+For the first vertex the text ranks by p / w. The general rule with no insertion cost gives -p / w, which
+prefers a high penalty as every later step does, and that is used here.
+"""
+
+import numpy as np
+
+from teamsim.kit import Budget, Solution, as_solution, heuristic
+from teamsim.problems.pctsp.model import NO_ROOT, Model
+
+from ..kernels.cycle import new_cycle, tour_of
+from ..kernels.insertion import BY_NET_COST_PER_PRIZE, insert_greedily, outsiders
+
+
+@heuristic(inputs=0, repeats=False)
+def prize_weighted_insertion(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """Always the vertex with the least (insertion cost - penalty) per unit of prize."""
+    cycle = new_cycle(model, as_solution([] if model.root == NO_ROOT else [model.root]))
+    insert_greedily(model, cycle, outsiders(cycle), BY_NET_COST_PER_PRIZE, False, budget)
+    budget.spend(1000)
+    return tour_of(cycle)

@@ -1,0 +1,18 @@
+"""Solução Aleatória (dissertation, section 5.1.2)."""
+
+import numpy as np
+
+from teamsim.kit import Budget, Solution, heuristic
+from teamsim.problems.pctsp.model import NO_ROOT, Model
+
+
+@heuristic(inputs=0)
+def random_tour(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """Random vertices in random order, until the minimum prize is collected."""
+    order = rng.permutation(model.graph.size)
+    if model.root != NO_ROOT:
+        order = np.append(model.root, order[order != model.root])
+    budget.spend(10_000 + 20 * len(order))
+    return order[: 1 + np.searchsorted(np.cumsum(model.prizes[order]), model.min_prize)].astype(np.int32)

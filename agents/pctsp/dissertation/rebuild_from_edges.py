@@ -1,0 +1,27 @@
+"""Insere-Aresta as a reconstruction (dissertation, section 5.1.6).
+
+The text sorts the joining edges by increasing (p_i + p_j) / c_ij. Section 3.3.1 has decreasing, which
+is what is meant.
+"""
+
+import numpy as np
+
+from teamsim.kit import Budget, Solution, as_solution, heuristic
+from teamsim.problems.pctsp.model import Model
+
+from ..kernels.cycle import new_cycle, tour_of
+from ..kernels.insertion import BY_NET_COST, insert_greedily, outsiders
+from ..kernels.paths import close_paths, join_edges, new_paths
+
+
+@heuristic(takes="edges", repeats=False)
+def rebuild_from_edges(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """Join a set of paths into a tour, then add the best vertices until the prize is collected."""
+    paths = new_paths(model)
+    join_edges(model, paths, inputs[0], budget)
+    cycle = new_cycle(model, as_solution(close_paths(model, paths, budget)))
+    insert_greedily(model, cycle, outsiders(cycle), BY_NET_COST, False, budget)
+    budget.spend(30_000 + 30 * model.graph.size)
+    return tour_of(cycle)

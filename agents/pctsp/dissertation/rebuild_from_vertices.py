@@ -1,0 +1,24 @@
+"""Insere-Vértice Dinâmico as a reconstruction (dissertation, section 5.1.6)."""
+
+import numpy as np
+
+from teamsim.kit import Budget, Solution, as_solution, heuristic
+from teamsim.problems.pctsp.model import NO_ROOT, Model
+
+from ..kernels.cycle import new_cycle, tour_of
+from ..kernels.insertion import BY_PENALTY_RATIO, insert_greedily, outsiders
+
+
+@heuristic(takes="vertices")
+def rebuild_from_vertices(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution:
+    """Dynamic insertion of a set of vertices, then of others until the prize is collected."""
+    vertices = rng.permutation(inputs[0][inputs[0] != model.root])
+    if model.root != NO_ROOT:
+        vertices = np.insert(vertices, 0, model.root)
+    cycle = new_cycle(model, as_solution(vertices[:2]))
+    insert_greedily(model, cycle, vertices[2:], BY_PENALTY_RATIO, True, budget)
+    insert_greedily(model, cycle, outsiders(cycle), BY_PENALTY_RATIO, False, budget)
+    budget.spend(30_000)
+    return tour_of(cycle)

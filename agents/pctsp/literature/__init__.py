@@ -1,0 +1,1 @@
+"""Published algorithms that the dissertation compares with, and HMGC."""

@@ -1,0 +1,22 @@
+"""Chained Lin-Kernighan with kicks that also add and drop vertices. The parts are in `kernels`."""
+
+import numpy as np
+
+from teamsim.kit import Budget, Solution, heuristic, random_stream
+from teamsim.problems.pctsp.model import Model
+
+from ..kernels.descent import VALUE, new_descent
+from ..kernels.kicks import kick_repeatedly
+
+
+@heuristic()
+def kick_search(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, depth: int = 4
+) -> Solution | None:
+    """Kick the tour, mend it by edge exchanges, adds, drops and swaps, and keep what gains."""
+    if not len(inputs[0]):
+        return None
+    descent = new_descent(model, inputs[0], depth)
+    value = descent.totals[VALUE]
+    best, new_value = kick_repeatedly(model, descent, random_stream(rng), budget)
+    return best if new_value < value else None

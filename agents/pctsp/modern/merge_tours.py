@@ -1,0 +1,26 @@
+"""Tour merging (Cook and Seymour, 2003), by branch and cut."""
+
+import numpy as np
+
+from teamsim.kit import Budget, Solution, heuristic
+from teamsim.problems.pctsp.model import Model, evaluate_tour
+
+from ...common.exact.tree import Tree
+from ..bounds.branch_and_cut import has_room_for_a_matrix
+from ..bounds.tour_program import Draft, TourProgram, tour_edges
+from ..kernels.dense import cost_table
+
+
+@heuristic(inputs=4, repeats=False, refuses=has_room_for_a_matrix)
+def merge_tours(
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+) -> Solution | None:
+    """The best tour that uses only the edges of four tours, as far as the budget allows."""
+    budget.spend(100_000)
+    if max(map(len, inputs)) < 3:
+        return None
+    edges = np.unique(np.concatenate([tour_edges(model, tour) for tour in inputs]))
+    program = TourProgram(model, cost_table(model), Draft(edges), budget)
+    cutoff = min(int(evaluate_tour(model, tour)[1]) for tour in inputs)
+    Tree.of(len(program.lower), 0).explore(program, program.lower, program.upper, cutoff, budget)
+    return program.found

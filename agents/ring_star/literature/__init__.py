@@ -1,0 +1,1 @@
+"""The heuristics of Brandt's report on ring-star design."""

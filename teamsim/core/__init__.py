@@ -1,0 +1,10 @@
+"""The A-Team itself. It imports nothing else of teamsim, and knows no file format, process or compiler.
+
+Read it in this order:
+
+- What a run is given: `problem`, `heuristic`, `team`, `stop`.
+- What agents share: `memory` with its `policies`, `credit`, and the `blackboard` that holds them.
+- What happens: an `agent` has each `job` run by the pool, and commits it when the `clock` says; the `search`
+  drives the clock.
+- What comes out: the `state`, which a checkpoint keeps, and the `snapshot`, which observers get.
+"""

@@ -1,0 +1,170 @@
+"""An agent: the asyncio task that takes input from a memory, has a job run, and commits the output."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from contextlib import AbstractAsyncContextManager, nullcontext
+from random import Random
+from typing import NamedTuple
+
+from teamsim.core.blackboard import Blackboard
+from teamsim.core.clock import Clock
+from teamsim.core.heuristic import STEPS_PER_SECOND
+from teamsim.core.job import Job, JobPool, Report, Ticket, pack
+from teamsim.core.memory import Entry
+from teamsim.core.state import Flight, LostJob
+
+_HEAD_START = 2
+"""A job is started this many times its expected running time before it is due."""
+
+
+class Environment(NamedTuple):
+    """What all the agents of a run have in common."""
+
+    board: Blackboard
+    clock: Clock
+    pool: JobPool
+    seed: int
+    known_losses: Sequence[LostJob]
+    """For a replay: the jobs that were lost in the recorded run, and are to be lost again."""
+
+
+class Agent:
+    """One copy of a team's member."""
+
+    def __init__(self, environment: Environment, name: str, copy: int, order: int) -> None:
+        self.board, self.clock, self.pool, self._run_seed, self._known_losses = environment
+        board = self.board
+        self.name = name
+        self.copy = copy
+        self.order = order
+        self.spec = board.members[name]
+        self.heuristic = board.team.heuristics[name]
+        self.is_initialiser = name in board.team.spec.initialisers
+        self.state = board.state.copies[name][copy]
+        self.tally = board.state.tallies[name]
+        self.source = None if self.spec.reads is None else board.memories[self.spec.reads]
+        self.target = board.memories[self.spec.writes]
+        self.reader = None if self.heuristic.repeats else name
+        self.budget = round(self.spec.job_seconds(board.instance.size) * STEPS_PER_SECOND)
+
+    async def work(self) -> None:
+        """The agent's whole life. After a resume it may start with a job in flight."""
+        while True:
+            if self.state.flight is None:
+                await self.clock.until(self.order, self._can_start)
+                async with self._source_lock():
+                    self.state.flight = self._new_flight()
+            flight = self.state.flight
+            ticket = self._submit(flight)
+            await self.clock.commit_at(self.order, flight.due, ticket)
+            report = self._report_of(ticket)
+            async with self.target.lock:
+                self.board.commit(self.name, self.copy, flight.calls, report, Random(self._seed("commit")))
+            async with self._source_lock():
+                self._give_back(flight.calls[report.calls :])
+            self._remember(report, flight)
+
+    @property
+    def is_retired(self) -> bool:
+        """Whether it has asked to stop, or has made all the calls that it may."""
+        if not self.state.pace:
+            return True
+        limit = self._call_limit()
+        return limit is not None and self.tally.calls_claimed >= limit and self.state.held is None
+
+    def _call_limit(self) -> int | None:
+        """How many calls all its copies together may make, if there is a limit."""
+        if self.name in self.board.standing_down:
+            return 0
+        if self.source is None and not self.heuristic.repeats:
+            return 1
+        if self.spec.count is None and self.is_initialiser:
+            return self.target.epoch.places_offered
+        return self.spec.count
+
+    def _can_start(self) -> bool:
+        if self.tally.benched or self.is_retired or self.target.room == 0:
+            return False
+        if self.source is None or self.state.held is not None:
+            return True
+        return self.source.can_give(self.heuristic.inputs, self.reader)
+
+    def _source_lock(self) -> AbstractAsyncContextManager[None]:
+        return nullcontext() if self.source is None else self.source.lock
+
+    def _seed(self, purpose: str) -> int:
+        """No other agent's presence or work changes this."""
+        label = f"{self._run_seed} {self.name} {self.copy} {self.state.jobs} {purpose}"
+        return int.from_bytes(hashlib.blake2b(label.encode(), digest_size=8).digest())
+
+    def _new_flight(self) -> Flight:
+        calls = self._take_inputs() if self.state.held is None else [self.state.held]
+        return Flight(self.clock.now + self._duration(), calls)
+
+    def _duration(self) -> int:
+        """An initialiser's first job is due at once, so that a first solution waits for no other job."""
+        if self.is_initialiser and self.copy == 0 and self.state.jobs == 0:
+            return 0
+        share = self.spec.share * self.state.pace
+        return max(1, round(self.budget * self.spec.copies / share))
+
+    def _batch_size(self) -> int:
+        """As many calls as would spend the budget, going by the earlier ones."""
+        steps_per_call = self.state.steps_per_call or self.budget
+        sizes = [self.spec.batch, math.ceil(self.budget / steps_per_call)]
+        if self.target.room is not None:
+            sizes.append(self.target.room)
+        if (limit := self._call_limit()) is not None:
+            sizes.append(limit - self.tally.calls_claimed)
+        return min(sizes)
+
+    def _take_inputs(self) -> list[list[Entry]]:
+        count = self._batch_size()
+        if self.source is None:
+            calls: list[list[Entry]] = [[] for _ in range(count)]
+        else:
+            random = Random(self._seed("select"))
+            calls = self.source.take(count, self.heuristic.inputs, self.reader, self.spec.selection, random)
+        self.tally.calls_claimed += len(calls)
+        return calls
+
+    def _submit(self, flight: Flight) -> Ticket:
+        for lost in self._known_losses:
+            if (lost.agent, lost.copy, lost.job) == (self.name, self.copy, self.state.jobs):
+                return Ticket(done=True, lost=lost.reason)
+        calls = [[pack(entry.solution) for entry in inputs] for inputs in flight.calls]
+        job = Job(self.name, self._seed("job"), self.budget, calls, self.state.carried)
+        return self.pool.submit(job, start_by=flight.due - _HEAD_START * self._expected_running_time())
+
+    def _expected_running_time(self) -> float:
+        """About how much simulated time the other workers get through while one does this job. Starting a
+        long job that much earlier keeps it from holding up the others. It cannot change a result."""
+        busy_shares = 0.0
+        for name, copies in self.board.state.copies.items():
+            spec = self.board.members[name]
+            busy_shares += sum(spec.share * copy.pace / spec.copies for copy in copies if copy.flight)
+        return self.budget * max(0, self.pool.size - 1) / busy_shares
+
+    def _report_of(self, ticket: Ticket) -> Report:
+        if ticket.lost is None:
+            return ticket.result
+        self.board.state.lost_jobs.append(LostJob(self.name, self.copy, self.state.jobs, ticket.lost))
+        return Report(failure=ticket.lost)
+
+    def _give_back(self, unused: list[list[Entry]]) -> None:
+        self.tally.calls_claimed -= len(unused)
+        if self.source is not None:
+            for inputs in reversed(unused):
+                self.source.give_back(inputs, self.reader)
+
+    def _remember(self, report: Report, flight: Flight) -> None:
+        state = self.state
+        if report.calls:
+            latest = max(1, report.steps // report.calls)
+            earlier = state.steps_per_call or latest
+            state.steps_per_call = (latest + earlier) // 2
+        state.carried, state.pace = report.state, report.pace
+        state.held = flight.calls[report.calls - 1] if report.continues else None
+        state.flight = None
+        state.jobs += 1

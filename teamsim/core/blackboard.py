@@ -1,0 +1,182 @@
+"""All that the agents share: the memories and the accounts. A commit is the only way to add to them."""
+
+import hashlib
+from collections.abc import Callable
+from random import Random
+
+from teamsim.core.credit import Improvement
+from teamsim.core.errors import Infeasible
+from teamsim.core.heuristic import COMPLETE, STEPS_PER_SECOND
+from teamsim.core.job import Output, Report, invalid_reason, unpack
+from teamsim.core.memory import Entry, Memory, RankedMemory, build_memory
+from teamsim.core.problem import Instance, plain_number
+from teamsim.core.state import Checkpoint, RunState
+from teamsim.core.team import WARM_START, Team
+
+OPTIMALITY_TOLERANCE = 2e-9
+"""How near a bound must come to a decimal objective, in proportion. An integer one it must reach."""
+_DIGEST_BYTES = 16
+
+
+class Blackboard:
+    def __init__(self, instance: Instance, team: Team, state: RunState, seconds: Callable[[], float]) -> None:
+        """`seconds` reads the real clock, for the history alone."""
+        self.instance = instance
+        self.team = team
+        self.state = state
+        self.members = team.spec.members
+        self.standing_down = {name for name in self.members if team.stands_down(name, instance)}
+        self.memories: dict[str, Memory] = {
+            name: build_memory(name, spec, instance.size) for name, spec in team.spec.memories.items()
+        }
+        self.latest_fault: str | None = None
+        """Why the check against the input last refused a solution that the evaluator had passed."""
+        self._seconds = seconds
+
+    @property
+    def work(self) -> float:
+        return self.state.steps / STEPS_PER_SECOND
+
+    @property
+    def objective(self) -> float | None:
+        history = self.state.ledger.history
+        return history[-1].objective if history else None
+
+    @property
+    def is_optimal(self) -> bool:
+        objective, bound = self.objective, self.state.lower_bound
+        if bound is None:
+            bound = self.instance.trivial_bound
+        if objective is None or bound is None:
+            return False
+        if isinstance(objective, int):
+            return bound >= objective
+        return bound >= objective - OPTIMALITY_TOLERANCE * abs(objective)
+
+    @property
+    def lower_bound(self) -> float | None:
+        return self.objective if self.is_optimal else self.state.lower_bound
+
+    def restore_memories(self, checkpoint: Checkpoint) -> None:
+        """For a blackboard that was given this checkpoint's state."""
+        stored: dict[int, Entry] = {}
+        for name, entries in checkpoint.memories.items():
+            epoch = checkpoint.epochs[name]
+            self.memories[name].restore(entries, epoch)
+            stored |= {entry.number: entry for entry in entries}
+            if epoch.champion is not None:
+                stored[epoch.champion.number] = epoch.champion
+        # An entry in flight is the same object as in its memory, or giving it back would have no effect.
+        flights = [copy.flight for copies in self.state.copies.values() for copy in copies if copy.flight]
+        for flight in flights:
+            flight.calls = [[stored.get(entry.number, entry) for entry in call] for call in flight.calls]
+
+    def warm_start(self, output: Output) -> None:
+        """Put a user's solution into every ranked memory."""
+        tally = self.state.tallies[WARM_START]
+        for name in self.team.spec.ranked_memories:
+            entry = self._new_entry(WARM_START, output, [])
+            self._consider_as_best(entry)
+            tally.offered += 1
+            tally.accepted += self.memories[name].offer(entry, Random(0))
+        self.state.digest = output.key[:_DIGEST_BYTES]
+
+    def commit(self, agent: str, copy: int, calls: list[list[Entry]], report: Report, random: Random) -> None:
+        """One iteration. The agent holds the lock of the memory that it writes."""
+        self._charge(agent, report)
+        digest = hashlib.blake2b(self.state.digest, digest_size=_DIGEST_BYTES)
+        digest.update(f"{agent} {copy} {report.steps} {report.failure is None}".encode())
+        for output in report.outputs:
+            is_accepted = self._offer(agent, output, calls[output.call], random)
+            digest.update(output.key + bytes([is_accepted]))
+        if report.bound is not None:
+            self._raise_bound(agent, report.bound)
+            digest.update(repr(self.state.lower_bound).encode())
+        self.state.digest = digest.digest()
+
+        target = self.memories[self.members[agent].writes]
+        if isinstance(target, RankedMemory) and any(self._refills(name, target) for name in self.members):
+            target.restart_if_stale(self.state.entries_made + 1, self.instance.size)
+
+    def _charge(self, agent: str, report: Report) -> None:
+        self.state.iterations += 1
+        self.state.steps += report.steps
+        tally = self.state.tallies[agent]
+        tally.jobs += 1
+        tally.calls += report.calls
+        tally.steps += report.steps
+        tally.cpu_seconds += report.cpu_seconds
+        if report.failure is not None and tally.benched is None:
+            tally.benched, tally.traceback = self._exact_failure(report), report.traceback
+
+    def _exact_failure(self, report: Report) -> str | None:
+        """A worker knows only that a solution is invalid. The check against the input knows why."""
+        if report.invalid is not None:
+            try:
+                self.instance.objective(unpack(report.invalid))
+            except Infeasible as error:
+                return invalid_reason(error)
+        return report.failure
+
+    def _offer(self, agent: str, output: Output, parents: list[Entry], random: Random) -> bool:
+        heuristic = self.team.heuristics[agent]
+        entry = self._new_entry(agent, output, parents)
+        if output.finished and not heuristic.repeats:
+            entry.seen_by.add(agent)
+        if heuristic.gives == COMPLETE:
+            self._consider_as_best(entry)
+        is_accepted = self.memories[self.members[agent].writes].offer(entry, random)
+        tally = self.state.tallies[agent]
+        tally.offered += 1
+        tally.accepted += is_accepted
+        return is_accepted
+
+    def _new_entry(self, author: str, output: Output, parents: list[Entry]) -> Entry:
+        self.state.entries_made += 1
+        number = self.state.entries_made
+        return Entry(
+            number=number,
+            solution=unpack(output.solution),
+            value=output.value,
+            key=output.key,
+            author=author,
+            parents=[parent.number for parent in parents],
+            line=parents[0].line if parents else number,
+            trail=self.state.ledger.trail(author, [parent.trail for parent in parents]),
+        )
+
+    def _consider_as_best(self, entry: Entry) -> None:
+        """Only the problem's check against the input data can make an entry the best."""
+        state = self.state
+        if state.best is not None and entry.value >= state.best.value:
+            return
+        try:
+            objective = plain_number(self.instance.objective(entry.solution))
+        except Infeasible as error:
+            self.latest_fault = str(error)
+            return
+        if self.objective is not None and objective >= self.objective:
+            return
+        state.best = entry
+        if state.lower_bound is not None and objective < state.lower_bound:
+            state.lower_bound = None
+        state.tallies[entry.author].new_bests += 1
+        improvement = Improvement(state.iterations, self.work, self._seconds(), objective, entry.author)
+        state.ledger.record(improvement, entry.trail)
+
+    def _raise_bound(self, agent: str, value: float) -> None:
+        """A proof cannot be checked here, but one that a known solution refutes is caught."""
+        state, bound = self.state, self.instance.to_lower_bound(value)
+        if state.best is not None and value > state.best.value:
+            state.tallies[agent].benched = "it claimed a bound above a known solution"
+        elif state.lower_bound is None or bound > state.lower_bound:
+            state.lower_bound = bound
+
+    def _refills(self, agent: str, memory: Memory) -> bool:
+        """Whether it would make new solutions for this memory if that were emptied."""
+        spec = self.members[agent]
+        if spec.reads is not None or spec.writes != memory.name or spec.count is not None:
+            return False
+        if agent in self.standing_down or self.state.tallies[agent].benched:
+            return False
+        return self.team.heuristics[agent].repeats and any(copy.pace > 0 for copy in self.state.copies[agent])

@@ -1,0 +1,220 @@
+"""The shared memories: ranked ones for complete solutions, queues for partial ones."""
+
+import asyncio
+from abc import ABC, abstractmethod
+from bisect import insort
+from random import Random
+
+from msgspec import Struct, field, structs
+
+from teamsim.core.policies import ACCEPTANCE, DESTRUCTION, SELECTION, Choice
+from teamsim.core.problem import Array, Solution
+from teamsim.core.team import MemorySpec, most_entries
+
+GROWTH_AT_RESTART = 1.25
+
+
+class Entry(Struct, eq=False, gc=False, array_like=True):
+    """A solution in a memory. Checkpoints store these fields by position, so new ones go last."""
+
+    number: int
+    solution: Solution
+    value: float | int
+    key: bytes
+    """A hash of the solution."""
+    author: str
+    parents: list[int]
+    line: int
+    """The number of the ancestor, through first parents, that had no parent."""
+    trail: Array
+    """Each agent's unpaid part in this entry's ancestry; see `credit`."""
+    seen_by: set[str] = field(default_factory=set)
+
+
+class Epoch(Struct):
+    """A memory's life since its last restart."""
+
+    capacity: int
+    places_offered: int
+    """The capacities of this and all earlier epochs, which is how many calls an initialiser makes."""
+    oldest_line: int = 0
+    """Older lines of descent are from before the restart, and are not let in again."""
+    champion: Entry | None = None
+    """The best of the earlier epochs, while it is kept outside the memory."""
+    median: float | int | None = None
+    stale_jobs: int = 0
+
+
+class Memory(ABC):
+    """Agents hold `lock` while they use a memory. `reader` names an agent that wants only what is new
+    to it, and is None for one that takes anything."""
+
+    def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
+        self.name = name
+        self.spec = spec
+        self.epoch = Epoch(capacity, capacity)
+        self.entries: list[Entry] = []
+        self.lock = asyncio.Lock()
+
+    @property
+    def capacity(self) -> int:
+        return self.epoch.capacity
+
+    @abstractmethod
+    def can_give(self, count: int, reader: str | None) -> bool: ...
+
+    @abstractmethod
+    def take(
+        self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
+    ) -> list[list[Entry]]:
+        """The inputs of up to `calls` calls, `count` different entries for each."""
+
+    @abstractmethod
+    def give_back(self, inputs: list[Entry], reader: str | None) -> None:
+        """Undo the taking of one call's inputs, which the job had no budget left for."""
+
+    @abstractmethod
+    def offer(self, entry: Entry, random: Random) -> bool:
+        """Whether the entry was accepted."""
+
+    @property
+    def room(self) -> int | None:
+        """How many more entries writers may produce, or None if there is no limit."""
+        return None
+
+    def restore(self, entries: list[Entry], epoch: Epoch) -> None:
+        self.entries, self.epoch = entries, epoch
+
+
+class RankedMemory(Memory):
+    """Distinct complete solutions, best first. The policies apply once it is full.
+
+    With `keeps_lines` it holds one entry of each line of descent, so a good solution's offspring
+    cannot crowd out the others: they compete only with their own relative.
+    """
+
+    def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
+        super().__init__(name, spec, capacity)
+        self._keys: set[bytes] = set()
+        self._up_to_date: set[str] = set()
+        """Readers known to have seen every entry, which saves looking again."""
+
+    def can_give(self, count: int, reader: str | None) -> bool:
+        if len(self.entries) < count or reader in self._up_to_date:
+            return False
+        if reader is None or any(reader not in entry.seen_by for entry in self.entries):
+            return True
+        self._up_to_date.add(reader)
+        return False
+
+    def take(
+        self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
+    ) -> list[list[Entry]]:
+        select = SELECTION[selection or self.spec.selection]
+        if reader is None:
+            firsts = [self.entries[select(len(self.entries), random)] for _ in range(calls)]
+        else:
+            unseen = [entry for entry in self.entries if reader not in entry.seen_by]
+            firsts = [unseen.pop(select(len(unseen), random)) for _ in range(min(calls, len(unseen)))]
+            for entry in firsts:
+                entry.seen_by.add(reader)
+        return [[first, *self._partners(first, count - 1, select, random)] for first in firsts]
+
+    def _partners(self, first: Entry, count: int, select: Choice, random: Random) -> list[Entry]:
+        if not count:
+            return []
+        others = self.entries.copy()
+        others.remove(first)
+        return [others.pop(select(len(others), random)) for _ in range(count)]
+
+    def give_back(self, inputs: list[Entry], reader: str | None) -> None:
+        if reader is not None:
+            inputs[0].seen_by.discard(reader)
+            self._up_to_date.discard(reader)
+
+    def offer(self, entry: Entry, random: Random) -> bool:
+        if entry.key in self._keys:
+            return False
+        if self.spec.keeps_lines and (relative := self._of_line(entry.line)):
+            if entry.value >= relative.value:
+                return False
+            self.entries.remove(relative)
+            self._keys.remove(relative.key)
+        elif entry.line < self.epoch.oldest_line:
+            return False
+        elif len(self.entries) >= self.capacity:
+            best, worst = self.entries[0].value, self.entries[-1].value
+            if not ACCEPTANCE[self.spec.acceptance](entry.value, best, worst, self.spec.tolerance):
+                return False
+            victim = self.entries.pop(DESTRUCTION[self.spec.destruction](len(self.entries), random))
+            self._keys.remove(victim.key)
+        insort(self.entries, entry, key=lambda each: each.value)
+        self._keys.add(entry.key)
+        self._up_to_date.clear()
+        return True
+
+    def _of_line(self, line: int) -> Entry | None:
+        return next((entry for entry in self.entries if entry.line == line), None)
+
+    def restart_if_stale(self, next_line: int, instance_size: int) -> None:
+        """Called after each job that writes here. When the median has stopped improving, the memory is
+        emptied and made larger, for the initialisers to fill. So a run gains for as long as it lasts.
+
+        A restart keeps the best entry outside the memory, or the new population would come to copy it. It is
+        added again once that population has converged.
+        """
+        epoch = self.epoch
+        if self.spec.renew_after is None or not self.entries:
+            return
+        median = self.entries[len(self.entries) // 2].value
+        epoch.stale_jobs = epoch.stale_jobs + 1 if median == epoch.median else 0
+        epoch.median = median
+        if epoch.stale_jobs < self.spec.renew_after * epoch.capacity:
+            return
+        if epoch.champion is not None and epoch.champion.key not in self._keys:
+            entries = [epoch.champion, *self.entries[: epoch.capacity - 1]]
+            entries.sort(key=lambda each: each.value)
+            self.restore(entries, structs.replace(epoch, champion=None, stale_jobs=0))
+        else:
+            grown = min(int(epoch.capacity * GROWTH_AT_RESTART), most_entries(instance_size))
+            capacity = max(epoch.capacity, grown)
+            self.restore([], Epoch(capacity, epoch.places_offered + capacity, next_line, self.entries[0]))
+
+    def restore(self, entries: list[Entry], epoch: Epoch) -> None:
+        super().restore(entries, epoch)
+        self._keys = {entry.key for entry in entries}
+        self._up_to_date.clear()
+
+
+class QueueMemory(Memory):
+    """Partial solutions, first in, first out. Writers wait while it is full; what jobs already under
+    way bring in past the capacity pushes out the oldest entries."""
+
+    def can_give(self, count: int, reader: str | None) -> bool:
+        return len(self.entries) >= count
+
+    def take(
+        self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
+    ) -> list[list[Entry]]:
+        taken = min(calls, len(self.entries) // count) * count
+        groups = [self.entries[start : start + count] for start in range(0, taken, count)]
+        del self.entries[:taken]
+        return groups
+
+    def give_back(self, inputs: list[Entry], reader: str | None) -> None:
+        self.entries[:0] = inputs
+        del self.entries[: -self.capacity]
+
+    def offer(self, entry: Entry, random: Random) -> bool:
+        self.entries.append(entry)
+        del self.entries[: -self.capacity]
+        return True
+
+    @property
+    def room(self) -> int:
+        return self.capacity - len(self.entries)
+
+
+def build_memory(name: str, spec: MemorySpec, instance_size: int) -> Memory:
+    kind = RankedMemory if spec.kind == "ranked" else QueueMemory
+    return kind(name, spec, spec.capacity(instance_size))

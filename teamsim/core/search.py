@@ -1,0 +1,165 @@
+"""One run of a team on an instance: the loop that drives the clock until there is a reason to stop."""
+
+import asyncio
+import copy
+import math
+import time
+from collections.abc import Callable, Sequence
+
+from teamsim.core.agent import Agent, Environment
+from teamsim.core.blackboard import Blackboard
+from teamsim.core.clock import Clock
+from teamsim.core.errors import InputError, RunError
+from teamsim.core.job import JobPool
+from teamsim.core.problem import Instance, Solution
+from teamsim.core.snapshot import Observer, Snapshot, agent_snapshots, entry_snapshot, memory_snapshot
+from teamsim.core.state import Checkpoint, LostJob, RunState
+from teamsim.core.stop import StopRule
+from teamsim.core.team import Team
+
+POLL_SECONDS = 0.02
+FIRST_SOLUTION_WORK = 10.0
+"""A run without a valid solution goes on past its limits until it has done this much work."""
+
+
+class Search:
+    def __init__(
+        self,
+        instance: Instance,
+        team: Team,
+        seed: int,
+        stop: StopRule,
+        pool: JobPool,
+        *,
+        start: Solution | None = None,
+        checkpoint: Checkpoint | None = None,
+        known_losses: Sequence[LostJob] = (),
+        began: float | None = None,
+    ) -> None:
+        """The team must have passed `check_team`. `began` is the `time.monotonic()` from which the time limit
+        counts."""
+        self.instance = instance
+        self.team = team
+        self.seed = seed
+        self.stop = stop
+        self._pool = pool
+        self._began = time.monotonic() if began is None else began
+        self._start = start if checkpoint is None else None
+        self._earlier_seconds = 0.0
+        self._observers: Sequence[Observer] = ()
+        self._observed_objective: float | None = None
+
+        self._clock = Clock()
+        state = RunState.first(team.spec, start is not None) if checkpoint is None else checkpoint.state
+        self._board = Blackboard(instance, team, state, self._seconds)
+        if checkpoint is not None:
+            self._board.restore_memories(checkpoint)
+            self._clock.now = checkpoint.now
+            self._earlier_seconds = checkpoint.seconds
+
+        environment = Environment(self._board, self._clock, pool, seed, known_losses)
+        self._agents: list[Agent] = []
+        for name, member in team.spec.members.items():
+            for number in range(member.copies):
+                self._agents.append(Agent(environment, name, number, order=len(self._agents)))
+
+    async def run(
+        self, observers: Sequence[Observer] = (), is_interrupted: Callable[[], bool] = lambda: False
+    ) -> str:
+        """Search until there is a reason to stop, and return it."""
+        self._observers = observers
+        self._pool.start()
+        if self._start is not None:
+            self._board.warm_start(self._pool.evaluate(self._start))
+        tasks = []
+        try:
+            for agent in self._agents:
+                tasks.append(asyncio.create_task(agent.work()))
+                await self._clock.start(tasks[-1])
+            await self._clock.settle()
+            while True:
+                self.notify_observers()
+                if reason := "interrupted" if is_interrupted() else self._reason_to_stop():
+                    return reason
+                await self._step()
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+
+    async def _step(self) -> None:
+        """Commit the job that is due next, or wait a little for it to be done."""
+        ticket = self._clock.next_ticket
+        if ticket is not None and ticket.done:
+            await self._clock.advance()
+        else:
+            await self._pool.progress(POLL_SECONDS)
+
+    def notify_observers(self) -> None:
+        """Call this only while every agent is parked."""
+        has_new_best = self._board.objective != self._observed_objective
+        self._observed_objective = self._board.objective
+        for observer in self._observers:
+            if observer.is_due(has_new_best):
+                observer.observe(self.snapshot(with_checkpoint=observer.wants_checkpoint))
+
+    def snapshot(self, with_checkpoint: bool = False) -> Snapshot:
+        board, state = self._board, self._board.state
+        return Snapshot(
+            instance=self.instance,
+            team=self.team.name,
+            seed=self.seed,
+            stop=self.stop,
+            elapsed=self._elapsed(),
+            seconds=self._seconds(),
+            iterations=state.iterations,
+            work=board.work,
+            digest=state.digest.hex(),
+            objective=board.objective,
+            lower_bound=board.lower_bound,
+            best=None if state.best is None else entry_snapshot(state.best),
+            history=tuple(state.ledger.history),
+            agents=agent_snapshots(board, self._agents),
+            memories=tuple(memory_snapshot(memory, board) for memory in board.memories.values()),
+            checkpoint=self.checkpoint() if with_checkpoint else None,
+        )
+
+    def checkpoint(self) -> Checkpoint:
+        """A copy of all that is needed to go on from here."""
+        memories = self._board.memories
+        entries = {name: memory.entries for name, memory in memories.items()}
+        epochs = {name: memory.epoch for name, memory in memories.items()}
+        return copy.deepcopy(Checkpoint(self._board.state, entries, epochs, self._clock.now, self._seconds()))
+
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._began - self._pool.excused_seconds()
+
+    def _seconds(self) -> float:
+        return self._earlier_seconds + self._elapsed()
+
+    def _limit_reached(self, objective: float) -> str | None:
+        return self.stop.reached(self._elapsed(), self._board.state.iterations, self._board.work, objective)
+
+    def _reason_to_stop(self) -> str | None:
+        is_exhausted = self._clock.next_ticket is None
+        objective = self._board.objective
+        if objective is None:
+            self._give_up_if_hopeless(is_exhausted)
+            return None
+        if self._board.is_optimal:
+            return "optimal"
+        if limit := self._limit_reached(objective):
+            return limit
+        return "exhausted" if is_exhausted else None
+
+    def _give_up_if_hopeless(self, is_exhausted: bool) -> None:
+        """For a run that has no valid solution yet."""
+        board = self._board
+        if board.state.lower_bound == math.inf:
+            raise InputError(f"{self.instance.name} has no valid solution: the lower bound proves it")
+        if is_exhausted or (self._limit_reached(math.inf) and board.work >= FIRST_SOLUTION_WORK):
+            parts = ["the team found no valid solution"]
+            parts += [f"{name}: {each.benched}" for name, each in board.state.tallies.items() if each.benched]
+            if board.latest_fault:
+                parts.append(f"in the latest try, {board.latest_fault}")
+            raise RunError("; ".join(parts))

@@ -1,0 +1,146 @@
+"""What observers see of a run: a picture of one moment, through which nothing can be changed."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from teamsim.core.agent import Agent
+from teamsim.core.blackboard import Blackboard
+from teamsim.core.credit import Improvement
+from teamsim.core.heuristic import STEPS_PER_SECOND
+from teamsim.core.memory import Entry, Memory
+from teamsim.core.problem import Instance, Solution, frozen
+from teamsim.core.state import Checkpoint
+from teamsim.core.stop import StopRule
+
+Role = Literal["agent", "initialiser", "start"]
+Activity = Literal["working", "waiting", "done", "benched", "stands down"]
+
+
+class EntrySnapshot(NamedTuple):
+    solution: Solution
+    value: float
+    """In the model's units; see `Instance.to_objective`."""
+    author: str
+
+
+class MemorySnapshot(NamedTuple):
+    name: str
+    is_ranked: bool
+    is_used: bool
+    """False if all who write to it stand down."""
+    capacity: int
+    entries: tuple[EntrySnapshot, ...]
+    """The best first, or in a queue the oldest."""
+
+
+class AgentSnapshot(NamedTuple):
+    """All the copies of a team's member together."""
+
+    name: str
+    role: Role
+    activity: Activity
+    jobs: int
+    cpu_seconds: float
+    work: float
+    offered: int
+    accepted: int
+    new_bests: int
+    credit: float
+    benched: str | None
+    traceback: str | None
+
+
+class Snapshot(NamedTuple):
+    instance: Instance
+    team: str
+    seed: int
+    stop: StopRule
+    elapsed: float
+    """The seconds that count against the time limit."""
+    seconds: float
+    """The same, with the time before any resume."""
+    iterations: int
+    work: float
+    digest: str
+    objective: float | None
+    lower_bound: float | None
+    best: EntrySnapshot | None
+    history: tuple[Improvement, ...]
+    agents: tuple[AgentSnapshot, ...]
+    memories: tuple[MemorySnapshot, ...]
+    checkpoint: Checkpoint | None
+    """A copy, which is made only on request."""
+
+    @property
+    def tracebacks(self) -> dict[str, str]:
+        """Of the agents that raised an error."""
+        return {agent.name: agent.traceback for agent in self.agents if agent.traceback}
+
+
+class Observer(ABC):
+    """Watches a run. A snapshot takes time to make, so the search first asks whether one is wanted."""
+
+    wants_checkpoint = False
+
+    @abstractmethod
+    def is_due(self, has_new_best: bool) -> bool:
+        """Asked after every iteration, and often while none ends."""
+
+    @abstractmethod
+    def observe(self, snapshot: Snapshot) -> None: ...
+
+
+def entry_snapshot(entry: Entry) -> EntrySnapshot:
+    solution = entry.solution
+    if solution.flags.writeable:  # It comes from a checkpoint.
+        solution = frozen(solution, solution.dtype)
+    return EntrySnapshot(solution, entry.value, entry.author)
+
+
+def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:
+    written = {spec.writes for name, spec in board.members.items() if name not in board.standing_down}
+    return MemorySnapshot(
+        name=memory.name,
+        is_ranked=memory.spec.kind == "ranked",
+        is_used=memory.name in written or not written,
+        capacity=memory.capacity,
+        entries=tuple(map(entry_snapshot, memory.entries)),
+    )
+
+
+def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSnapshot, ...]:
+    credit = board.state.ledger.shares
+    return tuple(
+        AgentSnapshot(
+            name=name,
+            role=_role(name, board),
+            activity=_activity(name, board, [agent for agent in agents if agent.name == name]),
+            jobs=tally.jobs,
+            cpu_seconds=tally.cpu_seconds,
+            work=tally.steps / STEPS_PER_SECOND,
+            offered=tally.offered,
+            accepted=tally.accepted,
+            new_bests=tally.new_bests,
+            credit=credit[name],
+            benched=tally.benched,
+            traceback=tally.traceback,
+        )
+        for name, tally in board.state.tallies.items()
+    )
+
+
+def _role(name: str, board: Blackboard) -> Role:
+    if name in board.team.spec.agents:
+        return "agent"
+    return "initialiser" if name in board.team.spec.initialisers else "start"
+
+
+def _activity(name: str, board: Blackboard, copies: list[Agent]) -> Activity:
+    if name in board.standing_down:
+        return "stands down"
+    if board.state.tallies[name].benched:
+        return "benched"
+    if any(copy.state.flight for copy in copies):
+        return "working"
+    return "done" if all(copy.is_retired for copy in copies) else "waiting"

@@ -1,0 +1,83 @@
+"""All that changes during a run, apart from the memories. With them, it is the checkpoint.
+
+Checkpoints store these fields by name, so a field may be added, with a default, but not renamed.
+"""
+
+from msgspec import Struct, field
+
+from teamsim.core.credit import Ledger
+from teamsim.core.memory import Entry, Epoch
+from teamsim.core.team import WARM_START, TeamSpec
+
+
+class Tally(Struct):
+    """One agent's account, over all its copies."""
+
+    jobs: int = 0
+    calls: int = 0
+    steps: int = 0
+    cpu_seconds: float = 0.0
+    offered: int = 0
+    accepted: int = 0
+    new_bests: int = 0
+    calls_claimed: int = 0
+    """Calls made or in flight, which count against the agent's `count`."""
+    benched: str | None = None
+    traceback: str | None = None
+
+
+class Flight(Struct):
+    """A job that has started and not committed."""
+
+    due: int
+    calls: list[list[Entry]]
+
+
+class CopyState(Struct):
+    """What one copy of an agent keeps from job to job."""
+
+    jobs: int = 0
+    steps_per_call: int = 0
+    """A running mean, which sizes the next batch."""
+    carried: bytes | None = None
+    """The heuristic's own `state`, encoded."""
+    pace: float = 1.0
+    held: list[Entry] | None = None
+    """The inputs of a search that goes on in the next job."""
+    flight: Flight | None = None
+
+
+class LostJob(Struct, frozen=True):
+    """A job that hung or killed its worker: the one kind of event that the seed does not decide."""
+
+    agent: str
+    copy: int
+    job: int
+    reason: str
+
+
+class RunState(Struct):
+    ledger: Ledger
+    tallies: dict[str, Tally]
+    copies: dict[str, list[CopyState]]
+    iterations: int = 0
+    steps: int = 0
+    entries_made: int = 0
+    digest: bytes = b""
+    best: Entry | None = None
+    lower_bound: float | int | None = None
+    lost_jobs: list[LostJob] = field(default_factory=list)
+
+    @classmethod
+    def first(cls, team: TeamSpec, warm_start: bool) -> "RunState":
+        names = [WARM_START, *team.members] if warm_start else [*team.members]
+        copies = {name: [CopyState() for _ in range(each.copies)] for name, each in team.members.items()}
+        return cls(Ledger.of(names), {name: Tally() for name in names}, copies)
+
+
+class Checkpoint(Struct):
+    state: RunState
+    memories: dict[str, list[Entry]]
+    epochs: dict[str, Epoch]
+    now: int
+    seconds: float

@@ -1,1 +1,0 @@
-"""Agents, memories, the simulated clock and the run record. Nothing here knows a problem."""

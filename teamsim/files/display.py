@@ -1,0 +1,32 @@
+"""Makes users' text safe to show, and numbers fit to read."""
+
+import math
+import re
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """The text with control characters spelled out, so that it cannot steer a terminal."""
+    return _CONTROL.sub(lambda found: found.group().encode("unicode_escape").decode(), str(text))
+
+
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
+
+
+def show_bound(objective: float | None, bound: float) -> str:
+    """A lower bound, and how far above it the objective is."""
+    if objective is None or (bound <= 0 and objective > bound):
+        return show_number(bound)
+    return f"{show_number(bound)}, gap {(objective - bound) / (abs(bound) or 1):.2%}"
+
+
+def show_number(value: float | None) -> str:
+    if value is None:
+        return "-"
+    return (
+        str(value)
+        if isinstance(value, int) or not math.isfinite(value)
+        else f"{value:.{max(8, len(str(int(value))) + 2)}g}"
+    )

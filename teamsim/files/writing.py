@@ -1,0 +1,89 @@
+"""Writing files so that a crash leaves the old content or the new, and our forms of JSON and CSV."""
+
+import itertools
+import json
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from teamsim.core.errors import InputError
+from teamsim.files.display import printable
+
+_PARTIAL = ".partial"
+_NEEDS_QUOTES = re.compile(r'[,;|"]')
+_FORMULA_START = re.compile(
+    r"""
+    (?: ^ | (?<=[,;|]) ) (?= ['"\s]* [-+=@] )
+    | (?<=[ ]) (?= ['"]* [-+=@] \S )  # Between spaces, as in "Rio - Centro", a sign alone is harmless.
+    """,
+    re.VERBOSE,
+)
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    partial = path.with_name(f".{path.name}{_PARTIAL}")
+    try:
+        partial.unlink(missing_ok=True)  # In someone else's folder it could be a link.
+        with partial.open("xb") as file:
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def is_partial(path: Path) -> bool:
+    """Whether it is what a killed `write_atomically` left."""
+    return path.name.startswith(".") and path.name.endswith(_PARTIAL)
+
+
+def json_text(document: Any) -> str:
+    """Indented JSON, but with each list of numbers on one line."""
+    text = json.dumps(document, indent=2)
+    return (
+        re.sub(r"\[\n[-+\d\s,.e]+\]", lambda found: f"[{' '.join(found.group()[1:-1].split())}]", text) + "\n"
+    )
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    return "".join(",".join(map(_csv_field, row)) + "\n" for row in itertools.chain([header], rows))
+
+
+def _csv_field(value: Any) -> str:
+    """The csv module would quote for the comma only, and a spreadsheet may split on other separators."""
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        return str(value)
+    cell = csv_cell(value)
+    if _NEEDS_QUOTES.search(cell):
+        return '"' + cell.replace('"', '""') + '"'
+    return cell
+
+
+def csv_cell(text: str) -> str:
+    """What a spreadsheet would take for a formula gets a leading apostrophe, and control characters, the tab
+    among them, are spelled out.
+
+    A formula may also start after a separator within the cell. Quotes do not prevent that: a spreadsheet
+    that splits on semicolons honours them only at the start of one of its own cells.
+    """
+    return printable(_FORMULA_START.sub("'", text))
+
+
+def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:
+    """A document of ours, which says its format."""
+    try:
+        document = json.loads(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError.at(path.parent, None, f"this is not a {what}: it has no {path.name}") from None
+    except (OSError, ValueError, RecursionError) as error:
+        raise InputError.at(path, None, f"it cannot be read: {error}") from None
+    if not isinstance(document, dict) or not isinstance(document.get("format"), int):
+        raise InputError.at(path, None, "it does not say its format")
+    if document["format"] > newest_format:
+        raise InputError.at(path, None, f"its format, {document['format']}, needs a newer teamsim")
+    return document

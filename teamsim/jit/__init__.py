@@ -1,0 +1,1 @@
+"""The decorators for compiled code, and the cache that keeps it."""

@@ -1,0 +1,65 @@
+"""The files in which compiled code is kept. They may be read-only, shared, damaged or deleted at any time."""
+
+import fcntl
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import numba
+import numpy as np
+from platformdirs import user_cache_path
+
+from teamsim.files.writing import write_atomically
+from teamsim.jit import compile_events
+
+_CHECKSUM_BYTES = 4
+
+
+def cache_folder(function_name: str, fingerprint: str) -> Path:
+    """It does not depend on where the function's source lies, so a cache can be copied with an install."""
+    root = os.environ.get("TEAMSIM_CACHE") or user_cache_path("teamsim")
+    versions = f"numba-{numba.__version__}-numpy-{np.__version__}-{sys.implementation.cache_tag}"
+    return Path(root, versions, f"{function_name.strip('<>')}-{fingerprint}")
+
+
+def read_entry(path: Path) -> bytes | None:
+    """None if it is missing or damaged. Machine code with one wrong bit would load, and then crash or give
+    wrong answers, hence the checksum."""
+    try:
+        stored = path.read_bytes()
+    except OSError:
+        return None
+    content, checksum = stored[:-_CHECKSUM_BYTES], stored[-_CHECKSUM_BYTES:]
+    return content if checksum == _checksum(content) else None
+
+
+def write_entry(path: Path, content: bytes) -> None:
+    """A full or read-only disk costs only the caching."""
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content + _checksum(content))
+
+
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES)
+
+
+@contextmanager
+def locked(folder: Path, function_name: str) -> Iterator[bool]:
+    """Wait for any other process that is compiling this function. Yields whether the folder can be written
+    to. One that cannot, or that has no locks, is used without."""
+    with ExitStack() as stack:
+        is_writable = False
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            lock = stack.enter_context((folder / "lock").open("a"))
+            is_writable = True
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                with compile_events.waiting_for(function_name):
+                    fcntl.flock(lock, fcntl.LOCK_EX)
+        yield is_writable

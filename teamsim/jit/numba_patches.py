@@ -1,0 +1,210 @@
+"""All that teamsim changes inside numba. None of it is numba's public interface, so pyproject.toml bounds
+numba's version, and each patch falls back to plain numba where it does not apply."""
+
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numba
+from numba import types
+
+from teamsim.jit import compile_events
+from teamsim.jit.fingerprint import fingerprint
+from teamsim.jit.kernel_cache import cache_folder, locked, read_entry, write_entry
+
+_NOT_THERE = (ImportError, AttributeError)
+
+
+def known_options(options: dict[str, bool]) -> dict[str, bool]:
+    """Those that this numba has. They change the speed of compiling and of calls, and no result."""
+    try:
+        from numba.core.registry import cpu_target
+
+        return {name: value for name, value in options.items() if hasattr(cpu_target.options, name)}
+    except _NOT_THERE:
+        return {}
+
+
+def widen_calls(dispatcher: Any) -> None:
+    """Have other kernels pass every integer as 64 bits. numba would otherwise compile a function again
+    for each mix of widths and constants that it is called with."""
+    find_template = getattr(dispatcher, "get_call_template", None)
+    if find_template is None:
+        return
+
+    def find_widened(argument_types: Any, *more: Any, **named: Any) -> Any:
+        return find_template([_widened(each) for each in argument_types], *more, **named)
+
+    dispatcher.get_call_template = find_widened
+
+
+def _widened(kind: Any) -> Any:
+    if isinstance(kind, types.Tuple | types.UniTuple):
+        return types.BaseTuple.from_types([_widened(each) for each in kind])
+    if isinstance(kind, types.Integer) and kind.signed:
+        return types.int64
+    return types.unliteral(kind)
+
+
+def cache_kernel(dispatcher: Any, kernel_fingerprint: str) -> None:
+    """Keep one of our kernels on disk."""
+    folder = cache_folder(dispatcher.py_func.__name__, kernel_fingerprint)
+    try:
+        _install(dispatcher, _Cache(dispatcher, lambda: folder, is_own=False))
+    except _NOT_THERE:
+        _enable_plain_cache(dispatcher, folder)
+
+
+def cache_own_function(dispatcher: Any) -> None:
+    """Keep a user's function on disk. Its globals may change until it is first compiled, so its fingerprint
+    is taken only then."""
+
+    def find_folder() -> Path | None:
+        if not dispatcher.signatures:
+            dispatcher.fixed_fingerprint = fingerprint(dispatcher)
+        elif dispatcher.fixed_fingerprint != fingerprint(dispatcher):
+            dispatcher.fixed_fingerprint = None
+        if dispatcher.fixed_fingerprint is None:
+            return None
+        return cache_folder(dispatcher.py_func.__name__, dispatcher.fixed_fingerprint)
+
+    if not hasattr(dispatcher, "fixed_fingerprint"):
+        dispatcher.fixed_fingerprint = None
+        with suppress(*_NOT_THERE):
+            _install(dispatcher, _Cache(dispatcher, find_folder, is_own=True))
+
+
+def _enable_plain_cache(dispatcher: Any, folder: Path) -> None:
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        with suppress(OSError, RuntimeError, AttributeError):
+            # Without this folder, numba would write beside the source, where its cache goes stale.
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / "lock").touch()
+            dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def _install(dispatcher: Any, cache: "_Cache") -> None:
+    from numba.core.compiler_lock import global_compiler_lock
+
+    if not hasattr(dispatcher._cache, "load_overload"):
+        raise AttributeError("numba's caches have another interface")
+    load_or_compile = dispatcher.compile
+
+    def compile_with_cache(signature: Any) -> Any:
+        # Locks are taken in one order, numba's and then from caller to callee, so they cannot deadlock.
+        with global_compiler_lock, cache.in_use():
+            return load_or_compile(signature)
+
+    dispatcher.compile, dispatcher._cache = compile_with_cache, cache
+
+
+class _Cache:
+    """Stands in for numba's cache, which refuses a folder that it cannot write to, and has no locks or
+    checksums. There is a file for each signature and kind of processor."""
+
+    def __init__(self, dispatcher: Any, find_folder: Callable[[], Path | None], is_own: bool) -> None:
+        from numba.core.compiler import CompileResult
+        from numba.core.runtime import rtsys
+        from numba.core.serialize import dumps
+
+        self._reduce, self._rebuild, self._dumps = CompileResult._reduce, CompileResult._rebuild, dumps
+        self._start_runtime = rtsys.initialize
+        self._processor = dispatcher.targetctx.codegen().magic_tuple
+        self._function: FunctionType = dispatcher.py_func
+        self._find_folder = find_folder
+        self._is_own = is_own
+        self.cache_path: Path | None = None
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        """Wraps each loading or compiling of the function."""
+        folder = self.cache_path = self._find_folder()
+        is_within_caller = compile_events.is_being_cached.get()
+        with ExitStack() as stack:
+            if folder is not None and self._is_own:
+                stack.enter_context(_renamed(self._function, folder.name))
+            # Users' functions may call each other in a circle, so only the outermost takes a lock.
+            if folder is not None and not (self._is_own and is_within_caller):
+                is_writable = stack.enter_context(locked(folder, self._function.__name__))
+                token = compile_events.is_being_cached.set(is_writable)
+                stack.callback(compile_events.is_being_cached.reset, token)
+            yield
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """None, whatever goes wrong, has numba compile the function."""
+        with suppress(Exception):
+            path = self._path_for(signature)
+            content = read_entry(path) if path else None
+            if content is None:
+                return None
+            self._start_runtime(context)
+            if self._is_own:
+                # This loads all of numba, which takes 0.4 s, and which our own kernels do without.
+                context.refresh()
+            stored_signature, modules, reduced = pickle.loads(content)
+            if stored_signature == signature:
+                with _importable(modules):
+                    return self._rebuild(context, *pickle.loads(reduced))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            path = self._path_for(signature)
+            if path and not compiled.lifted and not compiled.library.has_dynamic_globals:
+                reduced = self._reduce(compiled)
+                modules = [each.globals["__name__"] for each in (compiled.environment, *reduced[-1])]
+                write_entry(path, self._dumps((signature, modules, self._dumps(reduced))))
+
+    def flush(self) -> None:
+        """An entry is never out of date, because its name says all that it was made from."""
+
+    def _path_for(self, signature: Any) -> Path | None:
+        described = repr((_described(signature), self._processor()))
+        names_an_address = " at 0x" in described  # As when one compiled function is passed to another.
+        if self.cache_path is None or names_an_address:
+            return None
+        return self.cache_path / f"{hashlib.blake2b(described.encode(), digest_size=8).hexdigest()}.nbc"
+
+
+def _described(kind: Any) -> Any:
+    """numba's own name for a named tuple leaves out its fields."""
+    if isinstance(kind, types.BaseNamedTuple):
+        owner = kind.instance_class
+        return owner.__module__, owner.__name__, kind.fields, [_described(each) for each in kind]
+    if isinstance(kind, tuple | types.BaseTuple):
+        return [_described(each) for each in kind]
+    return str(kind)
+
+
+@contextmanager
+def _renamed(function: FunctionType, name: str) -> Iterator[None]:
+    """Machine code is linked by its function's name. Two versions of a user's function can meet in one
+    process, and must not be taken for each other."""
+    before, function.__qualname__ = function.__qualname__, name.replace("-", "_")
+    try:
+        yield
+    finally:
+        function.__qualname__ = before
+
+
+@contextmanager
+def _importable(modules: list[str]) -> Iterator[None]:
+    """numba imports the modules of all the functions that it loads, though their code needs none of them.
+    A user's file reaches a worker by value, and cannot be imported there."""
+    missing = [name for name in dict.fromkeys(modules) if name not in sys.modules and "." not in name]
+    for name in missing:
+        sys.modules[name] = ModuleType(name)
+    try:
+        yield
+    finally:
+        for name in missing:
+            del sys.modules[name]

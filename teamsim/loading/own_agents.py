@@ -1,0 +1,132 @@
+"""Users' own agents: `teamsim.agent`, and finding the functions that a team names as `FILE.py:function`."""
+
+import dataclasses
+import hashlib
+import inspect
+import os
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from teamsim.core.errors import InputError
+from teamsim.core.heuristic import COMPLETE, FIXED_ARGUMENTS, Heuristic
+from teamsim.files.text import file_beside, is_file
+
+FROM_PYTHON = "<python>"
+"""Stands for the file of a function that has none to be found in again."""
+
+
+def agent(
+    *, inputs: int = 1, repeats: bool = True, takes: str = COMPLETE, gives: str = COMPLETE
+) -> Callable[[Callable[..., Any]], Heuristic]:
+    """Say how a function `(instance, inputs, rng, budget)` is to be used. One that improves a single solution
+    needs no such decorator.
+
+    `inputs` is how many solutions it takes: 0 for a construction, 2 for a crossover. Without `repeats` it
+    gets each entry once. `takes` and `gives` name a kind of partial solution, which passes through a
+    queue.
+    """
+    return lambda function: Heuristic(function, inputs, takes, gives, repeats, is_own=True)
+
+
+def as_heuristic(function: object, has_input: bool = True) -> Heuristic:
+    if not callable(function) or not hasattr(getattr(function, "function", function), "__name__"):
+        raise InputError(f"an agent must be a function, not {function!r:.60}")
+    found = function if isinstance(function, Heuristic) else agent(inputs=int(has_input))(function)
+    try:
+        keywords = [*found.parameters, "state"] if found.has_state else [*found.parameters]
+        inspect.signature(found.function).bind(*range(FIXED_ARGUMENTS), **dict.fromkeys(keywords))
+    except (TypeError, ValueError):
+        raise InputError(f"{found.function.__name__} must take (instance, inputs, rng, budget)") from None
+    return found
+
+
+def origin(heuristic: Heuristic) -> tuple[str, str]:
+    """What a stored team is to call a function that came from Python, and a checksum of its code."""
+    function = getattr(heuristic.function, "py_func", heuristic.function)
+    module, name = inspect.getmodule(function), function.__name__
+    file = getattr(module, "__file__", None) or ""
+    is_findable = (
+        module
+        and module.__name__ != "__main__"
+        and getattr(module, name, None) in (heuristic, heuristic.function)
+    )
+    if is_findable and file.endswith(".py") and os.access(file, os.R_OK):
+        return f"{Path(file).resolve()}:{name}", _checksum(Path(file).read_bytes())
+    try:
+        text = inspect.getsource(function)
+    except (OSError, TypeError):
+        text = repr(function)
+    return f"{FROM_PYTHON}:{name}", _checksum(text.encode(errors="replace"))
+
+
+@dataclasses.dataclass
+class Loader:
+    """Runs each file once. Relative paths start from `folder`, or else from the current one."""
+
+    folder: Path
+    _modules: dict[Path, tuple[ModuleType, str]] = dataclasses.field(default_factory=dict)
+
+    def find(self, reference: str) -> tuple[object, str, str]:
+        """The function, its reference with an absolute path, and the file's checksum."""
+        file, _, name = (part.strip() for part in reference.rpartition(":"))
+        if file == FROM_PYTHON:
+            raise InputError(
+                f"the agent {name} was passed from Python; to run it from here, name it as FILE.py:{name}"
+            )
+        path = file_beside(file, self.folder)
+        if not is_file(path) or path.suffix != ".py":
+            raise InputError(f"{reference}: there is no Python file {path}")
+        if (path := path.resolve()) not in self._modules:
+            self._modules[path] = _run_file(path)
+        module, checksum = self._modules[path]
+        if not hasattr(module, name):
+            raise InputError.unknown(
+                f"function in {file}:", name, (key for key, each in vars(module).items() if callable(each))
+            )
+        return getattr(module, name), f"{path}:{name}", checksum
+
+
+def _run_file(path: Path) -> tuple[ModuleType, str]:
+    """Its functions travel by value, so that a study's workers need not have the file."""
+    import cloudpickle
+
+    module = ModuleType(f"teamsim_own_{_checksum(os.fsencode(path))}")
+    module.__file__, sys.modules[module.__name__] = str(path), module
+    cloudpickle.register_pickle_by_value(module)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))
+    try:
+        code = path.read_bytes()
+        exec(compile(code, path, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        lines = [
+            each.lineno for each in traceback.extract_tb(error.__traceback__) if each.filename == str(path)
+        ]
+        raise InputError.at(
+            path.name, lines[-1] if lines else None, f"{type(error).__name__}: {error}"
+        ) from None
+    return module, _checksum(code)
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+def stored_reference(reference: str, folder: Path) -> str:
+    """A team's `function` as a folder stores it: a file's path leads from there, so that the two can be
+    moved together."""
+    file, _, name = reference.rpartition(":")
+    return f"{os.path.relpath(file, folder.resolve())}:{name}" if Path(file).is_absolute() else reference
+
+
+def found_reference(reference: str, folder: Path, begun_in: str | None) -> str:
+    """The inverse. For a folder that was moved without the file, the path leads from where it was begun."""
+    file, _, name = reference.rpartition(":")
+    if not file or file == FROM_PYTHON:
+        return reference
+    paths = [os.path.normpath(Path(start, file)) for start in (folder.resolve(), begun_in) if start]
+    return f"{next(filter(is_file, paths), paths[0])}:{name}"

@@ -1,0 +1,92 @@
+"""Finds the installed problems, heuristics and teams through entry points."""
+
+import itertools
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import EntryPoints, entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import TypeVar
+
+from teamsim.core.errors import InputError
+from teamsim.core.heuristic import Heuristic
+from teamsim.core.problem import Problem
+from teamsim.core.source import Source
+from teamsim.loading.own_agents import as_heuristic
+
+Item = TypeVar("Item")
+
+
+@cache
+def _entry_points(group: str) -> EntryPoints:
+    return entry_points(group=group)
+
+
+def problem_names() -> list[str]:
+    return list(_by_name("problem", ((point.name, point) for point in _entry_points("teamsim.problems"))))
+
+
+def problem(name: str) -> Problem:
+    if name not in problem_names():
+        raise InputError.unknown("problem", name, problem_names())
+    try:
+        return _entry_points("teamsim.problems")[name].load()
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"the problem {name} is installed, but cannot be loaded: {error}") from None
+
+
+def problems() -> list[Problem]:
+    """Those that load. One broken plug-in must not stop the others."""
+    loaded = []
+    for name in problem_names():
+        with suppress(InputError):
+            loaded.append(problem(name))
+    return loaded
+
+
+def problem_recognising(source: Source) -> Problem:
+    """The one that is surest that the file is its own."""
+    claims = [(each.recognises(source), each) for each in problems()]
+    if not any(sureness for sureness, _ in claims):
+        raise source.error(
+            "this is not an instance in a format that teamsim knows; try --problem for details"
+        )
+    return max(claims, key=lambda claim: claim[0])[1]
+
+
+def _agent_packages(problem: str) -> list[ModuleType]:
+    """An entry point in `teamsim.agents` is named after a problem. Its package lists `HEURISTICS`,
+    and has its teams as TOML files, in its own folder or in `teams`."""
+    return [point.load() for point in _entry_points("teamsim.agents") if point.name == problem]
+
+
+def heuristics(problem: str) -> dict[str, Heuristic]:
+    found = (as_heuristic(each) for package in _agent_packages(problem) for each in package.HEURISTICS)
+    return _by_name("agent", ((each.name, each) for each in found))
+
+
+def bound_methods(problem: str) -> dict[str, Path]:
+    """A method of `teamsim bound` is a team too, kept in the package's folder `bounds`."""
+    return _team_files(problem, ["bounds"])
+
+
+def teams(problem: str) -> dict[str, Path]:
+    return _team_files(problem, [".", "teams"])
+
+
+def _team_files(problem: str, subfolders: list[str]) -> dict[str, Path]:
+    paths: list[Path] = []
+    for package in _agent_packages(problem):
+        for folder, subfolder in itertools.product(package.__path__, subfolders):
+            paths += sorted(Path(folder, subfolder).glob("*.toml"))
+    return _by_name("team", ((path.stem, path) for path in paths))
+
+
+def _by_name(what: str, named: Iterable[tuple[str, Item]]) -> dict[str, Item]:
+    found: dict[str, Item] = {}
+    for name, item in named:
+        if name in found:
+            raise InputError(f"two installed packages both provide the {what} {name!r}")
+        found[name] = item
+    return found

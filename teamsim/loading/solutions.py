@@ -1,0 +1,48 @@
+"""Reads a solution of any problem, from a file or from its description in JSON."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from teamsim.core.errors import Infeasible, InputError
+from teamsim.core.problem import Instance, Solution, as_solution
+from teamsim.files.text import is_folder, read_source
+
+
+def read_solution(instance: Instance, path: str | Path, encoding: str | None = None) -> Solution:
+    """The solution in a solution file, a `result.json` or a run folder. It may be infeasible."""
+    if is_folder(path):
+        path = Path(path, instance.solution_file)
+    source = read_source(path, encoding)
+    if not re.match(r'\s*\{\s*["}]', source.text):
+        return as_solution(instance.read_solution(source))
+    try:
+        document = json.loads(source.text)
+    except (ValueError, RecursionError) as error:
+        raise source.error(f"it is not valid JSON: {error}") from None
+    return described_solution(instance, document.get("solution", document), source.name)
+
+
+def described_solution(instance: Instance, description: Any, origin: str) -> Solution:
+    try:
+        return as_solution(instance.solution_from(description))
+    except Infeasible:
+        raise
+    except (KeyError, TypeError, ValueError):
+        raise InputError.at(origin, None, f"it holds no {instance.problem} solution") from None
+
+
+def read_start(instance: Instance, start: str | Path | Mapping[str, Any], encoding: str | None) -> Solution:
+    """A warm start, which must be feasible."""
+    origin = "start" if isinstance(start, Mapping) else str(start)
+    try:
+        if isinstance(start, Mapping):
+            solution = described_solution(instance, start, origin)
+        else:
+            solution = read_solution(instance, start, encoding)
+        instance.objective(solution)
+    except Infeasible as error:
+        raise InputError.at(origin, None, f"it is not a valid start: {error}") from None
+    return solution

@@ -1,0 +1,150 @@
+"""Turns a team file, as people write it, into a `TeamSpec`, and back. This runs none of the code that it
+names."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import msgspec
+import tomli_w
+
+from teamsim.core.errors import InputError
+from teamsim.core.source import Source
+from teamsim.core.team import TEAM_FORMAT, AgentSpec, MemorySpec, TeamSpec
+
+GROUPS = {"memories": MemorySpec, "initialisers": AgentSpec, "agents": AgentSpec}
+_WORDS = ("problem", "kind", "size", "selection", "acceptance", "destruction")
+"""The keys whose values are our own words, which may come in any letter case."""
+_END_OF_VALUE = r"(?=[ \t]*(?:[#,}]|$))"
+_SLIPS = {
+    "typographic quotes": (r"[“”„]", '"'),
+    "a decimal comma": (r"(?m)(=[ \t]*-?\d+),(?!\d{3}\b)(\d+)" + _END_OF_VALUE, r"\1.\2"),
+    "a comma after 0, which cannot mark thousands": (r"(?m)(=[ \t]*-?0),(\d+)" + _END_OF_VALUE, r"\1.\2"),
+    "True": (r"(?im)(=[ \t]*)true" + _END_OF_VALUE, r"\1true"),
+    "False": (r"(?im)(=[ \t]*)false" + _END_OF_VALUE, r"\1false"),
+    "a title": (r"\A(\s*+)(?!(?i:extends|problem|format|name)\s+\S+\s*\n)[^=\[#\n]+\n", r"\1\n"),
+}
+"""What is not TOML but has one meaning, each with a pattern and its replacement."""
+
+
+def read_team_table(source: Source) -> dict[str, Any]:
+    try:
+        try:
+            table = tomllib.loads(source.text)
+        except tomllib.TOMLDecodeError:
+            text = source.text
+            for slip, mended in _SLIPS.values():
+                text = re.sub(slip, mended, text)
+            table = tomllib.loads(text)
+        return {"name": source.stem} | tidied(table)
+    except (ValueError, RecursionError) as error:
+        raise source.error(str(error)) from None
+
+
+def parse_team(source: Source) -> TeamSpec:
+    table = read_team_table(source)
+    try:
+        return team_from_table(table)
+    except InputError as error:
+        raise source.error(str(error)) from None
+
+
+def tidied(table: dict[str, Any]) -> dict[str, Any]:
+    """A copy with our keys and words in lower case. The names of memories and agents stay as they are."""
+    table = _lowered(table)
+    for group in GROUPS:
+        if isinstance(table.get(group), dict):
+            table[group] = {
+                name: _lowered(each) if isinstance(each, dict) else each
+                for name, each in table[group].items()
+            }
+    return table
+
+
+def _lowered(table: dict[str, Any]) -> dict[str, Any]:
+    lowered: dict[str, Any] = {}
+    for given, value in table.items():
+        key = str(given).lower().replace("initializers", "initialisers")
+        earlier = lowered.get(key)
+        # A file may have both [Agents.a] and [agents.b], which TOML takes for two tables.
+        are_tables = isinstance(value, dict) and isinstance(earlier, dict)
+        if key in GROUPS and are_tables and lowered[key].keys().isdisjoint(value):
+            lowered[key] = lowered[key] | value
+            continue
+        if key in lowered:
+            raise InputError(f"{key} is given twice")
+        lowered[key] = value.lower() if key in _WORDS and isinstance(value, str) else value
+    return lowered
+
+
+def in_its_own_case(name: str, known: Iterable[str]) -> str:
+    """The one known name that differs from this at most in letter case, if there is one."""
+    alike = [each for each in known if each.lower() == name.lower()]
+    return alike[0] if len(alike) == 1 else name
+
+
+def team_from_table(table: dict[str, Any]) -> TeamSpec:
+    if table.get("format", TEAM_FORMAT) != TEAM_FORMAT:
+        raise InputError(f"its format is {table['format']!r}, and this teamsim reads format {TEAM_FORMAT}")
+    # Each table is converted alone first, because msgspec's messages leave out the keys of a dict.
+    for group, schema in GROUPS.items():
+        if isinstance(table.get(group), dict):
+            for name, entry in table[group].items():
+                _convert(entry, schema, f"in [{group}.{name}]: ")
+    spec: TeamSpec = _convert(table, TeamSpec, "")
+    for members in (spec.initialisers, spec.agents):
+        for name, each in members.items():
+            reads = each.reads and in_its_own_case(each.reads, spec.memories)
+            members[name] = msgspec.structs.replace(
+                each, reads=reads, writes=in_its_own_case(each.writes, spec.memories)
+            )
+    return spec
+
+
+def _convert(table: Any, schema: Any, place: str) -> Any:
+    if isinstance(table, dict):
+        for key in table:
+            if key not in schema.__struct_fields__:
+                raise InputError(f"{place}{InputError.unknown('key', key, schema.__struct_fields__)}")
+    try:
+        return msgspec.convert(table, schema)
+    except msgspec.ValidationError as error:
+        raise InputError(place + str(error).replace("$.", "")) from None
+
+
+def team_to_table(spec: TeamSpec) -> dict[str, Any]:
+    """Every setting is written out, so that a later change of a default does not change the team."""
+    try:
+        return _without_none(msgspec.to_builtins(spec))
+    except TypeError as error:
+        raise InputError(f"parameters must be numbers, text, or lists of those: {error}") from None
+
+
+def format_team(spec: TeamSpec) -> str:
+    return tomli_w.dumps(team_to_table(spec))
+
+
+def _without_none(table: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _without_none(value) if isinstance(value, dict) else value
+        for key, value in table.items()
+        if value is not None
+    }
+
+
+def with_functions(table: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+    """A copy of a team's table, with this change made to each member's `function`."""
+    table = copy.deepcopy(table)
+    for _, member in members_in(table):
+        if "function" in member:
+            member["function"] = change(member["function"])
+    return table
+
+
+def members_in(table: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The names and tables of the initialisers and agents. What is no table is left for the checks."""
+    for group in ("initialisers", "agents"):
+        if isinstance(table.get(group), dict):
+            yield from ((name, each) for name, each in table[group].items() if isinstance(each, dict))

@@ -1,0 +1,1 @@
+"""The file formats and tables that several problems read."""

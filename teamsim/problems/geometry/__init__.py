@@ -1,0 +1,1 @@
+"""Vertices and the costs between them, which tours and rings share."""

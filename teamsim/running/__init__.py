@@ -1,0 +1,1 @@
+"""One run from its start to its result: solve, resume, replay, and the run folder."""

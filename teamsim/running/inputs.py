@@ -1,0 +1,23 @@
+"""Wherever an instance can be named, so can the folder of an earlier run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Instance
+from teamsim.loading.instances import read_instance
+from teamsim.running.run_folder import RunFolder, is_run
+
+
+def open_instance(
+    path: str | Path,
+    problem: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    if not is_run(path):
+        return read_instance(path, problem, options, encoding)
+    if options:
+        raise InputError("instance options cannot change the instance of a run folder")
+    return RunFolder(Path(path)).instance()

@@ -1,0 +1,37 @@
+"""Brings a checkpoint that another version of teamsim wrote up to this one."""
+
+import math
+from contextlib import suppress
+
+from teamsim.core.errors import Infeasible
+from teamsim.core.memory import Entry
+from teamsim.core.problem import Instance, as_solution, plain_number
+from teamsim.core.state import Checkpoint
+from teamsim.core.team import Team
+
+
+def revalue(checkpoint: Checkpoint, instance: Instance, team: Team) -> None:
+    """Entries' values are in the units of the instance's model, which a version is free to change. If it has,
+    evaluate them again, and let the built-in agents begin afresh: their state is in the old units too."""
+    ranked = team.spec.ranked_memories
+    entries = [entry for name in ranked for entry in checkpoint.memories[name]]
+    entries += [epoch.champion for epoch in checkpoint.epochs.values() if epoch.champion]
+    entries += [checkpoint.state.best] if checkpoint.state.best else []
+    values = [_present_value(entry, instance) for entry in entries]
+    if values == [entry.value for entry in entries]:
+        return
+    for entry, value in zip(entries, values, strict=True):
+        entry.value = value
+    for name in ranked:
+        valid = [entry for entry in checkpoint.memories[name] if entry.value < math.inf]
+        checkpoint.memories[name] = sorted(valid, key=lambda entry: entry.value)
+    for name, copies in checkpoint.state.copies.items():
+        if not team.heuristics[name].is_own:
+            for copy in copies:
+                copy.carried, copy.pace = None, 1.0
+
+
+def _present_value(entry: Entry, instance: Instance) -> float:
+    with suppress(Infeasible):
+        return plain_number(instance.evaluate(instance.model, as_solution(entry.solution))[1])
+    return math.inf

@@ -1,0 +1,50 @@
+"""What a callback of `teamsim.solve` is told."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from teamsim.core.snapshot import Observer, Snapshot
+from teamsim.running.interrupt import Interrupt
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A new best solution. The fields are as in `Result`, and `agent` is who found it."""
+
+    objective: float
+    lower_bound: float | None
+    solution: dict[str, Any]
+    agent: str
+    iterations: int
+    work: float
+    seconds: float
+
+
+class Reporter(Observer):
+    """Passes on each new best, and stops the run when the callback returns True."""
+
+    def __init__(self, callback: Callable[[Progress], object], interrupt: Interrupt) -> None:
+        self._callback = callback
+        self._interrupt = interrupt
+
+    def is_due(self, has_new_best: bool) -> bool:
+        return has_new_best
+
+    def observe(self, snapshot: Snapshot) -> None:
+        assert snapshot.best is not None
+        assert snapshot.objective is not None
+        progress = Progress(
+            objective=snapshot.objective,
+            lower_bound=snapshot.lower_bound,
+            solution=snapshot.instance.describe(snapshot.best.solution),
+            agent=snapshot.best.author,
+            iterations=snapshot.iterations,
+            work=snapshot.work,
+            seconds=snapshot.seconds,
+        )
+        answer = self._callback(progress)
+        if isinstance(answer, bool | np.bool_) and answer:
+            self._interrupt.request()

@@ -1,0 +1,114 @@
+"""What a run gives back. Its fields are those of `result.json`."""
+
+from collections.abc import Sequence
+from dataclasses import InitVar, asdict, dataclass, fields
+from typing import Any, NamedTuple
+
+from teamsim.core.credit import Improvement
+from teamsim.core.problem import Instance, Solution, plain_number
+from teamsim.core.snapshot import AgentSnapshot, Snapshot
+from teamsim.workers.blame import format_tracebacks
+
+RESULT_FORMAT = 1
+
+
+class Trajectory(NamedTuple):
+    """How a run went, and where it ended."""
+
+    instance: Instance
+    solution: Solution
+    history: list[Improvement]
+
+
+class Subscriptable:
+    def __getitem__(self, key: str) -> Any:
+        """Fields can also be read as in the JSON document: `result["objective"]`."""
+        return vars(self)[key]
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgentResult(Subscriptable):
+    name: str
+    role: str
+    """`agent`, `initialiser`, or `start` for a warm start."""
+    jobs: int
+    cpu_seconds: float
+    work: float
+    offered: int
+    accepted: int
+    new_bests: int
+    credit: float
+    benched: str | None
+    """Why the agent was taken out of the run, if it was."""
+    traceback: str | None = None
+    """Of the error that it raised, if that is why."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Subscriptable):
+    """The outcome of a run. Only a run interrupted before its first solution has no objective."""
+
+    format: int = RESULT_FORMAT
+    problem: str
+    instance: str
+    team: str
+    seed: int
+    objective: float | None
+    lower_bound: float | None
+    solution: dict[str, Any] | None
+    stop: str
+    iterations: int
+    work: float
+    seconds: float
+    seconds_to_best: float | None
+    digest: str
+    run_dir: str | None
+    agents: list[AgentResult]
+    notes: list[str]
+    trajectory: InitVar[Trajectory | None] = None
+    """For `plot` alone. It is no field, so the fields stay those of the JSON document."""
+
+    def __post_init__(self, trajectory: Trajectory | None) -> None:
+        vars(self)["trajectory"] = trajectory
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document."""
+        document = {each.name: getattr(self, each.name) for each in fields(self)}
+        return document | {"agents": [asdict(agent) for agent in self.agents]}
+
+
+def tracebacks_in(result: Result) -> str:
+    """Ready to print, and empty if no agent raised an error."""
+    return format_tracebacks({each.name: each.traceback for each in result.agents if each.traceback})
+
+
+def _agent_result(agent: AgentSnapshot) -> AgentResult:
+    values = {each.name: getattr(agent, each.name) for each in fields(AgentResult)}
+    values["cpu_seconds"] = round(agent.cpu_seconds, 4)
+    return AgentResult(**values)
+
+
+def result_of(end: Snapshot, stop: str, notes: Sequence[str] = ()) -> Result:
+    """The best solution is checked once more from the input data."""
+    instance, best = end.instance, end.best
+    remarks = [] if best is None else instance.remarks(best.solution)
+    benched = [f"{agent.name} was benched: {agent.benched}" for agent in end.agents if agent.benched]
+    return Result(
+        problem=instance.problem,
+        instance=instance.name,
+        team=end.team,
+        seed=end.seed,
+        objective=None if best is None else plain_number(instance.objective(best.solution)),
+        lower_bound=end.lower_bound,
+        solution=None if best is None else instance.describe(best.solution),
+        stop=stop,
+        iterations=end.iterations,
+        work=end.work,
+        seconds=round(end.seconds, 3),
+        seconds_to_best=None if best is None else round(end.history[-1].seconds, 3),
+        digest=end.digest,
+        run_dir=None,
+        agents=[_agent_result(agent) for agent in end.agents],
+        notes=[*instance.notes, *remarks, *benched, *notes],
+        trajectory=None if best is None else Trajectory(instance, best.solution, list(end.history)),
+    )

@@ -1,0 +1,47 @@
+"""Joins a search to a pool of workers, and runs it from blocking code."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from teamsim.core.errors import RunError
+from teamsim.core.problem import Instance, Solution
+from teamsim.core.search import Search
+from teamsim.core.snapshot import Observer
+from teamsim.core.stop import StopRule
+from teamsim.core.team import Team
+from teamsim.core.team_checks import check_team
+from teamsim.running.interrupt import Interrupt
+from teamsim.running.loop import run_blocking
+from teamsim.workers.blame import format_tracebacks
+from teamsim.workers.pool import Pool
+from teamsim.workers.team_pool import TeamPool
+
+
+def new_search(
+    instance: Instance,
+    team: Team,
+    seed: int,
+    stop: StopRule,
+    pool: Pool,
+    start: Solution | None = None,
+    **more: Any,
+) -> Search:
+    """Raises InputError if the team cannot run on this instance. The keywords are those of `Search`."""
+    check_team(team, instance, warm_start=start is not None)
+    search = Search(
+        instance, team, seed, stop, TeamPool(pool, instance, team, stop.time), start=start, **more
+    )
+    if not pool.size:
+        # Compiling in this process holds up the search's own loop.
+        pool.compile_status.on_change = search.notify_observers
+    return search
+
+
+def run_search(search: Search, observers: Sequence[Observer] = (), interrupt: Interrupt | None = None) -> str:
+    """Returns why it stopped. A RunError carries the tracebacks of the agents that failed, as a note."""
+    try:
+        return run_blocking(search.run(observers, lambda: bool(interrupt and interrupt.signal)))
+    except RunError as error:
+        if tracebacks := search.snapshot().tracebacks:
+            error.add_note(format_tracebacks(tracebacks))
+        raise

@@ -1,0 +1,136 @@
+"""Carries out a study's runs on a Dask cluster."""
+
+import asyncio
+import sys
+import tempfile
+import threading
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from teamsim.core.errors import InputError, RunError
+from teamsim.running.versions import versions
+from teamsim.studies.execution.executors import POLL_SECONDS, LocalExecutor
+from teamsim.studies.execution.trial import Record, Trial, run_trial, version_differences
+from teamsim.workers.worker import Watch
+
+_CONNECT_SECONDS = 10
+
+Sources = dict[str, bytes]
+"""Users' Python files by their paths, for workers that share no disk with us."""
+
+
+class DaskExecutor:
+    """Dask itself runs a trial again when its worker is lost."""
+
+    def __init__(self, address: str, sources: Sources) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install teamsim with the extra `cluster`") from None
+        try:
+            self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"no Dask scheduler answers at {address}: {str(error).splitlines()[0]}"
+            ) from None
+        self._sources = sources
+        self._futures: dict[Any, Trial] = {}
+        self._threads = 0
+
+    def check_workers(self) -> list[str]:
+        """Refuse workers with other versions than ours, and return notes on the rest. One that joins later is
+        checked with each trial."""
+        try:
+            by_worker = self._client.run(versions)
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}"
+            raise InputError(f"a Dask worker lacks teamsim {versions()['teamsim']} ({cause})") from None
+        for address, theirs in by_worker.items():
+            if differences := version_differences(theirs, versions()):
+                raise InputError(f"the Dask worker {address} has {differences}; install the same versions")
+        others = {theirs["architecture"] for theirs in by_worker.values()} - {versions()["architecture"]}
+        return [f"the runs made on {each} may not repeat on this machine" for each in sorted(others)]
+
+    @property
+    def capacity(self) -> int:
+        return 2 * self._threads + 2
+
+    @property
+    def status(self) -> str:
+        return "" if self._threads else "waiting for the cluster's workers"
+
+    def submit(self, trial: Trial) -> None:
+        # Dask would look inside a tuple for tasks of its own.
+        self._futures[self._client.submit(partial(_run_apart, trial, self._sources), pure=False)] = trial
+
+    async def finished(self) -> list[Record]:
+        await asyncio.sleep(POLL_SECONDS)
+        try:
+            self._threads = sum(self._client.nthreads().values())
+        except (OSError, RuntimeError):
+            raise RunError("the Dask scheduler is gone; the same command carries on from here") from None
+        done = [future for future in self._futures if future.done()]
+        return [record for future in done if (record := self._collect(future))]
+
+    def _collect(self, future: Any) -> Record | None:
+        try:
+            record = future.result(timeout=1)
+        except TimeoutError:
+            return None  # Its worker was lost with the result, which is being computed again.
+        except Exception as error:
+            record = Record.failure(self._futures[future], f"{type(error).__name__}: {error}")
+        del self._futures[future]
+        return record
+
+    def close(self) -> None:
+        self._client.close()
+
+
+class _Apart:
+    """A warm process that makes the runs of one thread of a Dask worker. In the thread itself, nothing could
+    end an agent that hangs, and one that exits would take the worker's other runs with it."""
+
+    def __init__(self, sources: Sources) -> None:
+        self.sources = sources
+        self._folder = tempfile.TemporaryDirectory(prefix="teamsim-")
+        for name, content in sources.items():
+            path = Path(self._folder.name, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        self._loop = asyncio.new_event_loop()
+        self._executor = self._loop.run_until_complete(self._start())
+
+    async def _start(self) -> LocalExecutor:
+        return LocalExecutor(1, partial(_run_importing_from, self._folder.name))
+
+    def run(self, trial: Trial) -> Record:
+        self._executor.submit(trial)
+        records: list[Record] = []
+        while not records:
+            records = self._loop.run_until_complete(self._executor.finished())
+        return records[0]
+
+    def close(self) -> None:
+        self._executor.close()
+        self._loop.close()
+        self._folder.cleanup()
+
+
+_this_thread = threading.local()
+
+
+def _run_apart(trial: Trial, sources: Sources) -> Record:
+    """On a Dask worker. Other sources get a new process, since the old one has imported the old ones."""
+    apart: _Apart | None = vars(_this_thread).pop("apart", None)
+    if apart is not None and apart.sources != sources:
+        apart.close()
+        apart = None
+    _this_thread.apart = apart or _Apart(sources)
+    return _this_thread.apart.run(trial)
+
+
+def _run_importing_from(folder: str, trial: Trial, watch: Watch) -> Record:
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    return run_trial(trial, watch)

@@ -1,0 +1,1 @@
+"""Figures, tables and the HTML page, for a run or a study."""

@@ -1,0 +1,1 @@
+"""From the records of runs to measures, verdicts and tidy tables."""

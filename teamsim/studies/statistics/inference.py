@@ -1,0 +1,142 @@
+"""From paired differences to verdicts. A positive difference speaks for the thing tested."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from teamsim.core.problem import Array
+
+TIE = 0.01
+TOO_FEW_SEEDS, NOT_SHOWN = "too few seeds", "not shown"
+
+_MOST_ENUMERATED_PAIRS = 12
+"""With more pairs, the interval draws as many subsets as this many have."""
+_SKEW_ALLOWANCE = 3
+"""A small sample shows only a part of its population's skewness. In simulations of 6 to 20 pairs, this
+multiple is what exponential differences need to be covered 95% of the time."""
+
+
+class Judgement(NamedTuple):
+    effect: float | None
+    """The mean difference, ties included."""
+    low: float | None
+    high: float | None
+    wins: int
+    ties: int
+    losses: int
+    p_value: float
+    p_holm: float
+    verdict: str
+
+
+def difference(lacking: float, having: float) -> float:
+    """Two measures within 1% of each other tie. Paired runs can be so alike that a difference of no
+    consequence would otherwise be significant."""
+    return 0.0 if math.isclose(lacking, having, rel_tol=TIE, abs_tol=1e-10) else lacking - having
+
+
+def pairs_needed(comparisons: int, level: float) -> int:
+    """With fewer that do not tie, not even a clean sweep passes: its p-value is 2 / 2^n, times the
+    comparisons."""
+    return math.ceil(math.log2(2 * comparisons / level))
+
+
+def judge(samples: Sequence[Sequence[float]], level: float) -> list[Judgement]:
+    """Two-sided Wilcoxon signed-rank tests, with Holm's correction over all the samples.
+
+    Ties count in the effect and its interval, and are left out of the test.
+    """
+    differences = [np.array(each, float) for each in samples]
+    p_values = [_p_value(each[each != 0]) for each in differences]
+    judgements = []
+    for whole, p_value, p_holm in zip(differences, p_values, holm(p_values), strict=True):
+        effect = float(whole.mean()) if len(whole) else None
+        low, high = mean_interval(whole, level) or (None, None)
+        wins, losses = int((whole > 0).sum()), int((whole < 0).sum())
+        if p_holm <= level:
+            verdict = _direction(whole, low, high)
+        elif wins + losses < pairs_needed(len(samples), level):
+            verdict = TOO_FEW_SEEDS
+        else:
+            verdict = NOT_SHOWN
+        ties = len(whole) - wins - losses
+        judgements.append(Judgement(effect, low, high, wins, ties, losses, p_value, p_holm, verdict))
+    return judgements
+
+
+def _p_value(untied: Array) -> float:
+    from scipy import stats
+
+    return float(stats.wilcoxon(untied).pvalue) if len(untied) > 1 else 1.0
+
+
+def _direction(differences: Array, low: float | None, high: float | None) -> str:
+    """The verdict on a significant test. The test goes by ranks, so many small wins can pass it although
+    a few large losses outweigh them. The mean and its whole interval must therefore agree."""
+    from scipy import stats
+
+    untied = differences[differences != 0]
+    signed_ranks = stats.rankdata(np.abs(untied)) @ np.sign(untied)
+    evidence = [each for each in (signed_ranks, differences.mean(), low, high) if each is not None]
+    if min(evidence) > 0:
+        return "helps"
+    if max(evidence) < 0:
+        return "hurts"
+    return NOT_SHOWN
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values, kind="stable")
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1).tolist()
+
+
+def mean_interval(differences: Array, level: float) -> tuple[float, float] | None:
+    """A confidence interval for the mean, or None if too few pairs are untied or they show no spread.
+
+    It is Hartigan's (1969) interval, between two quantiles of the means of all subsets. That inverts the
+    sign-flip test, and so keeps its level for any symmetric distribution, however heavy its tails. Skewed
+    differences are allowed for by moving out the end on the side of the longer tail.
+    """
+    if np.count_nonzero(differences) < pairs_needed(1, level) or np.ptp(differences) == 0:
+        return None
+    means = np.sort(_subset_means(differences))
+    # The true mean is equally likely to lie in each of the gaps between these, or beyond either end.
+    gaps_outside = math.floor(level / 2 * (len(means) + 1))
+    if gaps_outside == 0:
+        return None
+    low, high = float(means[gaps_outside - 1]), float(means[-gaps_outside])
+    shift = _SKEW_ALLOWANCE * _skew_shift(differences, level)
+    return min(low, low + shift), max(high, high + shift)
+
+
+def _subset_means(values: Array) -> Array:
+    """Of every subset that is not empty, or of random ones, seeded so that a study repeats."""
+    subsets = np.arange(1, 2 ** min(len(values), _MOST_ENUMERATED_PAIRS))
+    totals, sizes = np.zeros(len(subsets)), np.zeros(len(subsets))
+    rng = np.random.default_rng(0)
+    for place, value in enumerate(values):
+        if len(values) <= _MOST_ENUMERATED_PAIRS:
+            is_member = ((subsets >> place) & 1).astype(bool)
+        else:
+            is_member = rng.integers(2, size=len(subsets), dtype=bool)
+        totals += is_member * value
+        sizes += is_member
+    return totals[sizes > 0] / sizes[sizes > 0]
+
+
+def _skew_shift(values: Array, level: float) -> float:
+    """How far skewness moves the ends of Student's interval, by the first term of the Edgeworth expansion:
+    skewness * (2 t^2 + 1) / (6 sqrt(n)) standard errors."""
+    from scipy import special
+
+    count, deviation = len(values), values.std(ddof=1)
+    if count < 3:
+        return 0.0
+    cubes = ((values - values.mean()) / deviation) ** 3
+    skewness = cubes.sum() * count / ((count - 1) * (count - 2))
+    quantile = special.stdtrit(count - 1, 1 - level / 2)
+    return float(skewness * (2 * quantile**2 + 1) * deviation / (6 * count))

@@ -1,0 +1,1 @@
+"""The pool of worker processes, what runs in them, and the watchdog."""

@@ -1,0 +1,45 @@
+"""Keeps track of what a pool's workers are compiling, and for how long."""
+
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from teamsim.jit.compile_events import Compiling
+
+
+class CompileStatus:
+    def __init__(self) -> None:
+        self.by_worker: dict[object, Compiling] = {}
+        """What each worker that is compiling is at."""
+        self.functions_begun = 0
+        self.on_change: Callable[[], None] = lambda: None
+        self._seconds = 0.0
+        self._since = 0.0
+
+    @property
+    def is_compiling(self) -> bool:
+        return bool(self.by_worker)
+
+    def note(self, worker: object, compiling: "Compiling | None") -> None:
+        """None says that this worker has ended compiling."""
+        self._seconds, self._since = self.seconds(), time.monotonic()
+        if compiling is None:
+            self.by_worker.pop(worker, None)
+        elif self.by_worker.get(worker) != compiling:
+            self.by_worker[worker] = compiling
+            self.functions_begun += 1
+        self.on_change()
+
+    def seconds(self) -> float:
+        """The wall time during which some worker was compiling."""
+        if self.is_compiling:
+            return self._seconds + time.monotonic() - self._since
+        return self._seconds
+
+    def function_names(self) -> list[str]:
+        return sorted({name.strip("_") for name, _ in self.by_worker.values()})
+
+    def describe(self) -> str:
+        are_kept = all(is_kept for _, is_kept in self.by_worker.values())
+        return "compiling, only this once" if are_kept else "compiling what cannot be kept for later runs"

@@ -1,0 +1,157 @@
+"""Carries out a job: calls the heuristic, and evaluates what it returns."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from teamsim.core.errors import Infeasible
+from teamsim.core.heuristic import COMPLETE, Bound, Budget, Continue, Heuristic, Pace
+from teamsim.core.job import Job, Output, Packed, Report, invalid_reason, pack, unpack
+from teamsim.core.problem import Instance, Solution, as_solution, plain_number
+from teamsim.core.team import Team
+from teamsim.files import codec
+from teamsim.jit.own_code import cache_compiled_parts
+from teamsim.workers.blame import describe_error, traceback_of
+from teamsim.workers.worker import Watch
+
+_HIGHEST_PACE = 1e6
+
+
+class _Member(NamedTuple):
+    heuristic: Heuristic
+    parameters: dict[str, Any]
+    has_state: bool
+
+
+class _Returned(NamedTuple):
+    """A solution that has yet to be evaluated."""
+
+    call: int
+    solution: Solution
+    finished: bool
+
+
+class _Invalid(Exception):
+    """What a heuristic returned is no solution. An `Infeasible` that it raises is another fault."""
+
+    def __init__(self, cause: Infeasible, solution: Packed | None = None) -> None:
+        super().__init__(str(cause))
+        self.solution = solution
+
+
+class JobRunner:
+    """All that a worker needs to run the jobs of one team on one instance."""
+
+    def __init__(self, instance: Instance, team: Team) -> None:
+        has_own_agents = any(each.is_own for each in team.heuristics.values())
+        self._model = instance.model
+        self._view = instance.view if has_own_agents else None
+        self._instance_type = type(instance)
+        self._is_prepared = False
+        self._members: dict[str, _Member] = {}
+        for name, heuristic in team.heuristics.items():
+            parameters = _typed(team.spec.members[name].parameters, heuristic)
+            self._members[name] = _Member(heuristic, parameters, heuristic.has_state)
+
+    def __call__(self, job: Job, watch: Watch) -> Report:
+        """Whatever goes wrong in the heuristic is told in the report."""
+        self._prepare()
+        member = self._members[job.agent]
+        try:
+            return self._run(job, member, watch)
+        except _Invalid as error:
+            return Report(failure=invalid_reason(error), invalid=error.solution)
+        except (Exception, SystemExit) as error:
+            return Report(failure=describe_error(error, member.heuristic), traceback=traceback_of(error))
+
+    def _prepare(self) -> None:
+        """In the process that runs the jobs, because a function's cache does not travel with it."""
+        if not self._is_prepared:
+            self._is_prepared = True
+            cache_compiled_parts(self._instance_type)
+            for member in self._members.values():
+                cache_compiled_parts(member.heuristic.function)
+
+    def _run(self, job: Job, member: _Member, watch: Watch) -> Report:
+        """Make calls until the budget is spent. Each call may use the whole budget, so that none is cut short
+        by the one before it."""
+        heuristic = member.heuristic
+        instance = self._view if heuristic.is_own else self._model
+        rng = np.random.default_rng(job.seed)
+        state = codec.decode(job.state) if job.state else {}
+        parameters = member.parameters | {"state": state} if member.has_state else member.parameters
+
+        report = Report()
+        returned: list[_Returned] = []
+        began = time.thread_time() - watch.compile_seconds()
+        for call, inputs in enumerate(job.calls):
+            budget = Budget.of(job.budget)
+            answer = heuristic.function(instance, tuple(map(unpack, inputs)), rng, budget, **parameters)
+            items = _items_in(answer) + _signals_in_state(state)
+            spent = int(budget.spent[0])
+            for solution in _take_signals(items, report):
+                returned.append(_Returned(call, solution, finished=spent < job.budget))
+            report.calls += 1
+            report.steps += spent if spent > 0 else job.budget
+            if report.steps >= job.budget or report.continues or not report.pace:
+                break
+        report.cpu_seconds = max(0.0, time.thread_time() - watch.compile_seconds() - began)
+
+        report.outputs = [self._evaluated(each, heuristic) for each in returned]
+        if member.has_state:
+            report.state = codec.encode(state)
+        return report
+
+    def _evaluated(self, returned: _Returned, heuristic: Heuristic) -> Output:
+        solution, value = returned.solution, 0.0
+        if heuristic.gives == COMPLETE:
+            try:
+                solution, value = self._instance_type.evaluate(self._model, solution)
+                value = plain_number(value)
+            except Infeasible as error:
+                raise _Invalid(error, pack(returned.solution)) from None
+        return Output.of(returned.call, solution, value, returned.finished)
+
+
+def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:
+    """`1` where the default is a float would make numba compile the kernel a second time."""
+    defaults = heuristic.parameters
+    return {key: float(value) if type(defaults[key]) is float else value for key, value in parameters.items()}
+
+
+def _items_in(answer: Any) -> list[Any]:
+    """A list of numbers is one solution, and any other list holds several items."""
+    is_one_item = not isinstance(answer, list | tuple) or (len(answer) > 0 and np.isscalar(answer[0]))
+    items = [answer] if is_one_item else answer
+    return [each for each in items if each is not None]
+
+
+def _signals_in_state(state: dict[str, Any]) -> list[Pace | Continue]:
+    """Users' agents, for which the signals are not public, may ask for the same through two keys of their
+    state."""
+    signals: list[Pace | Continue] = []
+    if "pace" in state:
+        signals.append(Pace(state["pace"]))
+    if state.get("continues"):
+        signals.append(Continue())
+    return signals
+
+
+def _take_signals(items: list[Any], report: Report) -> list[Solution]:
+    """Enter one call's signals in the report, and return the other items as solutions."""
+    report.pace = 1.0
+    solutions = []
+    for item in items:
+        if isinstance(item, Bound):
+            report.bound = item.value if report.bound is None else max(report.bound, item.value)
+        elif isinstance(item, Pace):
+            report.pace = min(_HIGHEST_PACE, max(0.0, float(item.factor)))
+        elif isinstance(item, Continue):
+            report.continues = True
+        else:
+            try:
+                solutions.append(as_solution(item))
+            except Infeasible as error:
+                raise _Invalid(error) from None
+    return solutions

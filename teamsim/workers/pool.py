@@ -1,0 +1,251 @@
+"""Runs tasks in worker processes, the most urgent first, or in this process when there are no workers.
+
+The standard pools start tasks in order of arrival, lose all their tasks when one worker dies, and
+cannot end a single task that hangs. The simulated clock needs all three to be otherwise.
+"""
+
+import asyncio
+import heapq
+import itertools
+import os
+import pickle
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, TYPE_CHECKING, Any, Self
+
+from teamsim.core.errors import RunError
+from teamsim.core.stop import whole_number
+from teamsim.workers.compile_status import CompileStatus
+from teamsim.workers.cores import usable_cores
+from teamsim.workers.process import NO_FILE, PoolTicket, WorkerProcess
+from teamsim.workers.sharing import pickled, write_shared
+from teamsim.workers.watchdog import Overdue, alarm, overdue_reason
+from teamsim.workers.worker import Watch
+
+if TYPE_CHECKING:
+    from teamsim.jit.compile_events import Compiling
+
+Runner = Callable[[Any, Watch], Any]
+"""Carries out a task."""
+
+MOST_ATTEMPTS = 3
+MOST_WORKERS = 256
+
+_MOST_EARLY_WORKERS = 4
+"""How many start before it is known how many jobs the team can have under way."""
+_STARTING_SECONDS = 120
+
+
+def worker_count(asked: int | None) -> int:
+    """By default, the cores that this process may use."""
+    if asked is None:
+        return min(usable_cores(), MOST_WORKERS)
+    return whole_number("workers", asked, most=MOST_WORKERS)
+
+
+class Pool:
+    """Workers start at once, and get ready while the caller reads its input. Then `load` a runner,
+    `submit` tasks, and await `progress` until the ticket that you need is done."""
+
+    def __init__(self, workers: int | None) -> None:
+        """With None, there is a worker for each usable core, as far as `fit` finds work for them."""
+        self._most = worker_count(workers)
+        self._is_fitted = workers is None
+        self.size = min(self._most, _MOST_EARLY_WORKERS) if self._is_fitted else self._most
+        self.compile_status = CompileStatus()
+        self._own_watch = Watch(lambda compiling: self.compile_status.note(self, compiling))
+        self._waiting: list[tuple[float, int, PoolTicket]] = []
+        self._arrivals = itertools.count()
+        self._news = asyncio.Event()
+        self._runner: Runner | None = None
+        self._loop: asyncio.AbstractEventLoop | None = None
+        self._broken: str | None = None
+        self._unshared: bytes | None = None
+        self._shared: IO[bytes] | None = None
+        with suppress(OSError):
+            # A file with no name cannot be left behind, however the run ends.
+            self._shared = tempfile.TemporaryFile() if self.size else None  # noqa: SIM115
+        self._workers: list[WorkerProcess] = []
+        try:
+            self._resize(self.size)
+        except BaseException:
+            self.close()
+            raise
+
+    def fit(self, width: int) -> None:
+        """Before `load`: at most this many tasks will be under way at once."""
+        if self._is_fitted:
+            self.size = max(1, min(self._most, width))
+            self._resize(self.size)
+
+    def _resize(self, size: int) -> None:
+        while len(self._workers) > size:
+            self._retire(self._workers[-1])
+        while len(self._workers) < size:
+            self._workers.append(self._start_worker())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End the workers, abandoning what they are doing."""
+        for worker in self._workers:
+            worker.process.kill()
+        while self._workers:
+            self._retire(self._workers[0])
+        if self._shared:
+            with suppress(OSError):
+                self._shared.close()
+
+    def load(self, runner: Runner) -> None:
+        self._runner = runner
+        self._loop = asyncio.get_running_loop()
+        if self.size and not self._share(runner):
+            self._unshared = pickled(runner)  # With no disk to be had, each worker gets a copy.
+        for worker in self._workers:
+            self._listen(worker)
+
+    def _share(self, runner: Runner) -> bool:
+        if self._shared is not None:
+            with suppress(OSError):
+                write_shared(self._shared, runner)
+                return True
+        return False
+
+    def submit(self, task: Any, priority: float, patience: float = float("inf")) -> PoolTicket:
+        ticket = PoolTicket(task=task, priority=priority, patience=patience)
+        self._enqueue(ticket)
+        self._dispatch()
+        return ticket
+
+    def _enqueue(self, ticket: PoolTicket) -> None:
+        heapq.heappush(self._waiting, (ticket.priority, next(self._arrivals), ticket))
+
+    async def progress(self, timeout: float) -> None:
+        """Return when some task is done, or after the timeout."""
+        if not self.size:
+            self._run_here(heapq.heappop(self._waiting)[-1])
+            return
+        self._news.clear()
+        timer = asyncio.get_running_loop().call_later(timeout, self._news.set)
+        await self._news.wait()
+        timer.cancel()
+        if self._broken:
+            raise RunError(
+                f"a worker cannot load the team or the instance ({self._broken}); try with 0 workers"
+            )
+        self._end_hanging()
+
+    def running(self) -> list[tuple[Any, float]]:
+        """The tasks that workers are at, apart from compiling, each with its seconds so far."""
+        busy = [each for each in self._workers if each.is_ready and each not in self.compile_status.by_worker]
+        return [(each.ticket.task, time.monotonic() - each.since) for each in busy if each.ticket]
+
+    def call_here(self, function: Callable[[], Any]) -> Any:
+        """Call a function in this process, counting what it compiles as the workers' is counted."""
+        from teamsim.jit.compile_events import listener
+
+        outer = listener.get()
+
+        def tell_both(compiling: "Compiling | None") -> None:
+            """This process may itself be the worker of a study."""
+            self._own_watch.hear(compiling)
+            outer(compiling)
+
+        token = listener.set(tell_both)
+        try:
+            return function()
+        finally:
+            listener.reset(token)
+
+    def _run_here(self, ticket: PoolTicket) -> None:
+        runner = self._runner
+        assert runner is not None
+
+        def run_watched() -> Any:
+            with alarm(ticket.patience, self.compile_status.seconds):
+                return runner(ticket.task, self._own_watch)
+
+        try:
+            ticket.result = self.call_here(run_watched)
+        except Overdue:
+            ticket.lost = overdue_reason(ticket.patience)
+        ticket.done = True
+
+    def _start_worker(self) -> WorkerProcess:
+        return WorkerProcess(self._shared.fileno() if self._shared else NO_FILE)
+
+    def _listen(self, worker: WorkerProcess) -> None:
+        assert self._loop is not None
+        self._loop.add_reader(worker.connection.fileno(), self._receive, worker)
+        # uvloop has just made it non-blocking, which would break a long message in two.
+        os.set_blocking(worker.connection.fileno(), True)
+        worker.send((sys.path, self._unshared))
+
+    def _dispatch(self) -> None:
+        for worker in self._workers:
+            if worker.ticket is None and self._waiting:
+                worker.ticket = heapq.heappop(self._waiting)[-1]
+                worker.since = time.monotonic()
+                worker.send(worker.ticket.task)
+
+    def _receive(self, worker: WorkerProcess) -> None:
+        try:
+            kind, content = pickle.loads(worker.connection.recv_bytes())
+        except (EOFError, OSError):
+            self._replace_dead(worker)
+            return
+        if kind == "broken":
+            self._broken = content
+        elif kind != "done":
+            worker.since, worker.is_ready = time.monotonic(), True
+            self.compile_status.note(worker, content)
+        else:
+            assert worker.ticket is not None
+            worker.ticket.result, worker.ticket.done = content, True
+            worker.ticket = None
+            self._dispatch()
+            self._news.set()
+
+    def _replace_dead(self, worker: WorkerProcess) -> None:
+        if ticket := worker.ticket:
+            ticket.attempts += 1
+            if ticket.attempts < MOST_ATTEMPTS:
+                self._enqueue(ticket)
+            else:
+                ticket.done = True
+                ticket.lost = f"its worker died {MOST_ATTEMPTS} times (exit status {worker.process.wait()})"
+        self._replace(worker)
+
+    def _end_hanging(self) -> None:
+        for worker in self._workers.copy():
+            ticket = worker.ticket
+            if ticket is None or worker in self.compile_status.by_worker:
+                continue
+            grace = 0 if worker.is_ready else _STARTING_SECONDS
+            is_overdue = time.monotonic() - worker.since > ticket.patience + grace
+            # If this process was suspended, the answer may have been waiting all along.
+            if is_overdue and not worker.connection.poll():
+                ticket.done, ticket.lost = True, overdue_reason(ticket.patience)
+                self._replace(worker)
+
+    def _replace(self, worker: WorkerProcess) -> None:
+        self._retire(worker)
+        self._workers.append(self._start_worker())
+        self._listen(self._workers[-1])
+        self._dispatch()
+        self._news.set()
+
+    def _retire(self, worker: WorkerProcess) -> None:
+        if self._loop and not self._loop.is_closed():
+            self._loop.remove_reader(worker.connection.fileno())
+        if worker in self.compile_status.by_worker:
+            self.compile_status.note(worker, None)
+        self._workers.remove(worker)
+        worker.end()

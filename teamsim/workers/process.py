@@ -1,0 +1,61 @@
+"""The pool's end of one worker process."""
+
+import os
+import pickle
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+from dataclasses import dataclass
+from multiprocessing.connection import Connection
+from typing import Any
+
+from teamsim.core.job import Ticket
+
+NO_FILE = -1
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(eq=False, kw_only=True)
+class PoolTicket(Ticket):
+    task: Any
+    priority: float
+    """The least is the most urgent."""
+    patience: float
+    """The seconds after which it counts as hanging."""
+    attempts: int = 0
+
+
+class WorkerProcess:
+    def __init__(self, shared: int) -> None:
+        """`shared` is the descriptor of the file through which it gets its runner, or NO_FILE."""
+        ours, theirs = socket.socketpair()
+        # The worker gets our import path and not our main script, so scripts need no __main__ guard.
+        program = (
+            f"import sys; sys.path[:] = {[str(each) for each in sys.path]!r}; "
+            f"from teamsim.workers.worker import serve; serve({theirs.fileno()}, {shared}, {os.getpid()})"
+        )
+        with ours, theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-c", program],
+                pass_fds=[each for each in (theirs.fileno(), shared) if each != NO_FILE],
+                stdin=subprocess.DEVNULL,
+                stdout=2,  # What an agent prints must not end up in --json output.
+                env=os.environ | _ONE_THREAD,
+                start_new_session=True,
+            )
+            self.connection = Connection(ours.detach())
+        self.ticket: PoolTicket | None = None
+        self.since = 0.0
+        """When it last showed life."""
+        self.is_ready = False
+
+    def send(self, message: object) -> None:
+        # If the worker is dead, its end of file reaches the pool, which deals with it.
+        with suppress(ConnectionError):
+            self.connection.send_bytes(pickle.dumps(message, protocol=5))
+
+    def end(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self.connection.close()

@@ -1,0 +1,88 @@
+"""The program of a worker process."""
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING
+
+from teamsim.workers.sharing import read_shared
+
+if TYPE_CHECKING:
+    from teamsim.jit.compile_events import Compiling
+
+_PR_SET_PDEATHSIG = 1
+_SIGN_SECONDS = 1.0
+
+
+class Watch:
+    """What a task has of the pool that runs it. It passes on news of compilation, adds up the CPU time that
+    this takes, and lets a long task show that it is not hanging."""
+
+    def __init__(self, tell: Callable[["Compiling | None"], None]) -> None:
+        self._tell = tell
+        self._since: float | None = None
+        self._seconds = 0.0
+        self._last_sign = time.monotonic()
+
+    def hear(self, compiling: "Compiling | None") -> None:
+        if self._since is not None:
+            self._seconds += time.thread_time() - self._since
+        self._since = None if compiling is None else time.thread_time()
+        self._tell(compiling)
+
+    def compile_seconds(self) -> float:
+        return self._seconds
+
+    def show_life(self) -> None:
+        """The task's patience counts from now."""
+        if self._since is None and time.monotonic() - self._last_sign > _SIGN_SECONDS:
+            self._last_sign = time.monotonic()
+            self._tell(None)
+
+
+def _exit_with(parent: int) -> None:
+    """Our kernels release the GIL, so this runs even while one of them is stuck. Users' need not, and for
+    them Linux is asked to do the same."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
+def serve(channel: int, shared: int, parent: int) -> None:
+    """Answer each task with ("done", result), after any number of ("compiling", news). Before the first
+    task come the import path and, if the shared file could not be written, the runner; ("ready", None)
+    answers those."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    threading.Thread(target=_exit_with, args=(parent,), daemon=True).start()
+    connection = Connection(channel)
+
+    def send(kind: str, content: object) -> None:
+        connection.send_bytes(pickle.dumps((kind, content), protocol=5))
+
+    # Importing numba takes longer than anything else here, so it goes on while the instance is read.
+    from teamsim.jit.compile_events import listener
+
+    watch = Watch(lambda compiling: send("compiling", compiling))
+    listener.set(watch.hear)
+    try:
+        sys.path[:], sent = pickle.loads(connection.recv_bytes())
+        try:
+            runner = read_shared(shared) if sent is None else pickle.loads(sent)
+        except Exception as error:
+            send("broken", f"{type(error).__name__}: {error}")
+            while True:
+                connection.recv_bytes()  # Or the pool could block in sending a task.
+        send("ready", None)
+        while True:
+            task = pickle.loads(connection.recv_bytes())
+            send("done", runner(task, watch))
+    except (EOFError, ConnectionError):
+        sys.exit(0)

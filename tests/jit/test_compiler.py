@@ -1,0 +1,121 @@
+import ctypes
+import os
+import subprocess
+import sys
+
+import pytest
+
+from teamsim.jit.decorators import Kernel
+from teamsim.loading import plugins
+
+CALLEE = "from teamsim.jit.decorators import inner\n@inner\ndef part(x): return x + {}\n"
+CALLER = """
+from callee import part
+from teamsim.jit.decorators import kernel
+from teamsim.jit.compile_events import listener
+@kernel
+def whole(x): return part(x)
+heard = []
+listener.set(heard.append)
+print(whole(1), "compiled" if heard else "loaded")
+"""
+
+
+@pytest.fixture
+def call(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+
+    def run(addend, cache="cache", sabotage="", **more):
+        (tmp_path / "caller.py").write_text(sabotage + CALLER)
+        (tmp_path / "callee.py").write_text(CALLEE.format(addend))
+        env = os.environ | {"TEAMSIM_CACHE": str(tmp_path / cache)}
+        return subprocess.check_output(
+            [sys.executable, "-B", "caller.py"], env=env, text=True, **more
+        ).strip()
+
+    return run
+
+
+def test_the_cache_is_used_until_a_callee_in_another_file_changes(call):
+    assert [call(1), call(1), call(2)] == ["2 compiled", "2 loaded", "3 compiled"]
+
+
+def test_a_damaged_cache_is_mended(call, tmp_path):
+    call(1)
+    for path in (tmp_path / "cache").rglob("*.nbc"):
+        path.write_bytes(path.read_bytes()[:40])
+    assert [call(1), call(1)] == ["2 compiled", "2 loaded"]
+
+
+def test_kernels_run_with_no_writable_cache(call):
+    assert call(1, cache="caller.py/below-a-file") == "2 compiled"
+
+
+def test_one_wrong_bit_in_the_machine_code_is_noticed(call, tmp_path):
+    call(1)
+    (path,) = (tmp_path / "cache").rglob("*.nbc")
+    content = bytearray(path.read_bytes())
+    content[content.index(b"ELF" if sys.platform == "linux" else b"__text") + 200] ^= 1
+    path.write_bytes(content)
+    path.with_name(f".{path.name}.partial").touch()
+    assert [call(1), call(1)] == ["2 compiled", "2 loaded"]
+    assert list((tmp_path / "cache").rglob("*.partial")) == []
+
+
+def test_two_first_runs_at_once_both_work_and_write_nothing_beside_the_code(call, tmp_path):
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    env = os.environ | {"TEAMSIM_CACHE": str(tmp_path / "cache")}
+    runs = [
+        subprocess.Popen([sys.executable, "-B", "caller.py"], env=env, stdout=subprocess.PIPE)
+        for _ in range(2)
+    ]
+    assert [run.communicate()[0][:2] for run in runs] == [b"2 ", b"2 "]
+    assert call(1) == "2 loaded"
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["cache", "callee.py", "caller.py"]
+
+
+def obey_file_modes():
+    """Root would write to a read-only folder."""
+    drop_capability, override_file_modes = 24, 1
+    if os.geteuid() == 0:
+        assert ctypes.CDLL(None).prctl(drop_capability, override_file_modes, 0, 0, 0) == 0
+
+
+def test_a_warm_cache_is_used_though_it_is_read_only_and_was_moved(call, tmp_path):
+    call(1)
+    image = (tmp_path / "cache").rename(tmp_path / "image")
+    for path in [image, *image.rglob("*")]:
+        path.chmod(0o555 if path.is_dir() else 0o444)
+    calls = [call(addend, "image", preexec_fn=obey_file_modes) for addend in (1, 2)]
+    assert calls == ["2 loaded", "3 compiled"]
+    assert len(list(image.rglob("*.nbc"))) == 1
+
+
+ANOTHER_NUMBA = """
+import numba
+from numba.core import compiler, cpu, serialize
+from numba.core.registry import cpu_target
+cpu_target.target_context.refresh()
+"""
+
+
+@pytest.mark.parametrize(
+    ("change", "second"),
+    [
+        ("del serialize.dumps", "2 loaded"),
+        ("compiler.CompileResult._reduce = None", "2 compiled"),
+        ("del cpu._options_mixin.no_cpython_wrapper", "2 loaded"),
+    ],
+)
+def test_where_a_patch_does_not_apply_plain_numba_does_the_work(call, change, second):
+    sabotage = f"{ANOTHER_NUMBA}{change}\n"
+    assert [call(1, sabotage=sabotage), call(1, sabotage=sabotage)] == ["2 compiled", second]
+
+
+def test_every_built_in_kernel_can_be_cached():
+    for problem in plugins.problem_names():
+        plugins.heuristics(problem)
+    modules = [module for name, module in sys.modules.items() if name.startswith("teamsim")]
+    kernels = [each for module in modules for each in vars(module).values() if isinstance(each, Kernel)]
+    assert len(kernels) > 100
+    assert [each.__name__ for each in kernels if each.fixed_fingerprint is None] == []

@@ -19,6 +19,7 @@ from teamsim.jit import compile_events
 from teamsim.loading.team_file import load_team
 from teamsim.studies.report.page import write_report
 from teamsim.workers import watchdog
+from teamsim.workers.pool import Pool
 
 REVERSE = """
 import numpy as np
@@ -179,14 +180,13 @@ def test_a_job_that_holds_up_a_short_run_is_named(instance, monkeypatch):
             pass
 
     monkeypatch.setattr(watchdog, "_LEAST_SECONDS", 600)
-    monkeypatch.setattr(
-        "teamsim.core.stop.StopRule.reached",
-        lambda *arguments: "time" if search[0].overdue_jobs() else None,
-    )
-    search, begin = [], teamsim.core.search.Search.run
-    monkeypatch.setattr(
-        "teamsim.core.search.Search.run", lambda self, *more: search.append(self) or begin(self, *more)
-    )
+    pools, load = [], Pool.load
+    monkeypatch.setattr(Pool, "load", lambda self, runner: pools.append(self) or load(self, runner))
+
+    def stop_once_it_is_stuck(*arguments):
+        return "time" if any(watchdog.is_holding_up(*each) for each in pools[0].running()) else None
+
+    monkeypatch.setattr("teamsim.core.stop.StopRule.reached", stop_once_it_is_stuck)
     result = teamsim.solve(instance, team=alone(never_returns), workers=1)
     assert "mine held up the others" in result.notes[0]
 

@@ -1,4 +1,8 @@
-"""Heuristics for the prize-collecting TSP. The teams are the TOML files beside them."""
+"""Heuristics for the prize-collecting TSP. The teams that combine them are the TOML files in `teams`.
+
+Throughout this package, "the dissertation" is the one on Asynchronous Teams for the prize-collecting TSP,
+whose experiments docs/dissertation.md repeats.
+"""
 
 from .bounds.branch_and_cut import branch_and_cut
 from .bounds.degree_bound import degree_bound

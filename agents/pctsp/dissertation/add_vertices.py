@@ -23,6 +23,9 @@ from teamsim.problems.pctsp.model import Model
 from ..kernels.cycle import Cycle, insert, new_cycle, remove, size, tour_of, visits
 from ..kernels.insertion import cheapest_place, outsiders
 
+_SETUP_STEPS = 10_000
+_SETUP_STEPS_PER_VERTEX = 10
+
 
 @heuristic(repeats=False)
 def add_vertices(
@@ -30,14 +33,17 @@ def add_vertices(
 ) -> Solution | None:
     """Insert chains of vertices whose penalties pay for their detours."""
     cycle = new_cycle(model, inputs[0])
-    return tour_of(cycle) if _add(model, cycle, outsiders(cycle), random_stream(rng), budget) else None
+    improved = _add(model, cycle, outsiders(cycle), random_stream(rng), budget)
+    return tour_of(cycle) if improved else None
 
 
 @kernel
 def _add(model: Model, cycle: Cycle, candidates: Array, stream: Array, budget: Budget) -> bool:
+    """Start a chain from each candidate, in a random order. Returns whether any gained."""
     shuffle(stream, candidates)
-    spend(budget, 10_000 + 10 * model.graph.size)
-    improved, pass_improved = False, True
+    spend(budget, _SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
+    improved = False
+    pass_improved = True
     while pass_improved:
         pass_improved = False
         for first in range(len(candidates)):
@@ -48,19 +54,24 @@ def _add(model: Model, cycle: Cycle, candidates: Array, stream: Array, budget: B
 
 @inner
 def _chain(model: Model, cycle: Cycle, candidates: Array, budget: Budget) -> bool:
-    balance, best_balance, best_size = 0, 0, size(cycle)
+    """Insert the candidates in turn, and keep them up to the best point. Returns whether that gains."""
+    change = 0
+    best_change = 0
+    best_size = size(cycle)
     for vertex in candidates:
         if exhausted(budget):
             break
         if visits(cycle, vertex):
             continue
         place, extra = cheapest_place(model, cycle, vertex, budget)
-        balance += extra - model.penalties[vertex]
-        if balance > 0:
+        change += extra - model.penalties[vertex]
+        if change > 0:
             break
         insert(model, cycle, vertex, place)
-        if balance < best_balance:
-            best_balance, best_size = balance, size(cycle)
+        if change < best_change:
+            best_change = change
+            best_size = size(cycle)
     while size(cycle) > best_size:
-        remove(model, cycle, cycle.members[size(cycle) - 1])
-    return best_balance < 0
+        latest = cycle.members[size(cycle) - 1]
+        remove(model, cycle, latest)
+    return best_change < 0

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic, kernel, random_stream
+from teamsim.kit import Budget, Solution, heuristic, random_stream
 from teamsim.problems.pctsp.model import Model
 
-from ..kernels.cycle import Cycle, empty_cycle, tour_of
+from ..kernels.cycle import empty_cycle, tour_of
 from ..kernels.insertion import insert_at_random, open_at_random
 
 
@@ -15,11 +15,7 @@ def arbitrary_insertion(
 ) -> Solution:
     """Random vertices at their cheapest places, until the minimum prize is collected."""
     cycle = empty_cycle(model)
-    _build(model, cycle, random_stream(rng), budget)
-    return tour_of(cycle)
-
-
-@kernel
-def _build(model: Model, cycle: Cycle, stream: Array, budget: Budget) -> None:
+    stream = random_stream(rng)
     open_at_random(model, cycle, stream, budget)
     insert_at_random(model, cycle, stream, budget)
+    return tour_of(cycle)

@@ -7,13 +7,18 @@ from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import new_cycle, visits
 
+_SHARED, _NOT_SHARED = True, False
+
+_CALL_STEPS = 5000
+_STEPS_PER_VERTEX = 10
+
 
 @heuristic(inputs=2, gives="vertices")
 def common_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """The vertices that two tours share (Dec-1)."""
-    return _vertices_of(model, inputs[0], inputs[1], True, budget)
+    return _vertices_of(model, inputs[0], inputs[1], _SHARED, budget)
 
 
 @heuristic(inputs=2, gives="vertices")
@@ -21,8 +26,10 @@ def differing_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """The vertices of one tour, chosen at random, that the other lacks (Dec-2)."""
-    first = int(rng.random() < 0.5)
-    return _vertices_of(model, inputs[first], inputs[1 - first], False, budget)
+    tour, other = inputs
+    if rng.random() < 0.5:
+        tour, other = other, tour
+    return _vertices_of(model, tour, other, _NOT_SHARED, budget)
 
 
 @heuristic(inputs=2, gives="edges")
@@ -35,6 +42,7 @@ def common_edges(
 
 @kernel
 def _vertices_of(model: Model, tour: Solution, other: Solution, shared: bool, budget: Budget) -> Solution:
+    """Those of `tour` that the other visits too or, without `shared`, those that it does not."""
     cycle = new_cycle(model, other)
     vertices = np.empty(len(tour), np.int32)
     count = 0
@@ -42,12 +50,13 @@ def _vertices_of(model: Model, tour: Solution, other: Solution, shared: bool, bu
         if visits(cycle, vertex) == shared:
             vertices[count] = vertex
             count += 1
-    spend(budget, 5000 + 10 * model.graph.size)
+    spend(budget, _CALL_STEPS + _STEPS_PER_VERTEX * model.graph.size)
     return vertices[:count]
 
 
 @kernel
 def _shared_edges(model: Model, tour: Solution, other: Solution, budget: Budget) -> Solution:
+    """A row of tail and head for each, in the order and direction of `tour`."""
     cycle = new_cycle(model, other)
     edges = np.empty((len(tour), 2), np.int32)
     count = 0
@@ -58,5 +67,5 @@ def _shared_edges(model: Model, tour: Solution, other: Solution, budget: Budget)
         if cycle.after[tail] == head or (model.graph.symmetric and cycle.before[tail] == head):
             edges[count, 0], edges[count, 1] = tail, head
             count += 1
-    spend(budget, 5000 + 10 * model.graph.size)
+    spend(budget, _CALL_STEPS + _STEPS_PER_VERTEX * model.graph.size)
     return edges[:count]

@@ -32,6 +32,10 @@ from ..kernels.cycle import (
     visits,
 )
 
+_SETUP_STEPS = 10_000
+_SETUP_STEPS_PER_VERTEX = 10
+_STEPS_PER_REMOVAL = 15
+
 
 @heuristic(repeats=False)
 def drop_vertices(
@@ -39,15 +43,18 @@ def drop_vertices(
 ) -> Solution | None:
     """Remove chains of vertices whose detours cost more than their penalties."""
     cycle = new_cycle(model, inputs[0])
-    return tour_of(cycle) if _drop(model, cycle, inputs[0], random_stream(rng), budget) else None
+    improved = _drop(model, cycle, inputs[0], random_stream(rng), budget)
+    return tour_of(cycle) if improved else None
 
 
 @kernel
 def _drop(model: Model, cycle: Cycle, tour: Solution, stream: Array, budget: Budget) -> bool:
+    """Start a chain from each vertex of the tour, from a random one on. Returns whether any gained."""
     places = np.empty(len(tour), np.int32)
     offset = below(stream, len(tour))
-    spend(budget, 10_000 + 10 * model.graph.size)
-    improved, pass_improved = False, True
+    spend(budget, _SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
+    improved = False
+    pass_improved = True
     while pass_improved:
         pass_improved = False
         for index in range(len(tour)):
@@ -59,18 +66,26 @@ def _drop(model: Model, cycle: Cycle, tour: Solution, stream: Array, budget: Bud
 
 @inner
 def _chain(model: Model, cycle: Cycle, first: int, places: Array, budget: Budget) -> bool:
-    balance, best_balance, best_size = 0, 0, size(cycle)
+    """Remove vertices from `first` on, and put back those after the best point. Returns whether it gains.
+
+    `places` is room to note where each removed vertex was, at its index in `cycle.members`.
+    """
+    change = 0
+    best_change = 0
+    best_size = size(cycle)
     vertex = first
-    while size(cycle) and can_remove(model, cycle, vertex) and not exhausted(budget):
-        spend(budget, 15)
-        balance += model.penalties[vertex] - removal_saving(model, cycle, vertex)
-        if balance > 0:
+    while size(cycle) > 0 and can_remove(model, cycle, vertex) and not exhausted(budget):
+        spend(budget, _STEPS_PER_REMOVAL)
+        change += model.penalties[vertex] - removal_saving(model, cycle, vertex)
+        if change > 0:
             break
         place = remove(model, cycle, vertex)
         places[size(cycle)] = place
         vertex = cycle.after[vertex]
-        if balance < best_balance:
-            best_balance, best_size = balance, size(cycle)
+        if change < best_change:
+            best_change = change
+            best_size = size(cycle)
     while size(cycle) < best_size:
-        insert(model, cycle, cycle.members[size(cycle)], places[size(cycle)])
-    return best_balance < 0
+        latest = size(cycle)
+        insert(model, cycle, cycle.members[latest], places[latest])
+    return best_change < 0

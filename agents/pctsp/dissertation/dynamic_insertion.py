@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, cost, heuristic, kernel, random_stream, spend
+from teamsim.kit import Budget, Solution, heuristic, kernel, random_stream, spend
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
 from ..kernels.cycle import Cycle, empty_cycle, tour_of
 from ..kernels.insertion import (
     BY_PENALTY_RATIO,
+    collect_min_prize,
+    edge_merit,
     insert_cheaply,
-    insert_greedily,
     open_at_random,
-    outsiders,
-    ratio,
 )
+
+_STEPS_PER_EDGE = 2
 
 
 @heuristic(inputs=0)
@@ -27,30 +28,29 @@ def dynamic_insertion(
     """Always the vertex with the most penalty per insertion cost, from a random edge or the best one."""
     cycle = empty_cycle(model)
     if random_start:
-        _open_at_random(model, cycle, random_stream(rng), budget)
+        open_at_random(model, cycle, random_stream(rng), budget)
     else:
         _open_with_best_edge(model, cycle, budget)
-    insert_greedily(model, cycle, outsiders(cycle), BY_PENALTY_RATIO, False, budget)
+    collect_min_prize(model, cycle, BY_PENALTY_RATIO, budget)
     return tour_of(cycle)
 
 
 @kernel
-def _open_at_random(model: Model, cycle: Cycle, stream: Array, budget: Budget) -> None:
-    open_at_random(model, cycle, stream, budget)
-
-
-@kernel
 def _open_with_best_edge(model: Model, cycle: Cycle, budget: Budget) -> None:
-    """The edge with the greatest (p_i + p_j) / c_ij, among the root's if there is a root."""
-    best_tail, best_head, most = max(0, model.root), NO_ROOT, -np.inf
+    """The edge with the greatest (p_i + p_j) / c_ij, among the root's if there is a root. The search for
+    it stops at half the budget."""
+    # An instance of one vertex has no edge, and then `insert_cheaply` passes over the head.
+    best_tail, best_head = 0, NO_ROOT
+    most = -np.inf
     for tail in range(model.graph.size):
         if model.root != NO_ROOT and tail != model.root:
             continue
         for head in range(model.graph.size):
-            merit = ratio(model.penalties[tail] + model.penalties[head], cost(model.graph, tail, head))
+            merit = edge_merit(model, tail, head)
             if head != tail and merit > most:
-                best_tail, best_head, most = tail, head, merit
-        spend(budget, 2 * model.graph.size)
+                best_tail, best_head = tail, head
+                most = merit
+        spend(budget, _STEPS_PER_EDGE * model.graph.size)
         if 2 * budget.spent[0] > budget.steps:
             break
     insert_cheaply(model, cycle, best_tail, budget)

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, as_solution, heuristic
+from teamsim.kit import Budget, Solution, heuristic
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import new_cycle, tour_of
-from ..kernels.insertion import BY_NET_COST, insert_greedily, outsiders
-from ..kernels.paths import close_paths, join_greedily, new_paths
+from ..kernels.insertion import BY_NET_COST, collect_min_prize
+from ..kernels.paths import UNTIL_MIN_PRIZE, close_paths, join_greedily, new_paths
+
+_CALL_STEPS = 1000
 
 
 @heuristic(inputs=0, repeats=False)
@@ -16,9 +18,9 @@ def edge_insertion(
 ) -> Solution:
     """Edges by decreasing (p_i + p_j) / c_ij until the minimum prize is collected, then joined up."""
     paths = new_paths(model)
-    join_greedily(model, paths, np.arange(model.graph.size), True, budget)
-    cycle = new_cycle(model, as_solution(close_paths(model, paths, budget)))
+    join_greedily(model, paths, np.arange(model.graph.size), UNTIL_MIN_PRIZE, budget)
+    cycle = new_cycle(model, close_paths(model, paths, budget))
     # The prize is still short only if the budget ran out, or there is a single vertex.
-    insert_greedily(model, cycle, outsiders(cycle), BY_NET_COST, False, budget)
-    budget.spend(1000)
+    collect_min_prize(model, cycle, BY_NET_COST, budget)
+    budget.spend(_CALL_STEPS)
     return tour_of(cycle)

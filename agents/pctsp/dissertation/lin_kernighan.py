@@ -8,6 +8,11 @@ from teamsim.problems.pctsp.model import Model
 from ..kernels.chains import new_chains, shorten, wake
 from ..kernels.route import new_route, tour_in
 
+_BACKTRACKS = True
+
+_SETUP_STEPS = 10_000
+_SETUP_STEPS_PER_VERTEX = 20
+
 
 @heuristic(repeats=False)
 def lin_kernighan(
@@ -27,14 +32,18 @@ def lin_kernighan(
 def _optimise(
     graph: Graph, tour: Solution, breadth: int, depth: int, stream: Array, budget: Budget
 ) -> tuple[Solution, int]:
-    route, chains = new_route(graph.size, tour), new_chains(graph.size, breadth, depth, True)
+    """The shortened tour, and the gain. Don't-look bits can hide a chain that gains, so every vertex is
+    woken again until a whole pass finds none."""
+    route = new_route(graph.size, tour)
+    chains = new_chains(graph.size, breadth, depth, _BACKTRACKS)
     starts = tour.copy()
     shuffle(stream, starts)
-    spend(budget, 10_000 + 20 * graph.size)
-    gain, pass_gain = 0, 1
-    while pass_gain:
+    spend(budget, _SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * graph.size)
+    gain = 0
+    while True:
         for vertex in starts:
             wake(chains, vertex)
         pass_gain = shorten(graph, route, chains, budget)
+        if pass_gain == 0:
+            return tour_in(route), gain
         gain += pass_gain
-    return tour_in(route), gain

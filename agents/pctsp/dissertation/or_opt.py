@@ -19,6 +19,11 @@ from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import NOWHERE, Cycle, insert, new_cycle, remove, size, tour_of
 
+_SETUP_STEPS = 10_000
+_SETUP_STEPS_PER_VERTEX = 10
+_STEPS_PER_STRING = 20
+_STEPS_PER_PLACE = 8
+
 
 @heuristic(repeats=False)
 def or_opt(
@@ -26,17 +31,21 @@ def or_opt(
 ) -> Solution | None:
     """Move strings of three vertices to better places until none gains, then of two, then of one."""
     cycle = new_cycle(model, inputs[0])
-    return tour_of(cycle) if _relocate(model, cycle, inputs[0], longest, random_stream(rng), budget) else None
+    improved = _relocate(model, cycle, inputs[0], longest, random_stream(rng), budget)
+    return tour_of(cycle) if improved else None
 
 
 @kernel
 def _relocate(
     model: Model, cycle: Cycle, tour: Solution, longest: int, stream: Array, budget: Budget
 ) -> bool:
+    """Try the string at each vertex of the tour, from a random one on. Returns whether any moved."""
     offset = below(stream, len(tour))
-    spend(budget, 10_000 + 10 * model.graph.size)
+    spend(budget, _SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
     improved = False
-    for count in range(min(longest, len(tour) - 2), 0, -1):
+    # A string has another place to go only if two vertices are left.
+    longest = min(longest, len(tour) - 2)
+    for count in range(longest, 0, -1):
         pass_improved = True
         while pass_improved:
             pass_improved = False
@@ -48,28 +57,33 @@ def _relocate(
 
 @inner
 def _move_string(model: Model, cycle: Cycle, first: int, count: int, budget: Budget) -> bool:
-    """Move the string that starts at `first` to its best place, reversed if that is cheaper."""
+    """Move the string that starts at `first` to its best place, reversed if that is cheaper. Returns whether
+    it moved."""
     graph = model.graph
     last = first
     for _ in range(count - 1):
         last = cycle.after[last]
     ahead, behind = cycle.after[last], cycle.before[first]
     least = cost(graph, behind, first) + cost(graph, last, ahead) - cost(graph, behind, ahead)
-    best_place, backwards = NOWHERE, False
+    best_place = NOWHERE
+    backwards = False
     tail = ahead
     while tail != behind:
         head = cycle.after[tail]
         extra = cost(graph, tail, first) + cost(graph, last, head) - cost(graph, tail, head)
         if extra < least:
-            least, best_place, backwards = extra, tail, False
+            best_place, least = tail, extra
+            backwards = False
         if graph.symmetric:
             extra = cost(graph, last, tail) + cost(graph, first, head) - cost(graph, tail, head)
             if extra < least:
-                least, best_place, backwards = extra, tail, True
+                best_place, least = tail, extra
+                backwards = True
         tail = head
-    spend(budget, 8 * size(cycle) + 20)
+    spend(budget, _STEPS_PER_STRING + _STEPS_PER_PLACE * size(cycle))
     if best_place == NOWHERE:
         return False
+    # Vertices that are all inserted at one place end up in reverse order.
     for _ in range(count):
         vertex = cycle.after[behind]
         remove(model, cycle, vertex)

@@ -10,7 +10,9 @@ from teamsim.kit import Budget, Solution, as_solution, heuristic
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
 from ..kernels.cycle import new_cycle, tour_of
-from ..kernels.insertion import BY_NET_COST_PER_PRIZE, insert_greedily, outsiders
+from ..kernels.insertion import BY_NET_COST_PER_PRIZE, collect_min_prize
+
+_CALL_STEPS = 1000
 
 
 @heuristic(inputs=0, repeats=False)
@@ -18,7 +20,8 @@ def prize_weighted_insertion(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """Always the vertex with the least (insertion cost - penalty) per unit of prize."""
-    cycle = new_cycle(model, as_solution([] if model.root == NO_ROOT else [model.root]))
-    insert_greedily(model, cycle, outsiders(cycle), BY_NET_COST_PER_PRIZE, False, budget)
-    budget.spend(1000)
+    start = [] if model.root == NO_ROOT else [model.root]
+    cycle = new_cycle(model, as_solution(start))
+    collect_min_prize(model, cycle, BY_NET_COST_PER_PRIZE, budget)
+    budget.spend(_CALL_STEPS)
     return tour_of(cycle)

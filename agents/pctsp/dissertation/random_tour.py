@@ -5,6 +5,9 @@ import numpy as np
 from teamsim.kit import Budget, Solution, heuristic
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
+_CALL_STEPS = 10_000
+_STEPS_PER_VERTEX = 20
+
 
 @heuristic(inputs=0)
 def random_tour(
@@ -14,5 +17,6 @@ def random_tour(
     order = rng.permutation(model.graph.size)
     if model.root != NO_ROOT:
         order = np.append(model.root, order[order != model.root])
-    budget.spend(10_000 + 20 * len(order))
-    return order[: 1 + np.searchsorted(np.cumsum(model.prizes[order]), model.min_prize)].astype(np.int32)
+    budget.spend(_CALL_STEPS + _STEPS_PER_VERTEX * len(order))
+    count = 1 + np.searchsorted(np.cumsum(model.prizes[order]), model.min_prize)
+    return order[:count].astype(np.int32)

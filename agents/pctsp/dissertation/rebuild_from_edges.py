@@ -6,12 +6,15 @@ is what is meant.
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, as_solution, heuristic
+from teamsim.kit import Budget, Solution, heuristic
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import new_cycle, tour_of
-from ..kernels.insertion import BY_NET_COST, insert_greedily, outsiders
+from ..kernels.insertion import BY_NET_COST, collect_min_prize
 from ..kernels.paths import close_paths, join_edges, new_paths
+
+_CALL_STEPS = 30_000
+_STEPS_PER_VERTEX = 30
 
 
 @heuristic(takes="edges", repeats=False)
@@ -21,7 +24,7 @@ def rebuild_from_edges(
     """Join a set of paths into a tour, then add the best vertices until the prize is collected."""
     paths = new_paths(model)
     join_edges(model, paths, inputs[0], budget)
-    cycle = new_cycle(model, as_solution(close_paths(model, paths, budget)))
-    insert_greedily(model, cycle, outsiders(cycle), BY_NET_COST, False, budget)
-    budget.spend(30_000 + 30 * model.graph.size)
+    cycle = new_cycle(model, close_paths(model, paths, budget))
+    collect_min_prize(model, cycle, BY_NET_COST, budget)
+    budget.spend(_CALL_STEPS + _STEPS_PER_VERTEX * model.graph.size)
     return tour_of(cycle)

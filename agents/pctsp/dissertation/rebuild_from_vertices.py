@@ -6,7 +6,9 @@ from teamsim.kit import Budget, Solution, as_solution, heuristic
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
 from ..kernels.cycle import new_cycle, tour_of
-from ..kernels.insertion import BY_PENALTY_RATIO, insert_greedily, outsiders
+from ..kernels.insertion import BY_PENALTY_RATIO, EVERY_CANDIDATE, collect_min_prize, insert_greedily
+
+_CALL_STEPS = 30_000
 
 
 @heuristic(takes="vertices")
@@ -14,11 +16,12 @@ def rebuild_from_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """Dynamic insertion of a set of vertices, then of others until the prize is collected."""
-    vertices = rng.permutation(inputs[0][inputs[0] != model.root])
+    given = inputs[0]
+    vertices = rng.permutation(given[given != model.root])
     if model.root != NO_ROOT:
         vertices = np.insert(vertices, 0, model.root)
     cycle = new_cycle(model, as_solution(vertices[:2]))
-    insert_greedily(model, cycle, vertices[2:], BY_PENALTY_RATIO, True, budget)
-    insert_greedily(model, cycle, outsiders(cycle), BY_PENALTY_RATIO, False, budget)
-    budget.spend(30_000)
+    insert_greedily(model, cycle, vertices[2:], BY_PENALTY_RATIO, EVERY_CANDIDATE, budget)
+    collect_min_prize(model, cycle, BY_PENALTY_RATIO, budget)
+    budget.spend(_CALL_STEPS)
     return tour_of(cycle)

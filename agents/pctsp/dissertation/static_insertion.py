@@ -8,6 +8,13 @@ from teamsim.problems.pctsp.model import Model
 from ..kernels.cycle import Cycle, empty_cycle, prize, size, tour_of
 from ..kernels.insertion import insert_cheaply, ratio
 
+_FEWEST_VERTICES = 3
+"""Of the tour, even if fewer have the minimum prize."""
+_FEWEST_SAMPLED = 16
+"""Each sum of costs runs over about so many vertices, however small the budget."""
+
+_STEPS_PER_COST = 2
+
 
 @heuristic(inputs=0, repeats=False)
 def static_insertion(
@@ -15,22 +22,25 @@ def static_insertion(
 ) -> Solution:
     """Vertices by decreasing penalty over the sum of their costs, each at its cheapest place."""
     cycle = empty_cycle(model)
-    _insert_in_order(model, cycle, np.argsort(-_merits(model, budget), kind="stable"), budget)
+    order = np.argsort(-_merits(model, budget), kind="stable")
+    _insert_in_order(model, cycle, order, budget)
     return tour_of(cycle)
 
 
 @kernel
 def _merits(model: Model, budget: Budget) -> Array:
-    """Where the full sums would take over half the budget, they run over evenly spaced vertices."""
+    """Each vertex's penalty over the sum of its costs. Where the full sums would take over half the budget,
+    they run over evenly spaced vertices."""
     count = model.graph.size
-    stride = min(1 + 4 * count * count // budget.steps, 1 + count // 16)
+    full_steps = _STEPS_PER_COST * count * count
+    stride = 1 + min(2 * full_steps // budget.steps, count // _FEWEST_SAMPLED)
     merits = np.empty(count)
     for vertex in range(count):
         costs = 0
         for other in range(0, count, stride):
             costs += cost(model.graph, vertex, other)
         merits[vertex] = ratio(model.penalties[vertex], costs)
-    spend(budget, 2 * count * count // stride)
+    spend(budget, full_steps // stride)
     return merits
 
 
@@ -38,6 +48,6 @@ def _merits(model: Model, budget: Budget) -> Array:
 def _insert_in_order(model: Model, cycle: Cycle, order: Array, budget: Budget) -> None:
     insert_cheaply(model, cycle, model.root, budget)
     for vertex in order:
-        if size(cycle) >= 3 and prize(cycle) >= model.min_prize:
+        if size(cycle) >= _FEWEST_VERTICES and prize(cycle) >= model.min_prize:
             break
         insert_cheaply(model, cycle, vertex, budget)

@@ -12,6 +12,7 @@ from teamsim.kit import (
     below,
     exhausted,
     heuristic,
+    inline,
     inner,
     kernel,
     random_stream,
@@ -22,6 +23,7 @@ from teamsim.problems.pctsp.model import Model
 from ..kernels.cycle import (
     NOWHERE,
     Cycle,
+    Placement,
     detour,
     insert,
     new_cycle,
@@ -34,6 +36,10 @@ from ..kernels.cycle import (
 )
 from ..kernels.insertion import cheapest_place
 
+_SETUP_STEPS = 10_000
+_SETUP_STEPS_PER_VERTEX = 10
+_STEPS_PER_LEAVER = 25
+
 
 @heuristic(repeats=False)
 def swap_vertices(
@@ -41,50 +47,62 @@ def swap_vertices(
 ) -> Solution | None:
     """Exchange each vertex outside the tour for the one inside that gains most, until none gains."""
     cycle = new_cycle(model, inputs[0])
-    return tour_of(cycle) if _swap(model, cycle, random_stream(rng), budget) else None
+    improved = _swap(model, cycle, random_stream(rng), budget)
+    return tour_of(cycle) if improved else None
 
 
 @kernel
 def _swap(model: Model, cycle: Cycle, stream: Array, budget: Budget) -> bool:
+    """Try each outside vertex, from a random one on. Returns whether any came in."""
     offset = below(stream, model.graph.size)
-    spend(budget, 10_000 + 10 * model.graph.size)
-    improved, pass_improved = False, True
+    spend(budget, _SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
+    improved = False
+    pass_improved = True
     while pass_improved:
         pass_improved = False
         for index in range(model.graph.size):
             newcomer = (index + offset) % model.graph.size
-            if (
-                not visits(cycle, newcomer)
-                and not exhausted(budget)
-                and _bring_in(model, cycle, newcomer, budget)
-            ):
+            if visits(cycle, newcomer) or exhausted(budget):
+                continue
+            if _swap_in(model, cycle, newcomer, budget):
                 improved = pass_improved = True
     return improved
 
 
 @inner
-def _bring_in(model: Model, cycle: Cycle, newcomer: int, budget: Budget) -> bool:
-    cheapest, cheapest_cost = cheapest_place(model, cycle, newcomer, budget)
+def _swap_in(model: Model, cycle: Cycle, newcomer: int, budget: Budget) -> bool:
+    """Exchange the newcomer for the vertex that gains most, if any gains and leaves the tour feasible."""
+    cheapest = cheapest_place(model, cycle, newcomer, budget)
     spare_prize = prize(cycle) + model.prizes[newcomer] - model.min_prize
-    best_change, best_leaver, best_place = 0, NOWHERE, NOWHERE
+    best_change = 0
+    best_leaver = best_place = NOWHERE
     for leaver in cycle.members[: size(cycle)]:
         if leaver == model.root or model.prizes[leaver] > spare_prize:
             continue
-        place, extra = (
-            cycle.before[leaver],
-            detour(model, cycle.before[leaver], newcomer, cycle.after[leaver]),
-        )
-        if size(cycle) == 1:
-            place, extra = NOWHERE, 0
-        elif cheapest != leaver and cheapest != place and cheapest_cost < extra:
-            place, extra = cheapest, cheapest_cost
-        change = (
-            extra - removal_saving(model, cycle, leaver) + model.penalties[leaver] - model.penalties[newcomer]
-        )
-        if change < best_change:
-            best_change, best_leaver, best_place = change, leaver, place
-    spend(budget, 25 * size(cycle))
-    if best_change < 0:
-        remove(model, cycle, best_leaver)
-        insert(model, cycle, newcomer, best_place)
-    return best_change < 0
+        place, extra = _place_without(model, cycle, leaver, newcomer, cheapest)
+        adding = extra - model.penalties[newcomer]
+        dropping = model.penalties[leaver] - removal_saving(model, cycle, leaver)
+        if adding + dropping < best_change:
+            best_change = adding + dropping
+            best_leaver = leaver
+            best_place = place
+    spend(budget, _STEPS_PER_LEAVER * size(cycle))
+    if best_leaver == NOWHERE:
+        return False
+    remove(model, cycle, best_leaver)
+    insert(model, cycle, newcomer, best_place)
+    return True
+
+
+@inline
+def _place_without(model: Model, cycle: Cycle, leaver: int, newcomer: int, cheapest: Placement) -> Placement:
+    """Where the newcomer goes once the leaver is out: into the gap, or to what was its cheapest place, if
+    that is cheaper and is still there."""
+    if size(cycle) == 1:
+        return NOWHERE, 0
+    gap = cycle.before[leaver]
+    gap_cost = detour(model, gap, newcomer, cycle.after[leaver])
+    place, extra = cheapest
+    if place != leaver and place != gap and extra < gap_cost:
+        return place, extra
+    return gap, gap_cost

@@ -1,9 +1,9 @@
-"""Variable-depth search: Lin and Kernighan's chains of exchanges (1973), three edges at a step.
+"""Variable-depth search: Lin and Kernighan's chains of exchanges (1973), three edges at a time.
 
-A chain starts by breaking the edge (t1, t2). Each step tries the sequential exchanges of two and of
+A chain starts by breaking the edge (t1, t2). Each link tries the sequential exchanges of two and of
 three edges that keep the gain positive. If one closes up to a shorter tour the chain has succeeded.
 Otherwise the exchange with the most gain is made, its closing edge is broken again, and the chain goes
-on. An edge that the chain added is never broken. Steps of three edges follow Helsgaun (2000).
+on. An edge that the chain added is never broken. Links of three edges follow Helsgaun (2000).
 
 Asymmetric costs allow only the one exchange that reverses nothing (Kanellakis and Papadimitriou,
 1980). The route then holds the tour backwards, so that every cost is from an even t to an odd one,
@@ -16,17 +16,28 @@ import numpy as np
 
 from teamsim.kit import Array, Budget, Graph, cost, exhausted, inline, inner, kernel, spend
 
-from .route import ABSENT, Route, hops, length, predecessor, reverse, successor, turn_round
+from .route import Route, holds, hops, length, predecessor, reverse, successor, turn_round
 from .worklist import Worklist, is_empty, new_worklist, pop, push
 
 _NONE = -1
+_BEFORE, _AFTER = 0, 1
+"""On which side of t3 the vertex t4 lies."""
+_MOST_REVERSALS_PER_EXCHANGE = 3
+
+_STEPS_PER_REVERSAL = 20
+"""Besides one for each vertex that it moves."""
+_STEPS_PER_SCAN = 30
+"""Of a list of neighbours."""
+_STEPS_PER_T5 = 36
 
 
 class Chains(NamedTuple):
     """The working memory of the search."""
 
     breadth: int
+    """How many neighbours are tried for t3, and for t5."""
     depth: int
+    """The most links in a chain."""
     backtracks: bool
     """Whether each choice of t3 gets a chain of its own, as in the 1973 algorithm."""
     reversals: Array
@@ -34,6 +45,7 @@ class Chains(NamedTuple):
     added: Array
     """For each vertex, its partners in the edges that the current chain has added."""
     reversal_count: Array
+    """One number: how many rows of `reversals` are in use."""
     frozen: Array
     """No edge between two frozen vertices is broken."""
     pending: Worklist
@@ -44,17 +56,22 @@ class Chains(NamedTuple):
 
 @kernel
 def new_chains(vertex_count: int, breadth: int, depth: int, backtracks: bool) -> Chains:
-    reversals = np.empty((3 * depth + 3, 2), np.int32)
-    added = np.full((vertex_count, 2), _NONE, np.int32)
-    frozen = np.zeros(vertex_count, np.bool_)
-    pending, touched = new_worklist(vertex_count), new_worklist(vertex_count)
     return Chains(
-        breadth, depth, backtracks, reversals, added, np.zeros(1, np.int64), frozen, pending, touched
+        breadth=breadth,
+        depth=depth,
+        backtracks=backtracks,
+        reversals=np.empty((_MOST_REVERSALS_PER_EXCHANGE * (depth + 1), 2), np.int32),
+        added=np.full((vertex_count, 2), _NONE, np.int32),
+        reversal_count=np.zeros(1, np.int64),
+        frozen=np.zeros(vertex_count, np.bool_),
+        pending=new_worklist(vertex_count),
+        touched=new_worklist(vertex_count),
     )
 
 
 @inline
 def wake(chains: Chains, vertex: int) -> None:
+    """Have the search look at the vertex again."""
     push(chains.pending, vertex)
     push(chains.touched, vertex)
 
@@ -77,7 +94,7 @@ def shorten(graph: Graph, route: Route, chains: Chains, budget: Budget) -> int:
     total = 0
     while not is_empty(chains.pending) and not exhausted(budget):
         t1 = pop(chains.pending)
-        if route.position[t1] == ABSENT or length(route) < 3:
+        if not holds(route, t1) or length(route) < 3:
             continue
         gain = _improve_from(graph, route, chains, t1, budget)
         if gain == 0 and graph.symmetric:
@@ -89,14 +106,17 @@ def shorten(graph: Graph, route: Route, chains: Chains, budget: Budget) -> int:
 
 @inner
 def _improve_from(graph: Graph, route: Route, chains: Chains, t1: int, budget: Budget) -> int:
-    if is_fixed(chains, t1, successor(route, t1)):
+    """The gain of the first chain that succeeds by breaking the edge after t1, or 0."""
+    t2 = successor(route, t1)
+    if is_fixed(chains, t1, t2):
         return 0
-    choices = graph.neighbours[successor(route, t1)]
+    choices = graph.neighbours[t2]
     if not chains.backtracks:
         return _chain(graph, route, chains, t1, choices, budget)
     tried = 0
     for index in range(len(choices)):
-        tried += route.position[choices[index]] != ABSENT
+        if holds(route, choices[index]):
+            tried += 1
         if tried > chains.breadth:
             break
         gain = _chain(graph, route, chains, t1, choices[index : index + 1], budget)
@@ -109,9 +129,10 @@ def _improve_from(graph: Graph, route: Route, chains: Chains, t1: int, budget: B
 def _chain(graph: Graph, route: Route, chains: Chains, t1: int, choices: Array, budget: Budget) -> int:
     """Shorten the tour from the edge after t1 and return the gain, or leave it as it is and return 0."""
     chains.reversal_count[0] = 0
-    gain, closed = cost(graph, successor(route, t1), t1), False
+    gain = cost(graph, successor(route, t1), t1)
+    closed = False
     for _ in range(chains.depth):
-        gain, closed = _step(graph, route, chains, t1, choices, gain, budget)
+        gain, closed = _extend(graph, route, chains, t1, choices, gain, budget)
         if closed or gain <= 0:
             break
         choices = graph.neighbours[successor(route, t1)]
@@ -120,49 +141,53 @@ def _chain(graph: Graph, route: Route, chains: Chains, t1: int, choices: Array, 
         # Each added edge has an end of a reversed path at one of its ends.
         _forget_added(chains, first)
         _forget_added(chains, last)
-        if not closed:
-            spend(budget, reverse(route, last, first) + 20)
-            continue
-        wake_around(route, chains, first)
-        wake_around(route, chains, last)
+        if closed:
+            wake_around(route, chains, first)
+            wake_around(route, chains, last)
+        else:
+            spend(budget, reverse(route, last, first) + _STEPS_PER_REVERSAL)
     return gain if closed else 0
 
 
 @inner
-def _step(
+def _extend(
     graph: Graph, route: Route, chains: Chains, t1: int, choices: Array, gain: int, budget: Budget
 ) -> tuple[int, bool]:
-    """Make one exchange, with t3 among `choices`.
+    """Add one link to the chain, with t3 among `choices`.
 
     Returns the chain's gain, which is 0 if it cannot go on, and whether it has closed.
     """
     t2 = successor(route, t1)
-    best_gain, best = 0, (_NONE, _NONE, _NONE, _NONE)
+    # With t4 before t3 a path is reversed, which only symmetric costs allow.
+    first_side = _BEFORE if graph.symmetric else _AFTER
+    best_gain = 0
+    best = (_NONE, _NONE, _NONE, _NONE)
     tried = 0
     for t3 in choices:
-        if route.position[t3] == ABSENT or t3 == t1 or (graph.symmetric and t3 == successor(route, t2)):
+        if not holds(route, t3) or t3 == t1 or (graph.symmetric and t3 == successor(route, t2)):
             continue
-        opened = gain - cost(graph, t2, t3)
+        gain_at_t3 = gain - cost(graph, t2, t3)
         tried += 1
-        if opened <= 0 or tried > chains.breadth:
+        if gain_at_t3 <= 0 or tried > chains.breadth:
             break
-        for side in range(0 if graph.symmetric else 1, 2):
-            t4 = successor(route, t3) if side else predecessor(route, t3)
+        for side in range(first_side, _AFTER + 1):
+            t4 = successor(route, t3) if side == _AFTER else predecessor(route, t3)
             if _must_stay(chains, t3, t4):
                 continue
-            second = opened + cost(graph, t4, t3)
-            if side == 0 and second > cost(graph, t4, t1):
+            gain_at_t4 = gain_at_t3 + cost(graph, t4, t3)
+            if side == _BEFORE and gain_at_t4 > cost(graph, t4, t1):
                 _reverse(route, chains, t2, t4, budget)
-                return second - cost(graph, t4, t1), True
-            third, t5, t6, closes = _third_exchange(
-                graph, route, chains, (t1, t2, t3, t4), side, second, budget
+                return gain_at_t4 - cost(graph, t4, t1), True
+            new_gain, t5, t6, closes = _best_third_edge(
+                graph, route, chains, (t1, t2, t3, t4), side, gain_at_t4, budget
             )
             if closes:
                 _exchange(route, chains, (t2, t3, t4, t5, t6), budget)
-                return third, True
-            if third > best_gain:
-                best_gain, best = third, (int(t3), int(t4), t5, t6)
-    spend(budget, 30)
+                return new_gain, True
+            if new_gain > best_gain:
+                best_gain = new_gain
+                best = (int(t3), int(t4), t5, t6)
+    spend(budget, _STEPS_PER_SCAN)
     if best_gain > 0:
         t3, t4, t5, t6 = best
         _exchange(route, chains, (t2, t3, t4, t5, t6), budget)
@@ -172,7 +197,7 @@ def _step(
 
 
 @inline
-def _third_exchange(
+def _best_third_edge(
     graph: Graph,
     route: Route,
     chains: Chains,
@@ -183,29 +208,48 @@ def _third_exchange(
 ) -> tuple[int, int, int, bool]:
     """The best way to add (t4, t5) and break (t5, t6): its gain, t5, t6, and whether it closes."""
     t1, t2, t3, t4 = ts
-    reach = hops(route, t2, t4 if side == 0 else t3)
-    best_gain, best_t5, best_t6 = 0, _NONE, _NONE
+    # Breaking (t1, t2) and (t3, t4) cuts out a path that starts at t2 and has so many edges.
+    reach = hops(route, t2, t4 if side == _BEFORE else t3)
+    best_gain = 0
+    best_t5 = best_t6 = _NONE
     tried = 0
     for t5 in graph.neighbours[t4]:
-        if route.position[t5] == ABSENT or t5 == t1 or t5 == t3:
+        if not holds(route, t5) or t5 == t1 or t5 == t3:
             continue
-        opened = gain - cost(graph, t4, t5)
+        gain_at_t5 = gain - cost(graph, t4, t5)
         tried += 1
-        if opened <= 0 or tried > chains.breadth:
+        if gain_at_t5 <= 0 or tried > chains.breadth:
             break
         is_inside = hops(route, t2, t5) < reach
-        # With t4 after t3, t2..t3 has become a cycle of its own, and the third exchange must open it.
-        for option in range(1 if side == 0 else is_inside * (1 + (graph.symmetric and t5 != t2))):
-            t6 = successor(route, t5) if is_inside and option == 0 else predecessor(route, t5)
+        for choice in range(_choices_of_t6(graph, side, is_inside, t2, t5)):
+            t6 = successor(route, t5) if is_inside and choice == 0 else predecessor(route, t5)
             if t6 == t4 or _must_stay(chains, t5, t6):
                 continue
-            broken = opened + cost(graph, t6, t5)
-            if broken > cost(graph, t6, t1):
-                return broken - cost(graph, t6, t1), int(t5), int(t6), True
-            if broken > best_gain:
-                best_gain, best_t5, best_t6 = broken, int(t5), int(t6)
-    spend(budget, 36 * tried + 30)
+            gain_at_t6 = gain_at_t5 + cost(graph, t6, t5)
+            if gain_at_t6 > cost(graph, t6, t1):
+                return gain_at_t6 - cost(graph, t6, t1), int(t5), int(t6), True
+            if gain_at_t6 > best_gain:
+                best_gain = gain_at_t6
+                best_t5, best_t6 = int(t5), int(t6)
+    spend(budget, _STEPS_PER_SCAN + _STEPS_PER_T5 * tried)
     return best_gain, best_t5, best_t6, False
+
+
+@inline
+def _choices_of_t6(graph: Graph, side: int, is_inside: bool, t2: int, t5: int) -> int:
+    """How many of the two edges at t5 can be broken so that closing up gives a tour.
+
+    With t4 before t3 there is always one. With t4 after t3, the path t2..t3 has become a cycle of its own,
+    which must be opened, so t5 must be inside it. Then the edge after t5 will do. So will the edge before
+    it, unless that is the added (t2, t3), or costs are asymmetric, for that choice reverses paths.
+    """
+    if side == _BEFORE:
+        return 1
+    if not is_inside:
+        return 0
+    if graph.symmetric and t5 != t2:
+        return 2
+    return 1
 
 
 @inner
@@ -213,23 +257,27 @@ def _exchange(route: Route, chains: Chains, ts: tuple[int, int, int, int, int], 
     """Carry out an exchange of three edges as reversals that leave t6 after t1."""
     t2, t3, t4, t5, t6 = ts
     if t4 != successor(route, t3):
+        # Two exchanges of two edges, one after the other.
         _reverse(route, chains, t2, t4, budget)
         _reverse(route, chains, t4, t6, budget)
     elif t6 == successor(route, t5):
+        # The paths t2..t5 and t6..t3 change places, and keep their directions.
         _reverse(route, chains, t2, t3, budget)
         _reverse(route, chains, t3, t6, budget)
         _reverse(route, chains, t5, t2, budget)
     else:
+        # The paths t2..t6 and t5..t3 keep their places, and change their directions.
         _reverse(route, chains, t2, t6, budget)
         _reverse(route, chains, t5, t3, budget)
 
 
 @inline
 def _reverse(route: Route, chains: Chains, first: int, last: int, budget: Budget) -> None:
+    """Reverse a path, and log it."""
     index = chains.reversal_count[0]
     chains.reversals[index, 0], chains.reversals[index, 1] = first, last
     chains.reversal_count[0] += 1
-    spend(budget, reverse(route, first, last) + 20)
+    spend(budget, reverse(route, first, last) + _STEPS_PER_REVERSAL)
 
 
 @inline
@@ -239,14 +287,21 @@ def _must_stay(chains: Chains, a: int, b: int) -> bool:
 
 @inline
 def _note_added(chains: Chains, a: int, b: int) -> None:
-    chains.added[a, int(chains.added[a, 0] != _NONE)] = b
-    chains.added[b, int(chains.added[b, 0] != _NONE)] = a
+    _replace_partner(chains, a, _NONE, b)
+    _replace_partner(chains, b, _NONE, a)
 
 
 @inline
 def _forget_added(chains: Chains, vertex: int) -> None:
-    for side in range(2):
-        partner = chains.added[vertex, side]
+    """Forget the added edges at this vertex, at both their ends."""
+    for column in range(2):
+        partner = chains.added[vertex, column]
         if partner != _NONE:
-            chains.added[vertex, side] = _NONE
-            chains.added[partner, int(chains.added[partner, 0] != vertex)] = _NONE
+            chains.added[vertex, column] = _NONE
+            _replace_partner(chains, partner, vertex, _NONE)
+
+
+@inline
+def _replace_partner(chains: Chains, vertex: int, old: int, new: int) -> None:
+    column = 0 if chains.added[vertex, 0] == old else 1
+    chains.added[vertex, column] = new

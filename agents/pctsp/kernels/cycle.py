@@ -4,11 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Solution, as_solution, cost, inline, inner, kernel
+from teamsim.kit import HUGE, Array, Solution, as_solution, cost, inline, inner, kernel
 from teamsim.problems.pctsp.model import Model
 
 NOWHERE = -1
 """The place at which the first vertex of an empty cycle goes."""
+
+Placement = tuple[int, int]
+"""A place for a vertex, and what inserting it there adds to the travel cost."""
+
+NO_PLACEMENT = (NOWHERE, HUGE)
+"""Any place is cheaper than this."""
 
 _SIZE, _PRIZE = 0, 1
 
@@ -23,17 +29,26 @@ class Cycle(NamedTuple):
     slot: Array
     """Each vertex's index in `members`."""
     totals: Array
+    """The number of vertices in the cycle, and their prize."""
 
 
 @kernel
 def new_cycle(model: Model, tour: Solution) -> Cycle:
     count = model.graph.size
-    after, before = np.empty(count, np.int32), np.empty(count, np.int32)
-    cycle = Cycle(after, before, np.empty(count, np.int32), np.empty(count, np.int32), np.zeros(2, np.int64))
+    cycle = Cycle(
+        after=np.empty(count, np.int32),
+        before=np.empty(count, np.int32),
+        members=np.empty(count, np.int32),
+        slot=np.empty(count, np.int32),
+        totals=np.zeros(2, np.int64),
+    )
     for vertex in range(count):
-        cycle.members[vertex] = cycle.slot[vertex] = vertex
-    for index in range(len(tour)):
-        insert(model, cycle, tour[index], tour[index - 1] if index else NOWHERE)
+        cycle.members[vertex] = vertex
+        cycle.slot[vertex] = vertex
+    place = NOWHERE
+    for vertex in tour:
+        insert(model, cycle, vertex, place)
+        place = vertex
     return cycle
 
 
@@ -68,6 +83,7 @@ def visits(cycle: Cycle, vertex: int) -> bool:
 
 @inline
 def insert(model: Model, cycle: Cycle, vertex: int, place: int) -> None:
+    """Put an outside vertex after `place`. It becomes the last of the cycle's `members`."""
     if place == NOWHERE:
         cycle.after[vertex] = cycle.before[vertex] = vertex
     else:
@@ -81,7 +97,8 @@ def insert(model: Model, cycle: Cycle, vertex: int, place: int) -> None:
 
 @inline
 def remove(model: Model, cycle: Cycle, vertex: int) -> int:
-    """Returns the place at which `insert` would put the vertex back."""
+    """Returns the place at which `insert` would put the vertex back. The vertex keeps its own links, and
+    becomes the first of the `members` outside the cycle."""
     place, following = cycle.before[vertex], cycle.after[vertex]
     cycle.after[place], cycle.before[following] = following, place
     cycle.totals[_SIZE] -= 1
@@ -92,13 +109,18 @@ def remove(model: Model, cycle: Cycle, vertex: int) -> int:
 
 @inline
 def _move_to_slot(cycle: Cycle, vertex: int, slot: int) -> None:
+    """The vertex changes slots with the one that is there."""
     other = cycle.members[slot]
-    cycle.members[cycle.slot[vertex]], cycle.slot[other] = other, cycle.slot[vertex]
-    cycle.members[slot], cycle.slot[vertex] = vertex, slot
+    old_slot = cycle.slot[vertex]
+    cycle.members[old_slot] = other
+    cycle.slot[other] = old_slot
+    cycle.members[slot] = vertex
+    cycle.slot[vertex] = slot
 
 
 @inline
 def detour(model: Model, tail: int, vertex: int, head: int) -> int:
+    """How much dearer the way from `tail` to `head` is through the vertex."""
     graph = model.graph
     return cost(graph, tail, vertex) + cost(graph, vertex, head) - cost(graph, tail, head)
 
@@ -108,6 +130,22 @@ def insertion_cost(model: Model, cycle: Cycle, vertex: int, place: int) -> int:
     return 0 if place == NOWHERE else detour(model, place, vertex, cycle.after[place])
 
 
+@inline
+def cheaper_place(model: Model, cycle: Cycle, vertex: int, place: int, best: Placement) -> Placement:
+    """This place for the vertex, if it is strictly cheaper than the best so far."""
+    extra = insertion_cost(model, cycle, vertex, place)
+    if extra < best[1]:
+        return place, extra
+    return best
+
+
+@inline
+def cheaper_place_beside(model: Model, cycle: Cycle, vertex: int, member: int, best: Placement) -> Placement:
+    """The cheapest of the best place so far, the one after a member of the cycle, and the one before it."""
+    best = cheaper_place(model, cycle, vertex, member, best)
+    return cheaper_place(model, cycle, vertex, cycle.before[member], best)
+
+
 @inner
 def removal_saving(model: Model, cycle: Cycle, vertex: int) -> int:
     return detour(model, cycle.before[vertex], vertex, cycle.after[vertex])
@@ -115,4 +153,5 @@ def removal_saving(model: Model, cycle: Cycle, vertex: int) -> int:
 
 @inline
 def can_remove(model: Model, cycle: Cycle, vertex: int) -> bool:
+    """Whether a feasible tour stays feasible without the vertex."""
     return vertex != model.root and prize(cycle) - model.prizes[vertex] >= model.min_prize

@@ -22,13 +22,26 @@ def _tabulate(graph: Graph) -> Array:
 def best_tiny_tour(model: Model, table: Array) -> tuple[Solution, int]:
     """The integer programs describe only tours of three or more vertices, so the others are enumerated.
     The value is HUGE if none is feasible. With no penalty negative, one vertex is as good as none."""
-    best, least = as_solution([]), HUGE
-    for first in range(len(table)) if model.root == NO_ROOT else [model.root]:
-        is_other = np.arange(len(table)) != first
-        values = table[first] + table[:, first] - model.penalties * is_other
-        values[model.prizes * is_other < model.min_prize - model.prizes[first]] = HUGE
-        second = first if values[first] == values.min() else int(values.argmin())
-        value = model.total_penalty - int(model.penalties[first]) + int(values[second])
-        if values[second] < HUGE and value < least:
-            best, least = as_solution(list(dict.fromkeys([first, second]))), value
+    best = as_solution([])
+    least = HUGE
+    firsts = range(len(table)) if model.root == NO_ROOT else [model.root]
+    for first in firsts:
+        tour, value = _best_tiny_tour_from(model, table, first)
+        if value < least:
+            best, least = as_solution(tour), value
     return best, least
+
+
+def _best_tiny_tour_from(model: Model, table: Array, first: int) -> tuple[list[int], int]:
+    """The vertex alone or, if that is strictly better, with one other."""
+    is_other = np.arange(len(table)) != first
+    changes = table[first] + table[:, first] - np.where(is_other, model.penalties, 0)
+    prizes = model.prizes[first] + np.where(is_other, model.prizes, 0)
+    changes[prizes < model.min_prize] = HUGE
+    second = int(changes.argmin())
+    if changes[second] == HUGE:
+        return [], HUGE
+    value = model.total_penalty - int(model.penalties[first]) + int(changes[second])
+    if changes[first] == changes[second]:
+        return [first], value
+    return [first, second], value

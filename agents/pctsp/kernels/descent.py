@@ -7,25 +7,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import HUGE, Array, Budget, Solution, exhausted, inline, inner, kernel, spend
+from teamsim.kit import Array, Budget, Solution, exhausted, inline, inner, kernel, spend
 from teamsim.problems.pctsp.model import Model, has_optional_vertices, is_required, tour_value
 
 from .chains import Chains, is_fixed, new_chains, shorten, wake, wake_around
-from .cycle import detour
+from .cycle import NO_PLACEMENT, NOWHERE, Placement, detour
 from .price import Price, new_price, prize_of, shortfall_change, shortfall_cost
-from .route import ABSENT, Route, holds, length, load, new_route, predecessor, put_after, successor, take_out
+from .route import Route, holds, length, load, new_route, predecessor, put_after, successor, take_out
 from .worklist import is_empty, pop
 
 VALUE, PRIZE = 0, 1
+"""The indices of `Descent.totals`."""
+
 _BREADTH = 5
-_NEAR = 8
+_BACKTRACKS = False
+_NEWCOMERS_TRIED = 8
 """How many of a changed vertex's neighbours are considered for adding."""
-_PLACES = 4
+_NEIGHBOURS_TRIED = 4
 """Beside how many of its neighbours in the tour a vertex may go."""
 _LEAST_GAIN = 1e-6
 
+_STEPS_PER_CHANGE = 60
+"""Of adding or dropping a vertex, besides one for each vertex that moves."""
+_PLACE_SEARCH_STEPS = 60
+_STEPS_PER_NEIGHBOUR = 25
+_STEPS_PER_PLACE = 8
+_RESELECT_STEPS = 80
+_STEPS_PER_NEWCOMER = 50
+
 
 class Descent(NamedTuple):
+    """A tour under local search. Every move keeps `totals` true, and wakes the vertices that it affects."""
+
     route: Route
     chains: Chains
     price: Price
@@ -34,33 +47,46 @@ class Descent(NamedTuple):
 
 
 def new_descent(model: Model, tour: Solution, depth: int) -> Descent:
-    count = model.graph.size
-    route, chains = new_route(count, tour), new_chains(count, _BREADTH, max(1, depth), False)
-    descent = Descent(route, chains, new_price(model, tour), np.zeros(2, np.int64))
+    """`depth` is that of its chains of exchanges. No vertex is awake yet."""
+    descent = Descent(
+        route=new_route(model.graph.size, tour),
+        chains=new_chains(model.graph.size, _BREADTH, max(1, depth), _BACKTRACKS),
+        price=new_price(model, tour),
+        totals=np.zeros(2, np.int64),
+    )
     restart(model, descent, tour)
     return descent
 
 
 @kernel
 def restart(model: Model, descent: Descent, tour: Solution) -> None:
+    """Go on from another tour, with the same price and the same vertices awake."""
     load(descent.route, tour)
-    descent.totals[VALUE], descent.totals[PRIZE] = tour_value(model, tour), prize_of(model, tour)
+    descent.totals[VALUE] = tour_value(model, tour)
+    descent.totals[PRIZE] = prize_of(model, tour)
 
 
 @inline
 def score(descent: Descent) -> float:
+    """What the search minimises: the tour's value, and the cost of any shortfall in its prize."""
     return descent.totals[VALUE] + shortfall_cost(descent.price, descent.totals[PRIZE])
 
 
 @inline
-def cost_after(model: Model, route: Route, vertex: int, place: int) -> int:
+def _cost_after(model: Model, route: Route, vertex: int, place: int) -> int:
     """The detour for a vertex after `place` in the route, which runs against the tour."""
     return detour(model, successor(route, place), vertex, place)
 
 
 @inline
-def saving(model: Model, route: Route, vertex: int) -> int:
-    return detour(model, successor(route, vertex), vertex, predecessor(route, vertex))
+def _cost_instead_of(model: Model, route: Route, vertex: int, member: int) -> int:
+    """The detour for a vertex between the two that are beside `member`."""
+    return detour(model, successor(route, member), vertex, predecessor(route, member))
+
+
+@inline
+def _change_by_dropping(model: Model, route: Route, vertex: int) -> int:
+    return model.penalties[vertex] - _cost_instead_of(model, route, vertex, vertex)
 
 
 @inline
@@ -68,67 +94,77 @@ def can_drop(model: Model, descent: Descent, vertex: int) -> bool:
     return length(descent.route) > 1 and not descent.chains.frozen[vertex] and not is_required(model, vertex)
 
 
+@inline
+def _can_add_after(descent: Descent, place: int) -> bool:
+    return not is_fixed(descent.chains, place, successor(descent.route, place))
+
+
 @inner
 def add(model: Model, descent: Descent, vertex: int, place: int, budget: Budget) -> None:
-    descent.totals[VALUE] += cost_after(model, descent.route, vertex, place) - model.penalties[vertex]
+    descent.totals[VALUE] += _cost_after(model, descent.route, vertex, place) - model.penalties[vertex]
     descent.totals[PRIZE] += model.prizes[vertex]
-    spend(budget, put_after(descent.route, vertex, place) + 60)
+    moved = put_after(descent.route, vertex, place)
+    spend(budget, _STEPS_PER_CHANGE + moved)
     wake_around(descent.route, descent.chains, vertex)
 
 
 @inner
 def drop(model: Model, descent: Descent, vertex: int, budget: Budget) -> None:
-    descent.totals[VALUE] += model.penalties[vertex] - saving(model, descent.route, vertex)
+    descent.totals[VALUE] += _change_by_dropping(model, descent.route, vertex)
     descent.totals[PRIZE] -= model.prizes[vertex]
     wake_around(descent.route, descent.chains, vertex)
-    spend(budget, take_out(descent.route, vertex) + 60)
+    moved = take_out(descent.route, vertex)
+    spend(budget, _STEPS_PER_CHANGE + moved)
+
+
+@inline
+def _cheaper_place(model: Model, descent: Descent, vertex: int, place: int, best: Placement) -> Placement:
+    """`cycle.cheaper_place` for a route, some of whose edges may be fixed."""
+    extra = _cost_after(model, descent.route, vertex, place)
+    if extra < best[1] and _can_add_after(descent, place):
+        return place, extra
+    return best
 
 
 @inner
-def place_for(model: Model, descent: Descent, vertex: int, anywhere: bool, budget: Budget) -> tuple[int, int]:
+def place_for(model: Model, descent: Descent, vertex: int, anywhere: bool, budget: Budget) -> Placement:
     """The cheapest place beside the vertex's neighbours, and its cost. If none of them is in the
-    tour, the place is ABSENT or, with `anywhere`, the cheapest of all."""
+    tour, the place is NOWHERE or, with `anywhere`, the cheapest of all."""
     route = descent.route
-    best_place, best_cost, found = ABSENT, HUGE, 0
+    best = NO_PLACEMENT
+    tried = 0
     for neighbour in model.graph.neighbours[vertex]:
         if holds(route, neighbour):
-            for side in range(2):
-                place = predecessor(route, neighbour) if side else neighbour
-                extra = cost_after(model, route, vertex, place)
-                if extra < best_cost and not is_fixed(descent.chains, place, successor(route, place)):
-                    best_place, best_cost = place, extra
-            found += 1
-            if found == _PLACES:
+            best = _cheaper_place(model, descent, vertex, neighbour, best)
+            best = _cheaper_place(model, descent, vertex, predecessor(route, neighbour), best)
+            tried += 1
+            if tried == _NEIGHBOURS_TRIED:
                 break
-    spend(budget, 60 + 25 * found)
-    if anywhere and best_place == ABSENT:
+    spend(budget, _PLACE_SEARCH_STEPS + _STEPS_PER_NEIGHBOUR * tried)
+    if anywhere and best[0] == NOWHERE:
         for place in route.order[: length(route)]:
-            extra = cost_after(model, route, vertex, place)
-            if extra < best_cost and not is_fixed(descent.chains, place, successor(route, place)):
-                best_place, best_cost = place, extra
-        spend(budget, 8 * length(route))
-    return best_place, best_cost
+            best = _cheaper_place(model, descent, vertex, place, best)
+        spend(budget, _STEPS_PER_PLACE * length(route))
+    return best
 
 
 @inline
 def _gains(descent: Descent, value_change: int, prize_change: int) -> bool:
+    """Whether a move with these effects lowers the score."""
     return value_change + shortfall_change(descent.price, descent.totals[PRIZE], prize_change) < -_LEAST_GAIN
 
 
 @inner
-def try_adding(model: Model, descent: Descent, vertex: int, anywhere: bool, budget: Budget) -> bool:
+def add_if_it_gains(model: Model, descent: Descent, vertex: int, anywhere: bool, budget: Budget) -> None:
     place, extra = place_for(model, descent, vertex, anywhere, budget)
-    if place == ABSENT or not _gains(descent, extra - model.penalties[vertex], model.prizes[vertex]):
-        return False
-    add(model, descent, vertex, place, budget)
-    return True
+    if place != NOWHERE and _gains(descent, extra - model.penalties[vertex], model.prizes[vertex]):
+        add(model, descent, vertex, place, budget)
 
 
 @inline
 def _swap_gains(model: Model, descent: Descent, leaver: int, newcomer: int, dropping: int) -> bool:
-    route = descent.route
-    extra = detour(model, successor(route, leaver), newcomer, predecessor(route, leaver))
-    change = dropping + extra - model.penalties[newcomer]
+    """`dropping` is the change in value from dropping the leaver."""
+    change = dropping + _cost_instead_of(model, descent.route, newcomer, leaver) - model.penalties[newcomer]
     return _gains(descent, change, model.prizes[newcomer] - model.prizes[leaver])
 
 
@@ -137,22 +173,21 @@ def _reselect_near(model: Model, descent: Descent, vertex: int, budget: Budget) 
     """Drop the vertex, add one of its neighbours, or put one in its place, whichever gains first."""
     route = descent.route
     may_leave = can_drop(model, descent, vertex)
-    dropping = model.penalties[vertex] - saving(model, route, vertex)
-    spend(budget, 80)
+    dropping = _change_by_dropping(model, route, vertex)
+    spend(budget, _RESELECT_STEPS)
     if may_leave and _gains(descent, dropping, -model.prizes[vertex]):
         drop(model, descent, vertex, budget)
         return
-    for newcomer in model.graph.neighbours[vertex, :_NEAR]:
+    for newcomer in model.graph.neighbours[vertex, :_NEWCOMERS_TRIED]:
         if holds(route, newcomer) or descent.chains.frozen[newcomer]:
             continue
-        spend(budget, 50)
-        after, before = cost_after(model, route, newcomer, vertex), HUGE
-        if length(route) > 1:
-            before = cost_after(model, route, newcomer, predecessor(route, vertex))
-        place = vertex if after <= before else predecessor(route, vertex)
-        change = min(after, before) - model.penalties[newcomer]
+        spend(budget, _STEPS_PER_NEWCOMER)
+        extra_after = _cost_after(model, route, newcomer, vertex)
+        extra_before = _cost_after(model, route, newcomer, predecessor(route, vertex))
+        place = vertex if extra_after <= extra_before else predecessor(route, vertex)
+        change = min(extra_after, extra_before) - model.penalties[newcomer]
         if _gains(descent, change, model.prizes[newcomer]):
-            if not is_fixed(descent.chains, place, successor(route, place)):
+            if _can_add_after(descent, place):
                 add(model, descent, newcomer, place, budget)
                 return
         elif may_leave and _swap_gains(model, descent, vertex, newcomer, dropping):

@@ -7,10 +7,51 @@ import numpy as np
 from teamsim.kit import MATRIX, Array, Budget, Graph, Solution, as_solution, cost, kernel, nearest_points
 from teamsim.problems.pctsp.model import Model
 
-from .paths import Paths, concatenate, join_edges, new_paths, path_ends
+from .paths import concatenate, join_edges, new_paths, path_ends
 
-_FIRST_CANDIDATES = 8
+_CANDIDATES = 8
+"""How many edges from each vertex are considered in one round."""
 _MOST_ENDS_COMPARED = 400
+"""With no more ends of paths than this, a last round considers all edges between them."""
+_STALLED = 0.95
+"""A round that leaves this part of the ends is not repeated."""
+
+_STEPS_PER_ROUND = 30_000
+_STEPS_PER_EDGE = 70
+
+
+def greedy_tour(
+    model: Model, vertices: Array, rng: np.random.Generator, noise: float, budget: Budget
+) -> Solution:
+    """Each edge's cost is raised by a random part of itself, up to `noise`."""
+    paths = new_paths(model)
+    paths.used[vertices] = True
+
+    def join_cheapest_first(tails: Array, heads: Array) -> None:
+        edges = _edges_between(tails, heads)
+        edges = edges[paths.used[edges[:, 1]]]
+        factors = 1 + noise * rng.random(len(edges))
+        tie_breakers = rng.random(len(edges))
+        costs = _edge_costs(model.graph, edges) * factors + tie_breakers
+        join_edges(model, paths, as_solution(edges[np.argsort(costs, kind="stable")]), budget)
+        budget.spend(_STEPS_PER_ROUND + _STEPS_PER_EDGE * len(edges))
+
+    join_cheapest_first(vertices, model.graph.neighbours[vertices, :_CANDIDATES])
+    ends = path_ends(paths)
+    earlier_count = math.inf
+    while _MOST_ENDS_COMPARED < len(ends) < _STALLED * earlier_count:
+        earlier_count = len(ends)
+        join_cheapest_first(ends, _nearest_ends(model.graph, ends))
+        ends = path_ends(paths)
+    if len(ends) <= _MOST_ENDS_COMPARED:
+        join_cheapest_first(ends, ends)
+    return as_solution(concatenate(model, paths))
+
+
+def _edges_between(tails: Array, heads: Array) -> Array:
+    """`heads` has a row for each tail, or is one row for them all."""
+    pairs = np.broadcast_arrays(tails[:, None], heads)
+    return np.stack(pairs, axis=-1, dtype=np.int32).reshape(-1, 2)
 
 
 @kernel
@@ -21,42 +62,10 @@ def _edge_costs(graph: Graph, edges: Array) -> Array:
     return costs
 
 
-def _join_cheapest(
-    model: Model,
-    paths: Paths,
-    tails: Array,
-    heads: Array,
-    rng: np.random.Generator,
-    noise: float,
-    budget: Budget,
-) -> None:
-    edges = np.stack(np.broadcast_arrays(tails[:, None], heads), axis=-1, dtype=np.int32).reshape(-1, 2)
-    edges = edges[paths.used[edges[:, 1]]]
-    costs = _edge_costs(model.graph, edges) * (1 + noise * rng.random(len(edges))) + rng.random(len(edges))
-    join_edges(model, paths, as_solution(edges[np.argsort(costs, kind="stable")]), budget)
-    budget.spend(30_000 + 70 * len(edges))
-
-
 def _nearest_ends(graph: Graph, ends: Array) -> Array:
-    if graph.formula == MATRIX:
-        count = min(_FIRST_CANDIDATES, len(ends) - 1)
-        return ends[np.argsort(graph.matrix[np.ix_(ends, ends)], axis=1, kind="stable")[:, : count + 1]]
-    return ends[nearest_points(graph.points[ends], _FIRST_CANDIDATES)]
-
-
-def greedy_tour(
-    model: Model, vertices: Array, rng: np.random.Generator, noise: float, budget: Budget
-) -> Solution:
-    """Each edge's cost is raised by a random part of itself, up to `noise`."""
-    paths = new_paths(model)
-    paths.used[vertices] = True
-    _join_cheapest(
-        model, paths, vertices, model.graph.neighbours[vertices, :_FIRST_CANDIDATES], rng, noise, budget
-    )
-    ends, before = path_ends(paths), math.inf
-    while _MOST_ENDS_COMPARED < len(ends) < 0.95 * before:
-        _join_cheapest(model, paths, ends, _nearest_ends(model.graph, ends), rng, noise, budget)
-        ends, before = path_ends(paths), len(ends)
-    if len(ends) <= _MOST_ENDS_COMPARED:
-        _join_cheapest(model, paths, ends, ends, rng, noise, budget)
-    return as_solution(concatenate(model, paths))
+    """A row of candidates for each end."""
+    if graph.formula != MATRIX:
+        return ends[nearest_points(graph.points[ends], _CANDIDATES)]
+    by_cost = np.argsort(graph.matrix[np.ix_(ends, ends)], axis=1, kind="stable")
+    # One more, because each end is among its own nearest.
+    return ends[by_cost[:, : _CANDIDATES + 1]]

@@ -18,65 +18,99 @@ from teamsim.kit import (
 from teamsim.problems.pctsp.model import INVALID, Model, has_optional_vertices
 
 from .chains import is_fixed, wake
+from .cycle import NOWHERE
 from .descent import PRIZE, VALUE, Descent, add, can_drop, descend, drop, place_for, score
 from .price import adapt
-from .route import ABSENT, Route, ahead, holds, hops, length, load, reverse, store, successor
+from .route import Route, ahead, holds, hops, length, load, random_member, reverse, store, successor
 
-_KICKS_PER_PRICE_STEP = 12
-_WALK = 6
-_MOST_DROPPED, _MOST_ADDED = 16, 10
+_DROP_BELOW = 0.5
+_ADD_ABOVE = 0.25
+_BRIDGE_FROM = 0.75
+"""A uniform draw chooses among four kicks, each as likely: drop, drop and add, add, and a double bridge."""
+
+_MOST_DROPPED = 16
+_MOST_ADDED = 10
+_LONGEST_WALK_TO_GROUP = 2
+_LONGEST_WALK_TO_CUT = 6
+_FARTHEST_CUT = 30
+"""Along the route, where the walk to a cut has ended outside it."""
+_BRIDGE_CUTS = 4
+_KICKS_PER_ADAPTATION = 12
+_ANYWHERE = True
+
+_STEPS_PER_KICK = 300
+_STEPS_PER_VERTEX_COPIED = 2
+
+
+@kernel
+def kick_repeatedly(model: Model, descent: Descent, stream: Array, budget: Budget) -> tuple[Solution, int]:
+    """Kick until the budget is spent. Returns the best feasible tour that was met and its value, which
+    is INVALID if there was none."""
+    route = descent.route
+    totals = descent.totals
+
+    kept = np.empty(model.graph.size, np.int32)
+    kept_size = store(route, kept)
+    kept_totals = (totals[VALUE], totals[PRIZE])
+
+    best = np.empty(model.graph.size, np.int32)
+    best_size = 0
+    best_value = INVALID
+
+    kicks = 0
+    was_feasible = False
+    while True:
+        if totals[PRIZE] >= model.min_prize:
+            was_feasible = True
+            if totals[VALUE] < best_value:
+                best_size = store(route, best)
+                best_value = totals[VALUE]
+        if exhausted(budget):
+            return best[:best_size], best_value
+        kicks += 1
+        if kicks % _KICKS_PER_ADAPTATION == 0:
+            adapt(descent.price, was_feasible)
+            was_feasible = False
+
+        kept_score = score(descent)
+        _kick(model, descent, random_member(route, stream), stream, budget)
+        descend(model, descent, budget)
+        spend(budget, _STEPS_PER_KICK + _STEPS_PER_VERTEX_COPIED * length(route))
+        if score(descent) <= kept_score:
+            kept_size = store(route, kept)
+            kept_totals = (totals[VALUE], totals[PRIZE])
+        else:
+            load(route, kept[:kept_size])
+            totals[VALUE], totals[PRIZE] = kept_totals
 
 
 @inner
-def wander(model: Model, vertex: int, moves: int, stream: Array) -> int:
-    """A random walk over the neighbour lists."""
-    for _ in range(moves if model.graph.size > 1 else 0):
+def _kick(model: Model, descent: Descent, vertex: int, stream: Array, budget: Budget) -> None:
+    """Change the tour at random near one of its vertices."""
+    draw = uniform(stream) if has_optional_vertices(model) else _BRIDGE_FROM
+    if draw < _DROP_BELOW:
+        drop_string(model, descent, vertex, log_uniform(stream, _MOST_DROPPED), budget)
+    if _ADD_ABOVE < draw < _BRIDGE_FROM:
+        centre = _random_walk(model, vertex, _LONGEST_WALK_TO_GROUP, stream)
+        _add_group(model, descent, centre, log_uniform(stream, _MOST_ADDED), budget)
+    if draw >= _BRIDGE_FROM and length(descent.route) >= _BRIDGE_CUTS:
+        _double_bridge(model, descent, vertex, stream, budget)
+
+
+@inner
+def _random_walk(model: Model, vertex: int, longest: int, stream: Array) -> int:
+    """Where a walk over the neighbour lists ends, after 1 to `longest` moves."""
+    moves = 1 + below(stream, longest)
+    if model.graph.size == 1:
+        return vertex
+    for _ in range(moves):
         vertex = model.graph.neighbours[vertex, below(stream, model.graph.neighbours.shape[1])]
     return vertex
 
 
 @inner
-def _cut_near(model: Model, route: Route, origin: int, stream: Array) -> int:
-    """How many steps after `origin` a vertex near it lies."""
-    vertex = wander(model, origin, 1 + below(stream, _WALK), stream)
-    return (
-        hops(route, origin, vertex) if holds(route, vertex) else 1 + below(stream, min(30, length(route) - 1))
-    )
-
-
-@inner
-def _double_bridge(model: Model, descent: Descent, a: int, stream: Array, budget: Budget) -> None:
-    """Cut after four nearby vertices, and turn the order A B C D into A D C B. Nothing is reversed."""
-    route = descent.route
-    x, y, z = (
-        _cut_near(model, route, a, stream),
-        _cut_near(model, route, a, stream),
-        _cut_near(model, route, a, stream),
-    )
-    low, high = min(x, y, z), max(x, y, z)
-    middle = x + y + z - low - high
-    if not 0 < low < middle < high:
-        return
-    b, c, d = ahead(route, a, low), ahead(route, a, middle), ahead(route, a, high)
-    ends = (ahead(route, a, 0), b, c, d)
-    starts = (ahead(route, a, 1), ahead(route, b, 1), ahead(route, c, 1), ahead(route, d, 1))
-    for index in range(4):
-        if is_fixed(descent.chains, ends[index], starts[index]):
-            return
-    for index in range(4):
-        change = cost(model.graph, starts[(index + 2) % 4], ends[index]) - cost(
-            model.graph, starts[index], ends[index]
-        )
-        descent.totals[VALUE] += change
-        wake(descent.chains, ends[index])
-        wake(descent.chains, starts[index])
-    for index in range(3):
-        spend(budget, reverse(route, starts[index], ends[index + 1]))
-    spend(budget, reverse(route, b, starts[2]))
-
-
-@inner
 def drop_string(model: Model, descent: Descent, vertex: int, count: int, budget: Budget) -> None:
+    """Drop `count` vertices in a row from this one on, or as many as come before one that must stay."""
     for _ in range(count):
         if not can_drop(model, descent, vertex):
             return
@@ -87,60 +121,68 @@ def drop_string(model: Model, descent: Descent, vertex: int, count: int, budget:
 
 @inner
 def force_in(model: Model, descent: Descent, vertex: int, budget: Budget) -> bool:
+    """Add the vertex whatever it costs, unless it is frozen or in the tour. Returns whether it was added."""
     if holds(descent.route, vertex) or descent.chains.frozen[vertex]:
         return False
-    place = place_for(model, descent, vertex, True, budget)[0]
-    if place != ABSENT:
-        add(model, descent, vertex, place, budget)
-    return place != ABSENT
+    place, _ = place_for(model, descent, vertex, _ANYWHERE, budget)
+    if place == NOWHERE:
+        return False
+    add(model, descent, vertex, place, budget)
+    return True
 
 
 @inner
 def _add_group(model: Model, descent: Descent, centre: int, count: int, budget: Budget) -> None:
-    count -= force_in(model, descent, centre, budget)
+    """Add up to `count` vertices: the centre, and then its nearest."""
+    if force_in(model, descent, centre, budget):
+        count -= 1
     for vertex in model.graph.neighbours[centre]:
-        if count > 0:
-            count -= force_in(model, descent, vertex, budget)
+        if count > 0 and force_in(model, descent, vertex, budget):
+            count -= 1
 
 
 @inner
-def _kick(model: Model, descent: Descent, vertex: int, stream: Array, budget: Budget) -> None:
-    kind = uniform(stream) if has_optional_vertices(model) else 1.0
-    if kind < 0.5:
-        drop_string(model, descent, vertex, log_uniform(stream, _MOST_DROPPED), budget)
-    if 0.25 < kind < 0.75:
-        centre = wander(model, vertex, 1 + below(stream, 2), stream)
-        _add_group(model, descent, centre, log_uniform(stream, _MOST_ADDED), budget)
-    if kind >= 0.75 and length(descent.route) >= 4:
-        _double_bridge(model, descent, vertex, stream, budget)
+def _cut_near(model: Model, route: Route, origin: int, stream: Array) -> int:
+    """How many hops after `origin` a random vertex near it lies."""
+    vertex = _random_walk(model, origin, _LONGEST_WALK_TO_CUT, stream)
+    if holds(route, vertex):
+        return hops(route, origin, vertex)
+    return 1 + below(stream, min(_FARTHEST_CUT, length(route) - 1))
 
 
-@kernel
-def kick_repeatedly(model: Model, descent: Descent, stream: Array, budget: Budget) -> tuple[Solution, int]:
-    """Kick until the budget is spent. Returns the best feasible tour that was met and its value, which
-    is INVALID if there was none."""
-    route, totals = descent.route, descent.totals
-    kept, best = np.empty(model.graph.size, np.int32), np.empty(model.graph.size, np.int32)
-    kept_size, kept_totals = store(route, kept), (totals[VALUE], totals[PRIZE])
-    best_size, best_value = 0, INVALID
-    kicks, was_feasible = 0, False
-    while True:
-        if totals[PRIZE] >= model.min_prize:
-            was_feasible = True
-            if totals[VALUE] < best_value:
-                best_size, best_value = store(route, best), totals[VALUE]
-        if exhausted(budget):
-            return best[:best_size], best_value
-        kicks += 1
-        if kicks % _KICKS_PER_PRICE_STEP == 0:
-            adapt(descent.price, was_feasible)
-            was_feasible = False
-        limit = score(descent)
-        _kick(model, descent, route.order[below(stream, length(route))], stream, budget)
-        descend(model, descent, budget)
-        spend(budget, 300 + 2 * length(route))
-        if score(descent) <= limit:
-            kept_size, kept_totals = store(route, kept), (totals[VALUE], totals[PRIZE])
-        else:
-            load(route, kept[:kept_size])
-            totals[VALUE], totals[PRIZE] = kept_totals
+@inner
+def _double_bridge(model: Model, descent: Descent, origin: int, stream: Array, budget: Budget) -> None:
+    """Cut after four nearby vertices, and turn the order A B C D into A D C B. Each part keeps its
+    direction. Does nothing if two cuts coincide, or one is at a fixed edge."""
+    route = descent.route
+    x = _cut_near(model, route, origin, stream)
+    y = _cut_near(model, route, origin, stream)
+    z = _cut_near(model, route, origin, stream)
+    low, high = min(x, y, z), max(x, y, z)
+    middle = x + y + z - low - high
+    if not 0 < low < middle < high:
+        return
+
+    # The last vertices of A, B, C and D, and the vertices after those.
+    a = ahead(route, origin, 0)
+    b = ahead(route, origin, low)
+    c = ahead(route, origin, middle)
+    d = ahead(route, origin, high)
+    ends = (a, b, c, d)
+    starts = (successor(route, a), successor(route, b), successor(route, c), successor(route, d))
+    for cut in range(_BRIDGE_CUTS):
+        if is_fixed(descent.chains, ends[cut], starts[cut]):
+            return
+
+    for cut in range(_BRIDGE_CUTS):
+        opposite = (cut + 2) % _BRIDGE_CUTS
+        added = cost(model.graph, starts[opposite], ends[cut])
+        removed = cost(model.graph, starts[cut], ends[cut])
+        descent.totals[VALUE] += added - removed
+        wake(descent.chains, ends[cut])
+        wake(descent.chains, starts[cut])
+
+    # Reverse each of B, C and D, and then the three together.
+    for cut in range(_BRIDGE_CUTS - 1):
+        spend(budget, reverse(route, starts[cut], ends[cut + 1]))
+    spend(budget, reverse(route, b, starts[2]))

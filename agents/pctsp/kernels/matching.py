@@ -14,27 +14,25 @@ from teamsim.kit import HUGE, Array, Budget, Solution, cost, inline, inner, kern
 from teamsim.problems.pctsp.model import Model, is_required
 
 _NONE = -1
+_NEIGHBOURS_TRIED = 10
+"""To how many of its neighbours each vertex of a subtour may be joined."""
+_MEMBERS_TRIED_WITH_ALL = 4
+"""If no neighbour is in another subtour, so many of the vertices are tried with every vertex."""
+
+_STEPS_PER_LABEL = 5
+_STEPS_PER_MEMBER = 20
+_STEPS_PER_PAIR = 50
 
 
-@kernel
-def matching_of(vertex_count: int, tour: Solution) -> Array:
-    mates = np.empty(2 * vertex_count, np.int32)
-    for socket in range(len(mates)):
-        mates[socket] = socket ^ 1
-    for index in range(len(tour)):
-        plug(mates, 2 * tour[index - 1], 2 * tour[index] + 1)
-    return mates
+@inline
+def vertex_of(socket: int) -> int:
+    return socket >> 1
 
 
-@kernel
-def tour_through(mates: Array, first: int) -> Solution:
-    tour = np.empty(len(mates) // 2, np.int32)
-    count, socket = 0, 2 * first
-    while count == 0 or socket != 2 * first:
-        tour[count] = socket >> 1
-        count += 1
-        socket = mates[socket] ^ 1
-    return tour[:count]
+@inline
+def twin(socket: int) -> int:
+    """The other socket of the same vertex."""
+    return socket ^ 1
 
 
 @inline
@@ -48,16 +46,49 @@ def is_visited(mates: Array, vertex: int) -> bool:
 
 
 @inline
+def adjacent_vertices(mates: Array, vertex: int) -> tuple[int, int]:
+    """Those at its even socket and at its odd one."""
+    return vertex_of(mates[2 * vertex]), vertex_of(mates[2 * vertex + 1])
+
+
+@inline
 def link_cost(model: Model, a: int, b: int) -> int:
-    if a == b ^ 1:
-        return model.penalties[a >> 1]
-    return cost(model.graph, b >> 1, a >> 1) if a & 1 else cost(model.graph, a >> 1, b >> 1)
+    """What joining two sockets costs: an edge, or the penalty of a loop."""
+    if a == twin(b):
+        return model.penalties[vertex_of(a)]
+    if a % 2 == 0:
+        return cost(model.graph, vertex_of(a), vertex_of(b))
+    return cost(model.graph, vertex_of(b), vertex_of(a))
+
+
+@kernel
+def matching_of(vertex_count: int, tour: Solution) -> Array:
+    """Each socket's mate: the socket to which it is joined."""
+    mates = np.empty(2 * vertex_count, np.int32)
+    for socket in range(len(mates)):
+        mates[socket] = twin(socket)
+    for index in range(len(tour)):
+        plug(mates, 2 * tour[index - 1], 2 * tour[index] + 1)
+    return mates
+
+
+@kernel
+def tour_through(mates: Array, first: int) -> Solution:
+    tour = np.empty(len(mates) // 2, np.int32)
+    count = 0
+    socket = 2 * first
+    while count == 0 or socket != 2 * first:
+        tour[count] = vertex_of(socket)
+        count += 1
+        socket = twin(mates[socket])
+    return tour[:count]
 
 
 @inline
 def _swap_sockets(mates: Array, vertex: int) -> None:
+    """With symmetric costs this leaves the tour as it is."""
     a, b = mates[2 * vertex], mates[2 * vertex + 1]
-    if a >> 1 != vertex:
+    if vertex_of(a) != vertex:
         plug(mates, 2 * vertex, b)
         plug(mates, 2 * vertex + 1, a)
 
@@ -67,9 +98,11 @@ def _align(ours: Array, theirs: Array, stream: Array) -> None:
     """Without direction a vertex's sockets are alike. Put shared edges on the same ones, and the others
     at random."""
     for vertex in range(len(ours) // 2):
-        a, b = ours[2 * vertex] >> 1, ours[2 * vertex + 1] >> 1
-        c, d = theirs[2 * vertex] >> 1, theirs[2 * vertex + 1] >> 1
-        if a == d or b == c or (a != c and b != d and uniform(stream) < 0.5):
+        our_even, our_odd = adjacent_vertices(ours, vertex)
+        their_even, their_odd = adjacent_vertices(theirs, vertex)
+        is_crossed = our_even == their_odd or our_odd == their_even
+        is_aligned = our_even == their_even or our_odd == their_odd
+        if is_crossed or (not is_aligned and uniform(stream) < 0.5):
             _swap_sockets(theirs, vertex)
 
 
@@ -77,141 +110,193 @@ def _align(ours: Array, theirs: Array, stream: Array) -> None:
 def alternating_cycles(ours: Array, theirs: Array, symmetric: bool, stream: Array) -> tuple[Array, Array]:
     """The cycles, one after another, each as one socket of each of our links in it; and where each starts.
 
-    A walk that comes back to a vertex is closed there, which keeps the cycles short.
+    A walk takes our links and theirs in turn. One that comes back to a vertex is closed there, which keeps
+    the cycles short. With symmetric costs, this may swap the sockets of some vertices in `theirs`.
     """
     if symmetric:
         _align(ours, theirs, stream)
     count = len(ours)
-    sockets, starts, path = (
-        np.empty(count, np.int32),
-        np.zeros(count + 1, np.int64),
-        np.empty(count, np.int32),
-    )
-    depth_of, is_used = np.full(count, _NONE, np.int32), np.zeros(count, np.bool_)
-    cycles = 0
+    sockets = np.empty(count, np.int32)
+    starts = np.zeros(count + 1, np.int64)
+    cycle_count = 0
+    walk = np.empty(count, np.int32)
+    index_in_walk = np.full(count, _NONE, np.int32)
+    is_used = np.zeros(count, np.bool_)
     for first in range(count):
         if is_used[first] or ours[first] == theirs[first]:
             continue
-        socket, depth = first, 0
+        socket = first
+        walked = 0
         while True:
-            path[depth], depth_of[socket] = socket, depth
+            walk[walked] = socket
+            index_in_walk[socket] = walked
+            walked += 1
             is_used[socket] = is_used[ours[socket]] = True
-            depth += 1
             socket = theirs[ours[socket]]
-            closed_at = depth_of[socket]
-            if closed_at == _NONE and symmetric and depth_of[socket ^ 1] != _NONE:
-                closed_at = depth_of[socket ^ 1]
-                _swap_sockets(theirs, socket >> 1)
-            if closed_at != _NONE:
-                for index in range(closed_at, depth):
-                    sockets[starts[cycles] + index - closed_at], depth_of[path[index]] = path[index], _NONE
-                starts[cycles + 1] = starts[cycles] + depth - closed_at
-                cycles, depth = cycles + 1, closed_at
-                if depth == 0:
-                    break
-    return sockets, starts[: cycles + 1]
+
+            closed_at = index_in_walk[socket]
+            if closed_at == _NONE and symmetric and index_in_walk[twin(socket)] != _NONE:
+                closed_at = index_in_walk[twin(socket)]
+                _swap_sockets(theirs, vertex_of(socket))
+            if closed_at == _NONE:
+                continue
+
+            # The end of the walk is a cycle. Move it out, and go on with what is left.
+            end = starts[cycle_count]
+            for index in range(closed_at, walked):
+                sockets[end] = walk[index]
+                index_in_walk[walk[index]] = _NONE
+                end += 1
+            cycle_count += 1
+            starts[cycle_count] = end
+            walked = closed_at
+            if walked == 0:
+                break
+    return sockets, starts[: cycle_count + 1]
 
 
 class Subtours(NamedTuple):
     """Working memory for `reconnect`."""
 
     label: Array
+    """The number of each vertex's subtour, or _NONE."""
     sizes: Array
+    """Of each subtour. It is 0 for one that has been joined to another, or left out."""
     firsts: Array
+    """A vertex of each subtour."""
     members: Array
+    """Room for the vertices of one subtour."""
 
 
 @kernel
 def new_subtours(count: int) -> Subtours:
     return Subtours(
-        np.empty(count, np.int32),
-        np.empty(count, np.int32),
-        np.empty(count, np.int32),
-        np.empty(count, np.int32),
+        label=np.empty(count, np.int32),
+        sizes=np.empty(count, np.int32),
+        firsts=np.empty(count, np.int32),
+        members=np.empty(count, np.int32),
     )
-
-
-@inner
-def _label_subtours(mates: Array, subtours: Subtours) -> int:
-    label, count = subtours.label, 0
-    for vertex in range(len(label)):
-        label[vertex] = _NONE
-    for vertex in range(len(label)):
-        if label[vertex] == _NONE and is_visited(mates, vertex):
-            socket, size = 2 * vertex, 0
-            while label[socket >> 1] == _NONE:
-                label[socket >> 1] = count
-                socket, size = mates[socket] ^ 1, size + 1
-            subtours.sizes[count], subtours.firsts[count] = size, vertex
-            count += 1
-    return count
-
-
-@inline
-def _joining_cost(model: Model, mates: Array, ours: int, theirs: int) -> int:
-    added = link_cost(model, ours, theirs) + link_cost(model, mates[ours], mates[theirs])
-    return added - link_cost(model, ours, mates[ours]) - link_cost(model, theirs, mates[theirs])
-
-
-@inner
-def _cheapest_join(
-    model: Model, mates: Array, members: Array, label: Array, budget: Budget
-) -> tuple[int, int, int]:
-    """The two sockets whose joining, with that of their mates, merges this subtour most cheaply."""
-    best, own = (HUGE, _NONE, _NONE), label[members[0]]
-    everyone = len(label)
-    for is_desperate in range(2):
-        for vertex in members[: 4 if is_desperate else len(members)]:
-            for index in range(everyone if is_desperate else min(10, model.graph.neighbours.shape[1])):
-                other = index if is_desperate else model.graph.neighbours[vertex, index]
-                if label[other] == _NONE or label[other] == own:
-                    continue
-                for option in range(4 if model.graph.symmetric else 1):
-                    ours, theirs = 2 * vertex + (option >> 1), 2 * other + 1 - (option & 1)
-                    extra = _joining_cost(model, mates, ours, theirs)
-                    if extra < best[0]:
-                        best = (extra, ours, theirs)
-                spend(budget, 50)
-        spend(budget, 20 * len(members))
-        if best[1] != _NONE:
-            break
-    return best
 
 
 @inner
 def reconnect(model: Model, mates: Array, subtours: Subtours, rate: float, budget: Budget) -> tuple[int, int]:
     """Make one tour of the subtours, smallest first: join each to another or, if that is cheaper at this
     rate for prize, leave it out. Returns the changes in value and in prize."""
-    count, label = _label_subtours(mates, subtours), subtours.label
-    spend(budget, 5 * len(label))
-    value_change, prize_change = 0, 0
+    label = subtours.label
+    count = _label_subtours(mates, subtours)
+    spend(budget, _STEPS_PER_LABEL * len(label))
+    value_change = 0
+    prize_change = 0
     for _ in range(count - 1):
-        smallest = _NONE
-        for index in range(count):
-            if subtours.sizes[index] and (
-                smallest == _NONE or subtours.sizes[index] < subtours.sizes[smallest]
-            ):
-                smallest = index
-        members, socket = subtours.members[: subtours.sizes[smallest]], 2 * subtours.firsts[smallest]
-        leaving, prize, may_leave = 0, 0, True
-        for index in range(len(members)):
-            members[index] = vertex = socket >> 1
-            leaving += model.penalties[vertex] - link_cost(model, socket, mates[socket])
-            prize += model.prizes[vertex]
-            may_leave = may_leave and not is_required(model, vertex)
-            socket = mates[socket] ^ 1
+        smallest = _smallest_subtour(subtours, count)
+        members = subtours.members[: subtours.sizes[smallest]]
+        leaving, prize, may_leave = _list_subtour(model, mates, subtours.firsts[smallest], members)
         joining, ours, theirs = _cheapest_join(model, mates, members, label, budget)
-        host = _NONE if may_leave and leaving + rate * prize < joining else label[theirs >> 1]
-        if host == _NONE:
-            value_change, prize_change = value_change + leaving, prize_change - prize
+        if may_leave and leaving + rate * prize < joining:
+            value_change += leaving
+            prize_change -= prize
+            for vertex in members:
+                label[vertex] = _NONE
+                plug(mates, 2 * vertex, 2 * vertex + 1)
         else:
             value_change += joining
+            host = label[vertex_of(theirs)]
             subtours.sizes[host] += len(members)
+            for vertex in members:
+                label[vertex] = host
             plug(mates, mates[ours], mates[theirs])
             plug(mates, ours, theirs)
-        for vertex in members:
-            label[vertex] = host
-            if host == _NONE:
-                plug(mates, 2 * vertex, 2 * vertex + 1)
         subtours.sizes[smallest] = 0
     return value_change, prize_change
+
+
+@inner
+def _label_subtours(mates: Array, subtours: Subtours) -> int:
+    """Fill in `label`, `sizes` and `firsts`. Returns the number of subtours."""
+    label = subtours.label
+    for vertex in range(len(label)):
+        label[vertex] = _NONE
+    count = 0
+    for vertex in range(len(label)):
+        if label[vertex] != _NONE or not is_visited(mates, vertex):
+            continue
+        socket = 2 * vertex
+        size = 0
+        while label[vertex_of(socket)] == _NONE:
+            label[vertex_of(socket)] = count
+            socket = twin(mates[socket])
+            size += 1
+        subtours.sizes[count] = size
+        subtours.firsts[count] = vertex
+        count += 1
+    return count
+
+
+@inline
+def _smallest_subtour(subtours: Subtours, count: int) -> int:
+    sizes = subtours.sizes
+    smallest = _NONE
+    for index in range(count):
+        if sizes[index] > 0 and (smallest == _NONE or sizes[index] < sizes[smallest]):
+            smallest = index
+    return smallest
+
+
+@inline
+def _list_subtour(model: Model, mates: Array, first: int, members: Array) -> tuple[int, int, bool]:
+    """Fill `members` with the subtour through `first`. Returns the change in value from leaving it out,
+    its prize, and whether it may be left out."""
+    leaving = 0
+    prize = 0
+    may_leave = True
+    socket = 2 * first
+    for index in range(len(members)):
+        vertex = vertex_of(socket)
+        members[index] = vertex
+        leaving += model.penalties[vertex] - link_cost(model, socket, mates[socket])
+        prize += model.prizes[vertex]
+        if is_required(model, vertex):
+            may_leave = False
+        socket = twin(mates[socket])
+    return leaving, prize, may_leave
+
+
+_Join = tuple[int, int, int]
+"""A way to merge two subtours: its cost, and a socket in each. Those are joined, and so are their mates."""
+
+
+@inner
+def _cheapest_join(model: Model, mates: Array, members: Array, label: Array, budget: Budget) -> _Join:
+    """For the subtour of these members, with any other."""
+    best = (HUGE, _NONE, _NONE)
+    own = label[members[0]]
+    for vertex in members:
+        for other in model.graph.neighbours[vertex, :_NEIGHBOURS_TRIED]:
+            if label[other] != _NONE and label[other] != own:
+                best = _cheaper_join(model, mates, vertex, other, best, budget)
+    spend(budget, _STEPS_PER_MEMBER * len(members))
+    if best[1] != _NONE:
+        return best
+    for vertex in members[:_MEMBERS_TRIED_WITH_ALL]:
+        for other in range(len(label)):
+            if label[other] != _NONE and label[other] != own:
+                best = _cheaper_join(model, mates, vertex, other, best, budget)
+    spend(budget, _STEPS_PER_MEMBER * len(members))
+    return best
+
+
+@inline
+def _cheaper_join(model: Model, mates: Array, vertex: int, other: int, best: _Join, budget: Budget) -> _Join:
+    """The cheapest join by an edge between two vertices, if it is strictly cheaper than the best so far.
+    An arc must lead from the even socket to the odd one. An edge may use either socket at each end."""
+    choices = 2 if model.graph.symmetric else 1
+    for our_choice in range(choices):
+        for their_choice in range(choices):
+            ours = 2 * vertex + our_choice
+            theirs = 2 * other + 1 - their_choice
+            added = link_cost(model, ours, theirs) + link_cost(model, mates[ours], mates[theirs])
+            removed = link_cost(model, ours, mates[ours]) + link_cost(model, theirs, mates[theirs])
+            if added - removed < best[0]:
+                best = (added - removed, ours, theirs)
+    spend(budget, _STEPS_PER_PAIR)
+    return best

@@ -1,16 +1,23 @@
-"""Disjoint paths that grow edge by edge into a tour, for the two edge-insertion heuristics."""
+"""Disjoint paths that grow edge by edge into a tour, for the heuristics that choose edges."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, cost, exhausted, inline, inner, kernel, spend
+from teamsim.kit import Array, Budget, Solution, as_solution, exhausted, inline, inner, kernel, spend
 from teamsim.problems.pctsp.model import Model
 
-from .insertion import ratio
+from .insertion import edge_merit
+
+UNTIL_MIN_PRIZE, UNTIL_ONE_PATH = True, False
+"""How long `join_greedily` goes on."""
 
 _NONE = -1
 _OUT, _IN = 0, 1
+
+_STEPS_PER_EDGE = 10
+_PARTNER_SEARCH_STEPS = 20
+_STEPS_PER_PARTNER = 7
 
 
 class Paths(NamedTuple):
@@ -19,22 +26,32 @@ class Paths(NamedTuple):
     other_end: Array
     """Kept up to date for the ends of paths."""
     used: Array
+    """Whether each vertex is on a path, which may be that vertex alone."""
     prize: Array
+    """One number: the prize of the root and of the vertices that edges have brought in."""
 
 
 def new_paths(model: Model) -> Paths:
     """No edges yet. The root is a path by itself."""
     count = model.graph.size
     used = np.arange(count) == model.root
-    links = np.full((count, 2), _NONE, np.int32)
-    return Paths(links, np.arange(count, dtype=np.int32), used, model.prizes[used].sum(keepdims=True))
+    return Paths(
+        links=np.full((count, 2), _NONE, np.int32),
+        other_end=np.arange(count, dtype=np.int32),
+        used=used,
+        prize=model.prizes[used].sum(keepdims=True),
+    )
 
 
 @inline
 def _free_link(model: Model, paths: Paths, vertex: int, wanted: int) -> int:
+    """The wanted link if it is free, or else the other if that will do, or else _NONE."""
     if paths.links[vertex, wanted] == _NONE:
         return wanted
-    return 1 - wanted if model.graph.symmetric and paths.links[vertex, 1 - wanted] == _NONE else _NONE
+    other = 1 - wanted
+    if model.graph.symmetric and paths.links[vertex, other] == _NONE:
+        return other
+    return _NONE
 
 
 @inline
@@ -50,63 +67,70 @@ def _join(model: Model, paths: Paths, tail: int, head: int) -> None:
     paths.links[head, _free_link(model, paths, head, _IN)] = tail
     first, last = paths.other_end[tail], paths.other_end[head]
     paths.other_end[first], paths.other_end[last] = last, first
-    paths.prize[0] += model.prizes[tail] * (not paths.used[tail]) + model.prizes[head] * (
-        not paths.used[head]
-    )
-    paths.used[tail] = paths.used[head] = True
+    for vertex in (tail, head):
+        if not paths.used[vertex]:
+            paths.used[vertex] = True
+            paths.prize[0] += model.prizes[vertex]
 
 
 @kernel
 def join_edges(model: Model, paths: Paths, edges: Array, budget: Budget) -> None:
     """Add these edges, but for any that would close a cycle or give a vertex a third."""
     for index in range(len(edges)):
-        if _can_join(model, paths, edges[index, 0], edges[index, 1]):
-            _join(model, paths, edges[index, 0], edges[index, 1])
-    spend(budget, 10 * len(edges))
+        tail, head = edges[index, 0], edges[index, 1]
+        if _can_join(model, paths, tail, head):
+            _join(model, paths, tail, head)
+    spend(budget, _STEPS_PER_EDGE * len(edges))
 
 
 @kernel
 def join_greedily(model: Model, paths: Paths, vertices: Array, until_prize: bool, budget: Budget) -> None:
-    """Add edges among `vertices` by decreasing (p_i + p_j) / c_ij, until none fits, the budget is
-    spent or, with `until_prize`, the minimum prize is collected.
+    """Add edges among `vertices` by decreasing `edge_merit`, until none fits, the budget is spent or, with
+    `until_prize`, the minimum prize is collected.
 
     The edges are never sorted. Each vertex keeps its best partner, and looks again when that is taken.
+    One that has not looked yet has infinite merit, so all look before the first edge is added.
     """
     count = len(vertices)
-    partners, merits = np.full(count, _NONE), np.full(count, np.inf)
-    while count and not exhausted(budget) and not (until_prize and paths.prize[0] >= model.min_prize):
+    partners = np.full(count, _NONE)
+    merits = np.full(count, np.inf)
+    while count > 0 and not exhausted(budget):
+        if until_prize and paths.prize[0] >= model.min_prize:
+            break
         chosen = 0
         for index in range(count):
             if merits[index] > merits[chosen]:
                 chosen = index
         if merits[chosen] == -np.inf:
             break
-        tail = vertices[chosen]
-        if partners[chosen] != _NONE and _can_join(model, paths, tail, partners[chosen]):
-            _join(model, paths, tail, partners[chosen])
+        tail, head = vertices[chosen], partners[chosen]
+        if head != _NONE and _can_join(model, paths, tail, head):
+            _join(model, paths, tail, head)
         partners[chosen], merits[chosen] = _best_partner(model, paths, tail, vertices)
-        spend(budget, 7 * count + 20)
+        spend(budget, _PARTNER_SEARCH_STEPS + _STEPS_PER_PARTNER * count)
 
 
 @inner
 def _best_partner(model: Model, paths: Paths, tail: int, vertices: Array) -> tuple[int, float]:
-    partner, most = _NONE, -np.inf
+    partner = _NONE
+    most = -np.inf
     for head in vertices:
         if _can_join(model, paths, tail, head):
-            merit = ratio(model.penalties[tail] + model.penalties[head], cost(model.graph, tail, head))
+            merit = edge_merit(model, tail, head)
             if merit > most:
                 partner, most = head, merit
     return partner, most
 
 
 def path_ends(paths: Paths) -> Array:
-    return np.flatnonzero(paths.used & (paths.links.min(axis=1) == _NONE))
+    has_free_link = paths.links.min(axis=1) == _NONE
+    return np.flatnonzero(paths.used & has_free_link)
 
 
 def close_paths(model: Model, paths: Paths, budget: Budget) -> Solution:
     """Join the paths' ends greedily, and return the tour."""
-    join_greedily(model, paths, path_ends(paths), False, budget)
-    return concatenate(model, paths)
+    join_greedily(model, paths, path_ends(paths), UNTIL_ONE_PATH, budget)
+    return as_solution(concatenate(model, paths))
 
 
 @kernel
@@ -120,8 +144,11 @@ def concatenate(model: Model, paths: Paths) -> Solution:
             continue
         vertex = first
         while vertex != _NONE and not placed[vertex]:
-            tour[count], placed[vertex] = vertex, True
+            tour[count] = vertex
+            placed[vertex] = True
             count += 1
             onward = paths.links[vertex, _OUT]
-            vertex = paths.links[vertex, _IN] if onward == _NONE or placed[onward] else onward
+            if onward == _NONE or placed[onward]:
+                onward = paths.links[vertex, _IN]
+            vertex = onward
     return tour[:count]

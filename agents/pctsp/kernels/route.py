@@ -4,14 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Solution, inline, inner, kernel
+from teamsim.kit import Array, Solution, below, inline, inner, kernel
 
 ABSENT = -1
+"""The position of a vertex that is not in the route."""
+
 _SIZE, _STEP = 0, 1
 
 
 class Route(NamedTuple):
     order: Array
+    """The vertices, followed by unused room."""
     position: Array
     """Each vertex's index in `order`, or ABSENT."""
     shape: Array
@@ -20,30 +23,38 @@ class Route(NamedTuple):
 
 @kernel
 def new_route(vertex_count: int, tour: Solution) -> Route:
-    route = Route(
-        np.empty(vertex_count, np.int32), np.full(vertex_count, ABSENT, np.int32), np.ones(2, np.int64)
-    )
-    route.shape[_SIZE] = 0
+    order = np.empty(vertex_count, np.int32)
+    position = np.full(vertex_count, ABSENT, np.int32)
+    route = Route(order, position, np.zeros(2, np.int64))
     load(route, tour)
     return route
 
 
+@inline
+def _put_at(route: Route, vertex: int, index: int) -> None:
+    route.order[index] = vertex
+    route.position[vertex] = index
+
+
 @inner
 def load(route: Route, tour: Array) -> None:
-    """Forward through the route is backwards through the tour; `chains` says why."""
+    """Replace what the route holds. Forward through it is backwards through the tour; `chains` says why."""
     for index in range(length(route)):
         route.position[route.order[index]] = ABSENT
-    route.shape[_SIZE], route.shape[_STEP] = len(tour), -1
+    route.shape[_SIZE] = len(tour)
+    route.shape[_STEP] = -1
     for index in range(len(tour)):
-        route.order[index], route.position[tour[index]] = tour[index], index
+        _put_at(route, tour[index], index)
 
 
 @inner
 def store(route: Route, tour: Array) -> int:
     """The inverse of `load`. Returns the number of vertices written."""
-    count, forward = length(route), is_forward(route)
+    count = length(route)
+    forward = is_forward(route)
     for index in range(count):
-        tour[index] = route.order[count - 1 - index if forward else index]
+        source = count - 1 - index if forward else index
+        tour[index] = route.order[source]
     return count
 
 
@@ -62,11 +73,12 @@ def holds(route: Route, vertex: int) -> bool:
 @inner
 def put_after(route: Route, vertex: int, place: int) -> int:
     """Insert a vertex into a route that is not empty. Returns the number of vertices moved."""
-    slot = route.position[place] + is_forward(route)
+    slot = route.position[place]
+    if is_forward(route):
+        slot += 1
     for index in range(length(route), slot, -1):
-        route.order[index] = moved = route.order[index - 1]
-        route.position[moved] = index
-    route.order[slot], route.position[vertex] = vertex, slot
+        _put_at(route, route.order[index - 1], index)
+    _put_at(route, vertex, slot)
     route.shape[_SIZE] += 1
     return length(route) - slot
 
@@ -77,8 +89,7 @@ def take_out(route: Route, vertex: int) -> int:
     slot = route.position[vertex]
     route.shape[_SIZE] -= 1
     for index in range(slot, length(route)):
-        route.order[index] = moved = route.order[index + 1]
-        route.position[moved] = index
+        _put_at(route, route.order[index + 1], index)
     route.position[vertex] = ABSENT
     return length(route) - slot
 
@@ -103,7 +114,9 @@ def turn_round(route: Route) -> None:
 def _wrapped(route: Route, index: int) -> int:
     if index < 0:
         return index + length(route)
-    return index - length(route) if index >= length(route) else index
+    if index >= length(route):
+        return index - length(route)
+    return index
 
 
 @inline
@@ -118,7 +131,7 @@ def predecessor(route: Route, vertex: int) -> int:
 
 @inline
 def hops(route: Route, first: int, last: int) -> int:
-    """How many steps forward lead from one vertex to another."""
+    """How many edges lead forward from one vertex to another."""
     count = (route.position[last] - route.position[first]) * route.shape[_STEP]
     return count + length(route) if count < 0 else count
 
@@ -139,14 +152,19 @@ def reverse(route: Route, first: int, last: int) -> int:
         turn_round(route)
     for _ in range(count // 2):
         a, b = route.order[left], route.order[right]
-        route.order[left], route.position[b] = b, left
-        route.order[right], route.position[a] = a, right
+        _put_at(route, b, left)
+        _put_at(route, a, right)
         left = left + 1 if left + 1 < length(route) else 0
         right = right - 1 if right > 0 else length(route) - 1
     return count
 
 
 @inline
-def ahead(route: Route, vertex: int, steps: int) -> int:
-    """The vertex so many steps forward, which must be fewer than the route is long."""
-    return route.order[_wrapped(route, route.position[vertex] + steps * route.shape[_STEP])]
+def ahead(route: Route, vertex: int, count: int) -> int:
+    """The vertex so many hops forward, which must be fewer than the route is long."""
+    return route.order[_wrapped(route, route.position[vertex] + count * route.shape[_STEP])]
+
+
+@inline
+def random_member(route: Route, stream: Array) -> int:
+    return route.order[below(stream, length(route))]

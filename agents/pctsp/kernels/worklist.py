@@ -6,9 +6,12 @@ import numpy as np
 
 from teamsim.kit import Array, inline, kernel
 
+_FRONT, _COUNT = 0, 1
+
 
 class Worklist(NamedTuple):
-    ring: Array
+    buffer: Array
+    """Circular, with room for every vertex."""
     is_listed: Array
     span: Array
     """The index of the first vertex, and the number of vertices."""
@@ -16,27 +19,33 @@ class Worklist(NamedTuple):
 
 @kernel
 def new_worklist(vertex_count: int) -> Worklist:
-    return Worklist(np.empty(vertex_count, np.int32), np.zeros(vertex_count, np.bool_), np.zeros(2, np.int64))
+    buffer = np.empty(vertex_count, np.int32)
+    is_listed = np.zeros(vertex_count, np.bool_)
+    return Worklist(buffer, is_listed, np.zeros(2, np.int64))
 
 
 @inline
 def is_empty(worklist: Worklist) -> bool:
-    return worklist.span[1] == 0
+    return worklist.span[_COUNT] == 0
 
 
 @inline
 def push(worklist: Worklist, vertex: int) -> None:
-    if not worklist.is_listed[vertex]:
-        worklist.is_listed[vertex] = True
-        index = worklist.span[0] + worklist.span[1]
-        worklist.ring[index - len(worklist.ring) if index >= len(worklist.ring) else index] = vertex
-        worklist.span[1] += 1
+    if worklist.is_listed[vertex]:
+        return
+    back = worklist.span[_FRONT] + worklist.span[_COUNT]
+    if back >= len(worklist.buffer):
+        back -= len(worklist.buffer)
+    worklist.buffer[back] = vertex
+    worklist.span[_COUNT] += 1
+    worklist.is_listed[vertex] = True
 
 
 @inline
 def pop(worklist: Worklist) -> int:
-    vertex = worklist.ring[worklist.span[0]]
-    worklist.span[0] = worklist.span[0] + 1 if worklist.span[0] + 1 < len(worklist.ring) else 0
-    worklist.span[1] -= 1
+    front = worklist.span[_FRONT]
+    vertex = worklist.buffer[front]
+    worklist.span[_FRONT] = front + 1 if front + 1 < len(worklist.buffer) else 0
+    worklist.span[_COUNT] -= 1
     worklist.is_listed[vertex] = False
     return vertex

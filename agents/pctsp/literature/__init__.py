@@ -1,1 +1,1 @@
-"""Published algorithms that the dissertation compares with, and HMGC."""
+"""Published algorithms that the dissertation on A-Teams for the PCTSP compares with, and HMGC."""

@@ -8,80 +8,102 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic, kernel, spend
+from teamsim.kit import Array, Budget, Outputs, Solution, heuristic, inner, kernel, spend
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.dense import cost_table
 from .goemans_williamson import primal_dual_tour
-from .rooted import from_next_root, needs_symmetry, preorder, spanning_tree
+from .rooted import from_next_root, preorder, spanning_tree, unless_small_and_symmetric, without_repeats
+
+_PART_PER_CLUSTER = 1 / 4
+"""A cluster is taken once it holds this part of the prize that is lacking."""
 
 
-@heuristic(inputs=0, refuses=needs_symmetry)
+@heuristic(inputs=0, refuses=unless_small_and_symmetric)
 def aabv(
     model: Model,
     inputs: tuple[Solution, ...],
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-) -> Solution:
+) -> Outputs:
     """A tour round clusters that hold the minimum prize, followed by Goemans and Williamson's tour."""
-    return from_next_root(
-        model,
-        state,
-        budget,
-        lambda rooted: list(dict.fromkeys(_quota_tour(rooted, budget) + primal_dual_tour(rooted, budget))),
-    )
+    return from_next_root(model, state, budget, _both_tours)
+
+
+def _both_tours(model: Model, budget: Budget) -> list[int]:
+    return without_repeats(_quota_tour(model, budget) + primal_dual_tour(model, budget))
 
 
 def _quota_tour(model: Model, budget: Budget) -> list[int]:
-    """The optimal tree's length is not known, so the radius round the root is doubled until it holds all."""
+    """The optimal tree's length is not known, so the radius round the root is doubled until it holds all.
+    It starts as the least that holds the minimum prize."""
     table = cost_table(model)
-    distances = np.where(np.arange(len(table)) == model.root, -1, table[model.root])
-    order = np.argsort(distances, kind="stable")
-    radius = max(1, int(distances[order[np.searchsorted(model.prizes[order].cumsum(), model.min_prize)]]))
+    distances = table[model.root].copy()
+    distances[model.root] = -1  # Before any other vertex at the same point.
+    by_distance = np.argsort(distances, kind="stable")
+    last_needed = by_distance[np.searchsorted(model.prizes[by_distance].cumsum(), model.min_prize)]
+    radius = max(1, int(distances[last_needed]))
     tours = []
     while True:
-        chosen = _connect_clusters(model, table, distances <= radius, budget)
+        chosen = _choose_clusters(model, table, distances <= radius, budget)
         tours.append(preorder(spanning_tree(table, chosen), model.root))
         if radius >= distances.max():
             return min(tours, key=lambda tour: table[tour, np.roll(tour, -1)].sum())
         radius *= 2
 
 
-def _connect_clusters(model: Model, table: Array, is_near: Array, budget: Budget) -> Array:
+def _choose_clusters(model: Model, table: Array, is_near: Array, budget: Budget) -> Array:
+    """The root, and clusters of near vertices that bring its prize to the minimum."""
     is_chosen = np.arange(len(table)) == model.root
-    while (lacking := model.min_prize - int(model.prizes[is_chosen].sum())) > 0:
+    while True:
+        lacking = model.min_prize - int(model.prizes[is_chosen].sum())
+        if lacking <= 0:
+            return np.flatnonzero(is_chosen)
         free = np.flatnonzero(is_near & ~is_chosen & (model.prizes > 0))
         distances = table[np.ix_(free, free)].astype(float)
-        is_chosen[free[_merge_clusters(distances, model.prizes[free].astype(float), lacking / 4, budget)]] = (
-            True
-        )
-    return np.flatnonzero(is_chosen)
+        weights = model.prizes[free].astype(float)
+        is_in_cluster = _merge_clusters(distances, weights, _PART_PER_CLUSTER * lacking, budget)
+        is_chosen[free[is_in_cluster]] = True
 
 
 @kernel
 def _merge_clusters(distances: Array, weights: Array, enough: float, budget: Budget) -> Array:
-    """Merge the two clusters with the least distance over the lesser weight, until one weighs enough."""
+    """Merge clusters until one weighs enough, and return which vertices are in it.
+
+    A cluster goes by one of its vertices, its leader, whose `distances` and weight become the cluster's.
+    """
     count = len(weights)
-    leader, heaviest = np.arange(count), int(np.argmax(weights))
+    leader = np.arange(count)
+    heaviest = int(np.argmax(weights))
     for _ in range(count - 1):
         if weights[heaviest] >= enough:
             break
-        least, a, b = np.inf, 0, 0
-        for first in range(count):
-            for second in range(first if leader[first] == first else 0):
-                if leader[second] == second and distances[first, second] < least * min(
-                    weights[first], weights[second]
-                ):
-                    least, a, b = (
-                        distances[first, second] / min(weights[first], weights[second]),
-                        first,
-                        second,
-                    )
+        a, b = _closest_clusters(distances, weights, leader)
         for other in range(count):
             distances[a, other] = distances[other, a] = min(distances[a, other], distances[b, other])
-            leader[other] = a if leader[other] == b else leader[other]
+            if leader[other] == b:
+                leader[other] = a
         weights[a] += weights[b]
-        heaviest = a if weights[a] >= weights[heaviest] else heaviest
-        spend(budget, count * count // 2)
+        if weights[a] >= weights[heaviest]:
+            heaviest = a
+        spend(budget, count * count // 2)  # A step for each pair.
     return leader == heaviest
+
+
+@inner
+def _closest_clusters(distances: Array, weights: Array, leader: Array) -> tuple[int, int]:
+    """The two with the least distance over the lesser weight."""
+    closest = (0, 0)
+    least = np.inf
+    for a in range(len(leader)):
+        if leader[a] != a:
+            continue
+        for b in range(a):
+            if leader[b] != b:
+                continue
+            weight = min(weights[a], weights[b])
+            if distances[a, b] < least * weight:
+                closest = (a, b)
+                least = distances[a, b] / weight
+    return closest

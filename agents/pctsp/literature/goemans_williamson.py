@@ -7,94 +7,131 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic, inner, kernel
+from teamsim.kit import Array, Budget, Outputs, Solution, heuristic, inner, kernel
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.dense import cost_table
-from .rooted import from_next_root, needs_symmetry, preorder
+from .rooted import from_next_root, preorder, unless_small_and_symmetric
 
 _NONE = -1
 
+_STEPS_PER_VERTEX = 20_000
+"""Besides half a step for each triple of vertices."""
 
-@heuristic(inputs=0, refuses=needs_symmetry)
+
+@heuristic(inputs=0, refuses=unless_small_and_symmetric)
 def goemans_williamson(
     model: Model,
     inputs: tuple[Solution, ...],
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-) -> Solution:
+) -> Outputs:
     """Grow a prize-collecting Steiner tree with half the penalties, double it, and take shortcuts."""
-    return from_next_root(model, state, budget, lambda rooted: primal_dual_tour(rooted, budget))
+    return from_next_root(model, state, budget, primal_dual_tour)
 
 
 def primal_dual_tour(model: Model, budget: Budget) -> list[int]:
-    edges, dead = _grow(cost_table(model).astype(float), model.penalties / 2, model.root)
-    budget.spend(model.graph.size**3 // 2 + 20_000 * model.graph.size)
-    # A component that ran out of penalty is cut off if it hangs by one edge. Later ones contain earlier ones.
-    edges = edges[np.isin(edges[:, 0], preorder([*map(tuple, edges.tolist())], model.root))]
+    forest, deactivated = _grow(cost_table(model).astype(float), model.penalties / 2, model.root)
+    budget.spend(model.graph.size**3 // 2 + _STEPS_PER_VERTEX * model.graph.size)
+    reached = preorder(forest.tolist(), model.root)
+    tree = forest[np.isin(forest[:, 0], reached)]
+    return preorder(_pruned(tree, deactivated).tolist(), model.root)
+
+
+def _pruned(edges: Array, deactivated: Array) -> Array:
+    """Cut off each component that ran out of penalty and hangs by one edge, until there is none."""
     while True:
-        before = len(edges)
-        for inside in dead[::-1]:
-            if np.count_nonzero(inside[edges[:, 0]] != inside[edges[:, 1]]) == 1:
-                edges = edges[~inside[edges].any(axis=1)]
-        if len(edges) == before:
-            return preorder([*map(tuple, edges.tolist())], model.root)
+        count_before = len(edges)
+        # Later components contain earlier ones.
+        for is_inside in deactivated[::-1]:
+            crosses = is_inside[edges[:, 0]] != is_inside[edges[:, 1]]
+            if np.count_nonzero(crosses) == 1:
+                edges = edges[~is_inside[edges].any(axis=1)]
+        if len(edges) == count_before:
+            return edges
 
 
 @kernel
 def _grow(slack: Array, allowance: Array, root: int) -> tuple[Array, Array]:
     """The forest's edges, and the components that were deactivated, as rows of flags.
 
-    A component goes by one of its vertices. `slack[a, b] - grown[a] - grown[b]` is what is left of the
-    tightest edge between two components, and `ends[a, b]` is its end in a.
+    `slack` starts as the costs and `allowance` as the penalties, and both are overwritten. A component goes
+    by one of its vertices, its leader. `slack[a, b] - grown[a] - grown[b]` is what is left of the tightest
+    edge between two components, and `ends[a, b]` is its end in a. A component grows until it has used up
+    its allowance, or holds the root.
     """
     count = len(allowance)
-    ends, leader, grown = np.empty((count, count), np.int64), np.arange(count), np.zeros(count)
+    leader = np.arange(count)
+    components = np.arange(count)
+    component_count = count
+    grown = np.zeros(count)
     is_active = np.ones(count, np.bool_)
     is_active[root] = False
+    ends = np.empty((count, count), np.int64)
     for vertex in range(count):
         ends[vertex, :] = vertex
-    edges, dead = np.empty((count, 2), np.int64), np.zeros((2 * count, count), np.bool_)
-    living, edge_count, dead_count = np.arange(count), 0, 0
+
+    edges = np.empty((count, 2), np.int64)
+    edge_count = 0
+    deactivated = np.zeros((2 * count, count), np.bool_)
+    deactivated_count = 0
     while True:
-        step, a, b = _next_event(slack, allowance, grown, is_active, living[: count - edge_count])
+        wait, a, b = _next_event(slack, allowance, grown, is_active, components[:component_count])
         if a == _NONE:
-            return edges[:edge_count], dead[:dead_count]
-        for each in living[: count - edge_count]:
-            grown[each] += step * is_active[each]
-            allowance[each] -= step * is_active[each]
+            return edges[:edge_count], deactivated[:deactivated_count]
+        for component in components[:component_count]:
+            if is_active[component]:
+                grown[component] += wait
+                allowance[component] -= wait
         if b == _NONE:
             is_active[a] = False
             for vertex in range(count):
-                dead[dead_count, vertex] = leader[vertex] == a
-            dead_count += 1
-            continue
-        edges[edge_count, 0], edges[edge_count, 1] = ends[a, b], ends[b, a]
-        edge_count += 1
-        for other in range(count):
-            if slack[b, other] - grown[b] < slack[a, other] - grown[a]:
-                slack[a, other] = slack[other, a] = slack[b, other] - grown[b] + grown[a]
-                ends[a, other], ends[other, a] = ends[b, other], ends[other, b]
-            leader[other] = a if leader[other] == b else leader[other]
-            living[other] = living[count - edge_count] if living[other] == b else living[other]
-        allowance[a] += allowance[b]
-        is_active[a] = leader[root] != a
+                deactivated[deactivated_count, vertex] = leader[vertex] == a
+            deactivated_count += 1
+        else:
+            edges[edge_count, 0], edges[edge_count, 1] = ends[a, b], ends[b, a]
+            edge_count += 1
+            _keep_tighter_edges(slack, ends, grown, a, b)
+            _replace(leader, b, a)
+            component_count -= 1
+            _replace(components, b, components[component_count])
+            allowance[a] += allowance[b]
+            is_active[a] = leader[root] != a
 
 
 @inner
 def _next_event(
-    slack: Array, allowance: Array, grown: Array, is_active: Array, living: Array
+    slack: Array, allowance: Array, grown: Array, is_active: Array, components: Array
 ) -> tuple[float, int, int]:
-    """How long until an edge between components a and b is tight or, if b is _NONE, a runs out."""
-    step, first, second = np.inf, _NONE, _NONE
-    for a in living:
+    """How long until an edge between components a and b is tight or, if b is _NONE, a runs out. If no
+    component is active, a is _NONE too."""
+    soonest = (np.inf, _NONE, _NONE)
+    for a in components:
         if not is_active[a]:
             continue
-        if allowance[a] < step:
-            step, first, second = allowance[a], a, _NONE
-        for b in living:
-            wait = (slack[a, b] - grown[a] - grown[b]) * (0.5 if is_active[b] else 1.0)
-            if wait < step and a != b:
-                step, first, second = wait, a, b
-    return step, first, second
+        if allowance[a] < soonest[0]:
+            soonest = (allowance[a], a, _NONE)
+        for b in components:
+            wait = slack[a, b] - grown[a] - grown[b]
+            if is_active[b]:
+                wait *= 0.5  # Both ends grow.
+            if wait < soonest[0] and a != b:
+                soonest = (wait, a, b)
+    return soonest
+
+
+@inner
+def _keep_tighter_edges(slack: Array, ends: Array, grown: Array, a: int, b: int) -> None:
+    """As b merges into a, give a the tighter of their edges to each other component."""
+    for other in range(len(grown)):
+        if slack[b, other] - grown[b] < slack[a, other] - grown[a]:
+            slack[a, other] = slack[other, a] = slack[b, other] - grown[b] + grown[a]
+            ends[a, other], ends[other, a] = ends[b, other], ends[other, b]
+
+
+@inner
+def _replace(items: Array, old: int, new: int) -> None:
+    for index in range(len(items)):
+        if items[index] == old:
+            items[index] = new

@@ -1,4 +1,8 @@
-"""HMGC on tours (section 5.1.1 of its chapter). The method itself is in `hmgc`."""
+"""HMGC, the improvement heuristic by column generation, on tours.
+
+It comes from chapter 5 of a dissertation on covering codes, whose section 5.1.1 this follows. The method
+itself is in `common.hmgc`.
+"""
 
 from typing import Any
 
@@ -17,27 +21,30 @@ from teamsim.kit import (
     nearest_by_cost,
     random_stream,
 )
-from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour
+from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ...common.hmgc.columns import Columns, offer
 from ...common.hmgc.duals import Discounts
 from ...common.hmgc.method import Found, Management, Population, Rules, Selection, transform_successively
 from ..dissertation.random_tour import random_tour
 from ..kernels.dense import cost_table
-from ..kernels.descent import descend, new_descent, wake_all
-from ..kernels.kicks import kick_repeatedly
-from ..kernels.repair import repaired
+from ..kernels.search import descend_and_kick
 
 _RESTARTS = 4
-_DEPTH = 5
+_SEARCHES_PER_CALL = _RESTARTS + 1
+"""The last is under the true costs."""
+_CHAIN_DEPTH = 5
+_VERTICES_PER_PIECE = 4
+"""Of a tour that is shuffled for a restart."""
+
+_DISCOUNT_STEPS = 200_000
+_DISCOUNT_STEPS_PER_ELEMENT = 15
 
 
-def _is_too_large(instance: Instance) -> str | None:
-    return (
-        f"it keeps a cost for every pair, so takes at most {MOST_TABULATED:,} vertices"
-        if instance.size > MOST_TABULATED
-        else None
-    )
+def _unless_tabulated(instance: Instance) -> str | None:
+    if instance.size > MOST_TABULATED:
+        return f"it keeps a cost for every pair, so takes at most {MOST_TABULATED:,} vertices"
+    return None
 
 
 class TourSpace:
@@ -45,7 +52,10 @@ class TourSpace:
     leaves out."""
 
     def __init__(self, model: Model, rng: np.random.Generator, budget: Budget) -> None:
-        self.model, self.rng, self.budget, self.size = model, rng, budget, model.graph.size
+        self.model = model
+        self.rng = rng
+        self.budget = budget
+        self.size = model.graph.size
         self._costs = np.append(cost_table(model), model.penalties)
         self.element_count = len(self._costs)
 
@@ -63,48 +73,57 @@ class TourSpace:
         return as_solution(random_tour(self.model, (), self.rng, self.budget))
 
     def search(self, start: Solution, discounts: Discounts, columns: Columns) -> Found:
-        """Chained Lin-Kernighan from the start and from shaken copies of it; then once more under the
+        """Chained Lin-Kernighan from the start and from shuffled copies of it; then once more under the
         true costs."""
-        changed, tours = self._discounted(discounts), []
+        discounted = self._discounted(discounts)
+        tours = []
         for restart in range(_RESTARTS):
-            tours.append(self._improved(changed, self._shaken(start) if restart else start))
-            offer(columns, self.elements(tours[-1]), self.budget)
-        priced = _cheapest(changed, tours)
-        return Found(priced, _cheapest(self.model, [*tours, self._improved(self.model, priced)]))
+            origin = start if restart == 0 else self._shuffled(start)
+            tour = self._improved(discounted, origin)
+            offer(columns, self.elements(tour), self.budget)
+            tours.append(tour)
+        best_discounted = _cheapest(discounted, tours)
+        tours.append(self._improved(self.model, best_discounted))
+        return Found(best_discounted, _cheapest(self.model, tours))
 
     def _discounted(self, discounts: Discounts) -> Model:
         """The tour kernels need costs of 0 or more, so a discount stops there."""
-        costs, graph = self._costs.copy(), self.model.graph
+        costs = self._costs.copy()
         costs[discounts.elements] -= np.minimum(costs[discounts.elements], discounts.amounts).astype(np.int64)
-        matrix, penalties = costs[: -self.size].reshape(self.size, -1), frozen(costs[-self.size :], np.int64)
-        matrix = frozen(np.minimum(matrix, matrix.T) if graph.symmetric else matrix, np.int64)
+        self.budget.spend(_DISCOUNT_STEPS + _DISCOUNT_STEPS_PER_ELEMENT * len(costs))
+
+        graph = self.model.graph
+        matrix = costs[: self.size**2].reshape(self.size, self.size)
+        if graph.symmetric:
+            matrix = np.minimum(matrix, matrix.T)
+        matrix = frozen(matrix, np.int64)
         neighbours = frozen(nearest_by_cost(matrix, graph.neighbours.shape[1]), np.int32)
-        self.budget.spend(200_000 + 15 * len(costs))
         graph = graph._replace(formula=MATRIX, matrix=matrix, neighbours=neighbours)
+        penalties = frozen(costs[self.size**2 :], np.int64)
         return self.model._replace(graph=graph, penalties=penalties, total_penalty=int(penalties.sum()))
 
-    def _shaken(self, tour: Solution) -> Solution:
-        pieces = np.array_split(np.roll(tour, self.rng.integers(self.size)), 1 + len(tour) // 4)
-        return as_solution(np.concatenate([pieces[each] for each in self.rng.permutation(len(pieces))]))
+    def _shuffled(self, tour: Solution) -> Solution:
+        """Short pieces of the tour, in a random order."""
+        rotated = np.roll(tour, self.rng.integers(self.size))
+        pieces = np.array_split(rotated, 1 + len(tour) // _VERTICES_PER_PIECE)
+        order = self.rng.permutation(len(pieces))
+        return as_solution(np.concatenate([pieces[index] for index in order]))
 
     def _improved(self, model: Model, tour: Solution) -> Solution:
         tour = as_solution(tour)
-        if not len(tour):
+        if len(tour) == 0:
             return tour
-        budget, stream = Budget.of(self.budget.steps // (_RESTARTS + 1)), random_stream(self.rng)
-        descent = new_descent(model, tour, _DEPTH)
-        wake_all(descent)
-        descend(model, descent, budget)
-        found = [repaired(model, descent, stream, budget), kick_repeatedly(model, descent, stream, budget)]
+        budget = Budget.of(self.budget.steps // _SEARCHES_PER_CALL)
+        found = descend_and_kick(model, tour, _CHAIN_DEPTH, random_stream(self.rng), budget)
         self.budget.spend(int(budget.spent[0]))
-        return _cheapest(model, [*(each for each, value in found if value != INVALID), tour])
+        return _cheapest(model, [found, tour])
 
 
 def _cheapest(model: Model, tours: list[Solution]) -> Solution:
-    return min(tours, key=lambda each: evaluate_tour(model, as_solution(each))[1])
+    return min(tours, key=lambda tour: evaluate_tour(model, as_solution(tour))[1])
 
 
-@heuristic(refuses=_is_too_large)
+@heuristic(refuses=_unless_tabulated)
 def hmgc(
     model: Model,
     inputs: tuple[Solution, ...],
@@ -115,12 +134,11 @@ def hmgc(
     depth: int = 1,
 ) -> Solution:
     """HMGC by successive transformations: Lin-Kernighan under costs changed by duals that need no solver."""
-    return transform_successively(
-        TourSpace(model, rng, budget), inputs[0], rng, budget, state, similarity, depth
-    )
+    space = TourSpace(model, rng, budget)
+    return transform_successively(space, inputs[0], rng, budget, state, similarity, depth)
 
 
-@heuristic(refuses=_is_too_large)
+@heuristic(refuses=_unless_tabulated)
 def hmgc_population(
     model: Model,
     inputs: tuple[Solution, ...],
@@ -137,4 +155,5 @@ def hmgc_population(
     """HMGC on a population: Lin-Kernighan from its members, under costs changed by the master program's
     duals."""
     rules = Rules(size, selection, count, percent, management, age)
-    return Population(TourSpace(model, rng, budget), rules, rng, budget, state).advance(inputs[0])
+    space = TourSpace(model, rng, budget)
+    return Population(space, rules, rng, budget, state).advance(inputs[0])

@@ -19,7 +19,9 @@ from ..kernels.cycle import (
     tour_of,
     visits,
 )
-from ..kernels.insertion import BY_NET_COST, cheapest_place, insert_greedily, outsiders
+from ..kernels.insertion import BY_NET_COST, UNTIL_MIN_PRIZE, cheapest_place, insert_greedily, outsiders
+
+_STEPS_PER_VERTEX = 10
 
 
 @heuristic(inputs=0)
@@ -30,25 +32,29 @@ def mittenthal_noon(
     first = rng.integers(model.graph.size) if model.root == NO_ROOT else model.root
     cycle = new_cycle(model, as_solution([first]))
     others = outsiders(cycle)
-    insert_greedily(model, cycle, others[model.prizes[others] > 0], BY_NET_COST, False, budget)
-    _alter(model, cycle, budget)
+    insert_greedily(model, cycle, others[model.prizes[others] > 0], BY_NET_COST, UNTIL_MIN_PRIZE, budget)
+    _insert_and_delete(model, cycle, budget)
     return tour_of(cycle)
 
 
 @kernel
-def _alter(model: Model, cycle: Cycle, budget: Budget) -> None:
+def _insert_and_delete(model: Model, cycle: Cycle, budget: Budget) -> None:
+    """Make the one insertion or feasible deletion that gains most, until none gains."""
     while not exhausted(budget):
-        least, chosen, chosen_place = 0, NOWHERE, NOWHERE
+        least = 0
+        chosen = chosen_place = NOWHERE
         for vertex in range(model.graph.size):
-            place, change = NOWHERE, 0
+            place = NOWHERE
+            change = 0
             if not visits(cycle, vertex):
                 place, extra = cheapest_place(model, cycle, vertex, budget)
                 change = extra - model.penalties[vertex]
             elif can_remove(model, cycle, vertex):
                 change = model.penalties[vertex] - removal_saving(model, cycle, vertex)
             if change < least:
-                least, chosen, chosen_place = change, vertex, place
-        spend(budget, 10 * model.graph.size)
+                least = change
+                chosen, chosen_place = vertex, place
+        spend(budget, _STEPS_PER_VERTEX * model.graph.size)
         if chosen == NOWHERE:
             return
         if visits(cycle, chosen):

@@ -7,77 +7,105 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import HUGE, Array, Budget, Solution, as_solution, heuristic
+from teamsim.kit import HUGE, Array, Budget, Outputs, Solution, as_solution, heuristic
 from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ...common.exact.linear_program import LinearProgram, Row, Status
 from ..bounds.tour_program import Draft, TourProgram, first_edges
 from ..kernels.dense import best_tiny_tour, cost_table
-from .rooted import from_next_root, needs_symmetry, spanning_tree
+from .rooted import adjacency, from_next_root, spanning_tree, unless_small_and_symmetric, without_repeats
 
 _THRESHOLD = 3 / 5
+"""A vertex is in the tour if the linear program visits it at least this much."""
+_TOLERANCE = 1e-9
+_UNLIMITED_NODES = 2**30
+
+_MATCHING_STEPS = 5_000_000
+_MATCHING_STEPS_PER_EDGE = 50_000
 
 
-@heuristic(inputs=0, refuses=needs_symmetry)
+@heuristic(inputs=0, refuses=unless_small_and_symmetric)
 def mlp(
     model: Model,
     inputs: tuple[Solution, ...],
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-) -> Solution:
+) -> Outputs:
     """Solve the LP with subtour cuts, and join the vertices visited at least 3/5 by Christofides."""
-    return from_next_root(
-        model, state, budget, lambda rooted: _rounded_lp(rooted._replace(min_prize=0), budget)
-    )
+    return from_next_root(model, state, budget, _rounded_lp)
 
 
 def _rounded_lp(model: Model, budget: Budget) -> list[int]:
-    """The program describes tours of three or more vertices, so the best shorter tour is a candidate too."""
+    """The program describes tours of three or more vertices, so the best shorter tour is a candidate too.
+    The algorithm knows no minimum prize, and cannot stop part-way."""
+    model = model._replace(min_prize=0)
     table = cost_table(model)
     tiny, tiny_value = best_tiny_tour(model, table)
     if model.graph.size < 3:
         return tiny.tolist()
     unlimited = Budget(HUGE, budget.spent)
     program = TourProgram(model, table, Draft(first_edges(model, tiny)), unlimited)
+    values = _optimal_values(program, unlimited)
+    if values is None:
+        return tiny.tolist()
+    visits = values[: model.graph.size]
+    tour = christofides(table, np.flatnonzero(visits >= _THRESHOLD - _TOLERANCE), unlimited)
+    _, value = evaluate_tour(model, as_solution(tour))
+    return tour if value <= tiny_value else tiny.tolist()
+
+
+def _optimal_values(program: TourProgram, budget: Budget) -> Array | None:
+    """The solution once no cut is violated and no edge is missing, or None if the solver finds none."""
     while True:
-        status, values = program.program.solve(unlimited), program.program.solution()
+        status = program.program.solve(budget)
         if status is not Status.OPTIMAL:
-            return tiny.tolist()
-        if not program.cut_off(values, unlimited) and not program.add_priced_edges(
-            program.price(unlimited), unlimited
-        ):
-            break
-    tour = christofides(table, np.flatnonzero(values[: model.graph.size] >= _THRESHOLD - 1e-9), unlimited)
-    return tour if evaluate_tour(model, as_solution(tour))[1] <= tiny_value else tiny.tolist()
+            return None
+        values = program.program.solution()
+        if program.cut_off(values, budget):
+            continue
+        if not program.add_priced_edges(program.price(budget), budget):
+            return values
 
 
 def christofides(table: Array, vertices: Array, budget: Budget) -> list[int]:
     """A spanning tree, a cheapest matching of its odd vertices, and an Euler tour with shortcuts (1976)."""
-    edges = spanning_tree(table, vertices)
-    edges += _cheapest_matching(table, np.flatnonzero(np.bincount(np.ravel(edges).astype(int)) % 2), budget)
-    unused: dict[int, list[int]] = {vertex: [] for vertex in vertices.tolist()}
-    for a, b in edges:
-        unused[a].append(b)
-        unused[b].append(a)
-    stack, circuit = [int(vertices[0])], []
+    tree = spanning_tree(table, vertices)
+    degrees = np.bincount(np.ravel(tree).astype(int))
+    matching = _cheapest_matching(table, np.flatnonzero(degrees % 2 == 1), budget)
+    return without_repeats(_euler_tour(tree + matching, start=int(vertices[0])))
+
+
+def _euler_tour(edges: list[tuple[int, int]], start: int) -> list[int]:
+    """Hierholzer's algorithm."""
+    unused = adjacency(edges)
+    stack = [start]
+    walk = []
     while stack:
-        if unused[stack[-1]]:
-            stack.append(unused[stack[-1]].pop())
-            unused[stack[-1]].remove(stack[-2])
+        vertex = stack[-1]
+        if unused[vertex]:
+            onward = unused[vertex].pop()
+            unused[onward].remove(vertex)
+            stack.append(onward)
         else:
-            circuit.append(stack.pop())
-    return list(dict.fromkeys(circuit))
+            walk.append(stack.pop())
+    return walk
 
 
 def _cheapest_matching(table: Array, vertices: Array, budget: Budget) -> list[tuple[int, int]]:
-    if not len(vertices):
+    """By an integer program, with a column for each pair and a row for each vertex."""
+    if len(vertices) == 0:
         return []
-    tails, heads = (vertices[each] for each in np.triu_indices(len(vertices), 1))
+    firsts, seconds = np.triu_indices(len(vertices), k=1)
+    tails, heads = vertices[firsts], vertices[seconds]
     program = LinearProgram(table[tails, heads], np.zeros(len(tails)), np.ones(len(tails)))
-    columns = (np.flatnonzero((tails == vertex) | (heads == vertex)) for vertex in vertices)
-    program.add_rows([Row(each, np.ones(len(each)), 1, 1) for each in columns], budget)
-    values = program.solve_integral(np.arange(len(tails)), 2**30)[1]
+    rows = []
+    for vertex in vertices:
+        columns = np.flatnonzero((tails == vertex) | (heads == vertex))
+        rows.append(Row(columns, np.ones(len(columns)), 1, 1))
+    program.add_rows(rows, budget)
+    values = program.solve_integral(np.arange(len(tails)), _UNLIMITED_NODES)[1]
     assert values is not None
-    budget.spend(5_000_000 + 50_000 * len(tails))
-    return list(zip(tails[values > 0.5].tolist(), heads[values > 0.5].tolist(), strict=True))
+    budget.spend(_MATCHING_STEPS + _MATCHING_STEPS_PER_EDGE * len(tails))
+    is_matched = values > 0.5
+    return list(zip(tails[is_matched].tolist(), heads[is_matched].tolist(), strict=True))

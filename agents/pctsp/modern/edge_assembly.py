@@ -1,9 +1,10 @@
 """Edge assembly crossover (Nagata and Kobayashi, 2013), for tours over different vertex sets."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from teamsim.kit import (
-    HUGE,
     Array,
     Budget,
     Solution,
@@ -22,6 +23,7 @@ from teamsim.problems.pctsp.model import Model, tour_value
 from ..kernels.chains import wake
 from ..kernels.descent import Descent, descend, new_descent
 from ..kernels.matching import (
+    adjacent_vertices,
     alternating_cycles,
     is_visited,
     link_cost,
@@ -30,11 +32,30 @@ from ..kernels.matching import (
     plug,
     reconnect,
     tour_through,
+    twin,
+    vertex_of,
 )
 from ..kernels.price import Price, new_price, prize_of
 from ..kernels.repair import repaired
 
-_TOLERANCE = 0.3
+_SPREAD = 0.3
+"""Prize that is lacking is expected to cost this part more than the rate, and spare prize to save this part
+less."""
+_CHAIN_DEPTH = 3
+
+_SETUP_STEPS = 20_000
+_SETUP_STEPS_PER_VERTEX = 40
+_MENDING_STEPS = 40_000
+_MENDING_STEPS_PER_VERTEX = 40
+_STEPS_PER_CYCLE = 100
+_STEPS_PER_LINK = 20
+
+
+class _Limits(NamedTuple):
+    tries: int
+    """The most AB-cycles for which a child is built."""
+    takes: int
+    """The most that are kept."""
 
 
 @heuristic(inputs=2)
@@ -47,7 +68,7 @@ def edge_assembly(
     takes: int = 10,
 ) -> Solution | None:
     """Take into one tour those cycles of another's edges and vertices that improve it."""
-    return _crossover(model, inputs[0], inputs[1], tries, takes, random_stream(rng), budget)
+    return _crossover(model, inputs[0], inputs[1], _Limits(tries, takes), random_stream(rng), budget)
 
 
 @heuristic(inputs=2, repeats=False)
@@ -55,102 +76,137 @@ def combine_gains(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:
     """Give a tour all that another has gained elsewhere. This merges the work done on separate regions."""
-    return _crossover(
-        model, inputs[1], inputs[0], model.graph.size, model.graph.size, random_stream(rng), budget
-    )
+    unlimited = _Limits(tries=model.graph.size, takes=model.graph.size)
+    return _crossover(model, inputs[1], inputs[0], unlimited, random_stream(rng), budget)
 
 
 def _crossover(
-    model: Model, ours: Solution, theirs: Solution, tries: int, takes: int, stream: Array, budget: Budget
+    model: Model, ours: Solution, theirs: Solution, limits: _Limits, stream: Array, budget: Budget
 ) -> Solution | None:
-    budget.spend(20_000 + 40 * model.graph.size)
+    """The child, mended and repaired, if it is better than our tour."""
+    budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
     if min(len(ours), len(theirs)) < 3:
         return None
     price = new_price(model, ours)
-    child, value = _assemble(model, (ours, theirs), price, (tries, takes), stream, budget)
-    if not len(child):
+    child, our_value = _assemble(model, ours, theirs, price, limits, stream, budget)
+    if len(child) == 0:
         return None
-    descent = new_descent(model, as_solution(child), 3)._replace(price=price)
+    descent = new_descent(model, as_solution(child), _CHAIN_DEPTH)._replace(price=price)
     _wake_new_edges(model, descent, ours, child)
     descend(model, descent, budget)
-    budget.spend(40_000 + 40 * model.graph.size)
-    tour, new_value = repaired(model, descent, stream, budget)
-    return tour if new_value < value else None
+    budget.spend(_MENDING_STEPS + _MENDING_STEPS_PER_VERTEX * model.graph.size)
+    tour, value = repaired(model, descent, stream, budget)
+    return tour if value < our_value else None
+
+
+@kernel
+def _assemble(
+    model: Model,
+    our_tour: Solution,
+    their_tour: Solution,
+    price: Price,
+    limits: _Limits,
+    stream: Array,
+    budget: Budget,
+) -> tuple[Solution, int]:
+    """Apply the AB-cycles to our tour in a random order, and keep each that gains once its subtours are
+    joined. Returns the child, which is empty if none gained, and our tour's value."""
+    count = model.graph.size
+    ours = matching_of(count, our_tour)
+    theirs = matching_of(count, their_tour)
+    sockets, starts = alternating_cycles(ours, theirs, model.graph.symmetric, stream)
+    order = np.arange(len(starts) - 1)
+    shuffle(stream, order)
+
+    child = ours.copy()
+    trial = ours.copy()
+    subtours = new_subtours(count)
+    surplus = prize_of(model, our_tour) - model.min_prize
+    tried = 0
+    taken = 0
+    for number in order:
+        if tried >= limits.tries or taken >= limits.takes or exhausted(budget):
+            break
+        cycle = sockets[starts[number] : starts[number + 1]]
+        spend(budget, _STEPS_PER_CYCLE + _STEPS_PER_LINK * len(cycle))
+        if not _is_intact(child, ours, cycle):
+            continue
+        value_change, prize_change = _changes_by(model, ours, theirs, cycle)
+        to_beat = _imbalance_cost(price, surplus)
+        # Joining subtours seldom gains, so a cycle that does not gain by itself is not tried.
+        if value_change + _imbalance_cost(price, surplus + prize_change) >= to_beat:
+            continue
+
+        tried += 1
+        _apply_to_copy(child, trial, ours, theirs, cycle)
+        more_value, more_prize = reconnect(model, trial, subtours, price.rate[0], budget)
+        value_change += more_value
+        prize_change += more_prize
+        if value_change + _imbalance_cost(price, surplus + prize_change) < to_beat:
+            child, trial = trial, child
+            surplus += prize_change
+            taken += 1
+
+    if taken > 0:
+        for vertex in range(count):
+            if is_visited(child, vertex):
+                return tour_through(child, vertex), tour_value(model, our_tour)
+    return np.empty(0, np.int32), 0
 
 
 @inline
 def _imbalance_cost(price: Price, surplus: int) -> float:
     """What bringing the prize back to the minimum is expected to cost, or to save."""
     if surplus < 0:
-        return -price.rate[0] * surplus * (1 + _TOLERANCE)
-    return -price.rate[0] * surplus * (1 - _TOLERANCE) if price.rate[0] > price.least_rate else 0.0
+        return -price.rate[0] * surplus * (1 + _SPREAD)
+    if price.rate[0] > price.least_rate:
+        return -price.rate[0] * surplus * (1 - _SPREAD)
+    # At the least rate the vertices pay for themselves, so there is nothing to save.
+    return 0.0
+
+
+@inline
+def _is_intact(child: Array, ours: Array, cycle: Array) -> bool:
+    """Whether the child still has all our links in the cycle. Joining subtours may have taken one."""
+    for socket in cycle:
+        if child[socket] != ours[socket]:
+            return False
+    return True
 
 
 @inner
-def _exchange(
-    model: Model, child: Array, parents: tuple[Array, Array], cycle: Array, do: bool
-) -> tuple[int, int]:
-    """The changes in value and prize from swapping our links in a cycle for theirs; HUGE if an earlier
-    exchange has taken one of ours."""
-    ours, theirs = parents
-    value, prize = 0, 0
+def _changes_by(model: Model, ours: Array, theirs: Array, cycle: Array) -> tuple[int, int]:
+    """The changes in value and prize from swapping our links in a cycle for theirs."""
+    value_change = 0
+    prize_change = 0
     for socket in cycle:
         mate = ours[socket]
-        if not do and child[socket] != mate:
-            return HUGE, 0
-        value += link_cost(model, mate, theirs[mate]) - link_cost(model, socket, mate)
-        prize += model.prizes[mate >> 1] * (int(mate == socket ^ 1) - int(theirs[mate] == mate ^ 1))
-        if do:
-            plug(child, mate, theirs[mate])
-    return value, prize
+        value_change += link_cost(model, mate, theirs[mate]) - link_cost(model, socket, mate)
+        # A vertex comes in as our loop at it goes, and leaves as their loop comes.
+        if mate == twin(socket):
+            prize_change += model.prizes[vertex_of(mate)]
+        if theirs[mate] == twin(mate):
+            prize_change -= model.prizes[vertex_of(mate)]
+    return value_change, prize_change
 
 
-@kernel
-def _assemble(
-    model: Model,
-    tours: tuple[Solution, Solution],
-    price: Price,
-    limits: tuple[int, int],
-    stream: Array,
-    budget: Budget,
-) -> tuple[Solution, int]:
-    """The child, which is empty if no cycle gained, and the first parent's value."""
-    count, (tries, takes) = model.graph.size, limits
-    ours, theirs = matching_of(count, tours[0]), matching_of(count, tours[1])
-    sockets, starts = alternating_cycles(ours, theirs, model.graph.symmetric, stream)
-    order = np.arange(len(starts) - 1)
-    shuffle(stream, order)
-    child, trial, subtours = ours.copy(), ours.copy(), new_subtours(count)
-    surplus, taken = prize_of(model, tours[0]) - model.min_prize, 0
-    for number in order:
-        if tries <= 0 or taken >= takes or exhausted(budget):
-            break
-        cycle = sockets[starts[number] : starts[number + 1]]
-        spend(budget, 100 + 20 * len(cycle))
-        value, prize = _exchange(model, child, (ours, theirs), cycle, False)
-        limit = _imbalance_cost(price, surplus)
-        # Joining subtours seldom gains, so a cycle that does not gain by itself is not tried.
-        if value == HUGE or value + _imbalance_cost(price, surplus + prize) >= limit:
-            continue
-        tries -= 1
-        for socket in range(len(child)):
-            trial[socket] = child[socket]
-        _exchange(model, trial, (ours, theirs), cycle, True)
-        more_value, more_prize = reconnect(model, trial, subtours, price.rate[0], budget)
-        if value + more_value + _imbalance_cost(price, surplus + prize + more_prize) < limit:
-            child, trial = trial, child
-            surplus, taken = surplus + prize + more_prize, taken + 1
-    for vertex in range(count if taken else 0):
-        if is_visited(child, vertex):
-            return tour_through(child, vertex), tour_value(model, tours[0])
-    return np.empty(0, np.int32), 0
+@inline
+def _apply_to_copy(child: Array, copy: Array, ours: Array, theirs: Array, cycle: Array) -> None:
+    """Make `copy` the child with their links in the cycle instead of ours."""
+    for socket in range(len(child)):
+        copy[socket] = child[socket]
+    for socket in cycle:
+        mate = ours[socket]
+        plug(copy, mate, theirs[mate])
 
 
 @kernel
 def _wake_new_edges(model: Model, descent: Descent, parent: Solution, child: Array) -> None:
+    """Wake the ends of the child's edges that the parent lacks."""
     mates = matching_of(model.graph.size, parent)
     for index in range(len(child)):
         tail, head = child[index - 1], child[index]
-        if mates[2 * tail] >> 1 != head and mates[2 * tail + 1] >> 1 != head:
+        following, preceding = adjacent_vertices(mates, tail)
+        if head != following and head != preceding:
             wake(descent.chains, tail)
             wake(descent.chains, head)

@@ -9,7 +9,20 @@ from ..kernels.descent import VALUE, Descent, new_descent
 from ..kernels.kicks import drop_string, force_in
 from ..kernels.price import is_selective
 from ..kernels.repair import descend_keeping_prize, repaired
-from ..kernels.route import holds, length
+from ..kernels.route import holds, random_member
+
+_DROP_BELOW = 0.4
+_ADD_ABOVE = 0.1
+"""A uniform draw chooses the move: drop a string, add a cluster or, between these two, both."""
+_LEAST_SIZE_LIMIT = 4
+"""However short the tour, a string or a cluster may have so many vertices."""
+_DRAWS_FOR_AN_OUTSIDER = 20
+_NEIGHBOURS_TRIED = 10
+_CHAIN_DEPTH = 3
+_FIRMNESS = 1.5
+
+_SETUP_STEPS = 50_000
+_SETUP_STEPS_PER_VERTEX = 60
 
 
 @heuristic(applies=is_selective)
@@ -17,24 +30,28 @@ def exchange_clusters(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, largest: float = 0.3
 ) -> Solution | None:
     """Bring in a cluster or a path, drop a long string, or both; then cut or fill to the minimum prize."""
-    budget.spend(50_000 + 60 * model.graph.size)
-    if not len(inputs[0]):
+    budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
+    start = inputs[0]
+    if len(start) == 0:
         return None
-    stream, descent = random_stream(rng), new_descent(model, inputs[0], 3)
-    value, most = descent.totals[VALUE], max(4, int(largest * len(inputs[0])))
-    _upset(model, descent, most, stream, budget)
-    descend_keeping_prize(model, descent, 1.5, budget)
-    tour, new_value = repaired(model, descent, stream, budget)
-    return tour if new_value < value else None
+    stream = random_stream(rng)
+    descent = new_descent(model, start, _CHAIN_DEPTH)
+    start_value = descent.totals[VALUE]
+    size_limit = max(_LEAST_SIZE_LIMIT, int(largest * len(start)))
+    _perturb(model, descent, size_limit, stream, budget)
+    descend_keeping_prize(model, descent, _FIRMNESS, budget)
+    tour, value = repaired(model, descent, stream, budget)
+    return tour if value < start_value else None
 
 
 @kernel
-def _upset(model: Model, descent: Descent, most: int, stream: Array, budget: Budget) -> None:
-    route, kind = descent.route, uniform(stream)
-    count = max(log_uniform(stream, most), log_uniform(stream, most))
-    if kind < 0.4:
-        drop_string(model, descent, route.order[below(stream, length(route))], count, budget)
-    if kind > 0.1:
+def _perturb(model: Model, descent: Descent, size_limit: int, stream: Array, budget: Budget) -> None:
+    draw = uniform(stream)
+    # The greater of two draws, because kicks already make the small moves.
+    count = max(log_uniform(stream, size_limit), log_uniform(stream, size_limit))
+    if draw < _DROP_BELOW:
+        drop_string(model, descent, random_member(descent.route, stream), count, budget)
+    if draw > _ADD_ABOVE:
         _add_cluster(model, descent, count, stream, budget)
 
 
@@ -42,19 +59,26 @@ def _upset(model: Model, descent: Descent, most: int, stream: Array, budget: Bud
 def _add_cluster(model: Model, descent: Descent, count: int, stream: Array, budget: Budget) -> None:
     """Grow a set of outsiders over the neighbour lists from a random one. Growing mostly from the newest
     makes a path, and mostly from the oldest a ball."""
-    added = np.empty(count, np.int32)
-    added[0] = below(stream, model.graph.size)
-    for _ in range(20):
-        if holds(descent.route, added[0]):
-            added[0] = below(stream, model.graph.size)
-    force_in(model, descent, added[0], budget)
-    size, oldest, from_newest = 1, 0, uniform(stream)
-    while size < count and oldest < size:
-        is_path = uniform(stream) < from_newest
-        before = size
-        for neighbour in model.graph.neighbours[added[size - 1 if is_path else oldest], :10]:
+    first = below(stream, model.graph.size)
+    for _ in range(_DRAWS_FOR_AN_OUTSIDER):
+        if not holds(descent.route, first):
+            break
+        first = below(stream, model.graph.size)
+    force_in(model, descent, first, budget)
+
+    cluster = np.empty(count, np.int32)
+    cluster[0] = first
+    size = 1
+    oldest = 0  # Those before it have no neighbour left to add.
+    chance_of_newest = uniform(stream)
+    while oldest < size < count:
+        from_newest = uniform(stream) < chance_of_newest
+        source = cluster[size - 1] if from_newest else cluster[oldest]
+        size_before = size
+        for neighbour in model.graph.neighbours[source, :_NEIGHBOURS_TRIED]:
             if force_in(model, descent, neighbour, budget):
-                added[size] = neighbour
+                cluster[size] = neighbour
                 size += 1
                 break
-        oldest += size == before and not is_path
+        if size == size_before and not from_newest:
+            oldest += 1

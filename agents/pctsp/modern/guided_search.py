@@ -2,15 +2,22 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, as_solution, frozen, heuristic, random_stream
+from teamsim.kit import Array, Budget, Solution, as_solution, frozen, heuristic, random_stream
 from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ..bounds.guide import Guide, read_guide
 from ..kernels.dense import cost_table
-from ..kernels.descent import descend, new_descent, wake_all
-from ..kernels.kicks import kick_repeatedly
 from ..kernels.paths import close_paths, join_edges, new_paths
-from ..kernels.repair import repaired
+from ..kernels.search import descend_and_kick
+
+_CHAIN_DEPTH = 6
+_THRESHOLDS = (0.2, 0.6)
+"""The range of how much the fractional tour must visit a vertex for the rounded one to do so."""
+_NOISE = (1, 1.5)
+"""The range of the random factor on each edge's use."""
+
+_SETUP_STEPS = 200_000
+_SETUP_STEPS_PER_VERTEX = 600
 
 
 @heuristic(takes="guide")
@@ -18,34 +25,36 @@ def guided_search(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:
     """Round a fractional tour, then search with neighbours chosen by reduced cost instead of by distance."""
-    guide, stream = read_guide(inputs[0]), random_stream(rng)
-    budget.spend(200_000 + 600 * model.graph.size)
+    guide = read_guide(inputs[0])
+    stream = random_stream(rng)
+    budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
     rounded = _rounded(model, guide, rng, budget)
-    if not len(rounded):
+    if len(rounded) == 0:
         return None
-    # The searches expect each list to be in order of cost.
-    by_cost = np.argsort(np.take_along_axis(cost_table(model), guide.heads, 1), axis=1, kind="stable")
-    neighbours = frozen(np.take_along_axis(guide.heads, by_cost, 1), np.int32)
-    guided = model._replace(graph=model.graph._replace(neighbours=neighbours))
-    descent = new_descent(guided, rounded, 6)
-    wake_all(descent)
-    descend(guided, descent, budget)
-    tour, value = repaired(guided, descent, stream, budget)
-    candidates = [
-        (tour, value),
-        kick_repeatedly(guided, descent, stream, budget),
-        evaluate_tour(model, rounded),
-    ]
-    return min(candidates, key=lambda each: each[1])[0]
+    found = descend_and_kick(_with_neighbours(model, guide.heads), rounded, _CHAIN_DEPTH, stream, budget)
+    _, found_value = evaluate_tour(model, as_solution(found))
+    rounded, rounded_value = evaluate_tour(model, rounded)
+    return rounded if rounded_value < found_value else found
+
+
+def _with_neighbours(model: Model, heads: Array) -> Model:
+    """The searches expect each list to be in order of cost."""
+    costs = np.take_along_axis(cost_table(model), heads, axis=1)
+    by_cost = np.argsort(costs, axis=1, kind="stable")
+    neighbours = frozen(np.take_along_axis(heads, by_cost, axis=1), np.int32)
+    return model._replace(graph=model.graph._replace(neighbours=neighbours))
 
 
 def _rounded(model: Model, guide: Guide, rng: np.random.Generator, budget: Budget) -> Solution:
     """The vertices visited more than a random threshold, joined by the most used edges first. A guide
     that is a tour gives that tour."""
     paths = new_paths(model)
-    paths.used[guide.visits > rng.uniform(0.2, 0.6)] = True
+    paths.used[guide.visits > rng.uniform(*_THRESHOLDS)] = True
     tails, slots = np.nonzero(guide.uses)
     edges = np.column_stack([tails, guide.heads[tails, slots]])
-    edges = edges[np.argsort(-guide.uses[tails, slots] * rng.uniform(1, 1.5, len(edges)), kind="stable")]
-    join_edges(model, paths, as_solution(edges[paths.used[edges].all(axis=1)]), budget)
-    return as_solution(close_paths(model, paths, Budget(2 * budget.steps, budget.spent)))
+    uses = guide.uses[tails, slots] * rng.uniform(*_NOISE, size=len(edges))
+    edges = edges[np.argsort(-uses, kind="stable")]
+    edges = edges[paths.used[edges].all(axis=1)]
+    join_edges(model, paths, as_solution(edges), budget)
+    doubled_budget = Budget(2 * budget.steps, budget.spent)
+    return close_paths(model, paths, doubled_budget)

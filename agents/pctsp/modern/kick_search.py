@@ -14,9 +14,10 @@ def kick_search(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, depth: int = 4
 ) -> Solution | None:
     """Kick the tour, mend it by edge exchanges, adds, drops and swaps, and keep what gains."""
-    if not len(inputs[0]):
+    start = inputs[0]
+    if len(start) == 0:
         return None
-    descent = new_descent(model, inputs[0], depth)
-    value = descent.totals[VALUE]
-    best, new_value = kick_repeatedly(model, descent, random_stream(rng), budget)
-    return best if new_value < value else None
+    descent = new_descent(model, start, depth)
+    start_value = descent.totals[VALUE]
+    tour, value = kick_repeatedly(model, descent, random_stream(rng), budget)
+    return tour if value < start_value else None

@@ -10,17 +10,20 @@ from ..bounds.branch_and_cut import has_room_for_a_matrix
 from ..bounds.tour_program import Draft, TourProgram, tour_edges
 from ..kernels.dense import cost_table
 
+_SETUP_STEPS = 100_000
+
 
 @heuristic(inputs=4, repeats=False, refuses=has_room_for_a_matrix)
 def merge_tours(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:
     """The best tour that uses only the edges of four tours, as far as the budget allows."""
-    budget.spend(100_000)
-    if max(map(len, inputs)) < 3:
+    budget.spend(_SETUP_STEPS)
+    if all(len(tour) < 3 for tour in inputs):
         return None
     edges = np.unique(np.concatenate([tour_edges(model, tour) for tour in inputs]))
     program = TourProgram(model, cost_table(model), Draft(edges), budget)
     cutoff = min(int(evaluate_tour(model, tour)[1]) for tour in inputs)
-    Tree.of(len(program.lower), 0).explore(program, program.lower, program.upper, cutoff, budget)
+    tree = Tree.of(len(program.lower), 0)
+    tree.explore(program, program.lower, program.upper, cutoff, budget)
     return program.found

@@ -6,14 +6,22 @@ however large the instance is.
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, as_solution, heuristic, kernel, random_stream
+from teamsim.kit import Array, Budget, Solution, as_solution, heuristic, inline, kernel, random_stream
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.descent import VALUE, Descent, descend, new_descent, restart, wake_all
 from ..kernels.kicks import kick_repeatedly
 from ..kernels.route import load
 
-_STEPS_PER_VERTEX = 25_000
+_NONE = -1
+_FIRST, _LAST = 0, 1
+_FORWARD, _BACKWARD = 1, -1
+
+_SETUP_STEPS = 50_000
+_SETUP_STEPS_PER_VERTEX = 60
+_SHRINK_STEPS_PER_VERTEX = 40
+_SEARCH_STEPS_PER_VERTEX = 25_000
+"""How long one region is searched, for each of its vertices."""
 
 
 @heuristic()
@@ -26,77 +34,110 @@ def region_search(
     depth: int = 4,
 ) -> Solution | None:
     """Descend and kick within random regions of about SIZE vertices."""
-    tour, stream, size = inputs[0], random_stream(rng), max(1, size)
-    budget.spend(50_000 + 60 * model.graph.size)
-    if not len(tour):
+    tour = inputs[0]
+    size = max(1, size)
+    stream = random_stream(rng)
+    budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
+    if len(tour) == 0:
         return None
-    descent, improved = new_descent(model, tour, depth), False
+    descent = new_descent(model, tour, depth)
+    improved = False
     while not budget.exhausted:
         restart(model, descent, tour)
-        value = descent.totals[VALUE]
-        _thaw_region(model, descent.chains.frozen, int(tour[rng.integers(len(tour))]), size)
+        value_before = descent.totals[VALUE]
+        centre = int(tour[rng.integers(len(tour))])
+        _freeze_all_but_region(model, descent.chains.frozen, centre, size)
         hidden = _shrink(descent, tour)
-        budget.spend(40 * model.graph.size)
-        share = Budget(min(budget.steps, int(budget.spent[0]) + _STEPS_PER_VERTEX * size), budget.spent)
+        budget.spend(_SHRINK_STEPS_PER_VERTEX * model.graph.size)
+
+        region_end = int(budget.spent[0]) + _SEARCH_STEPS_PER_VERTEX * size
+        region_budget = Budget(min(budget.steps, region_end), budget.spent)
         wake_all(descent)
-        descend(model, descent, share)
-        best, new_value = kick_repeatedly(model, descent, stream, share)
-        if new_value < value:
-            tour, improved = as_solution(_expand(best, tour, hidden)), True
+        descend(model, descent, region_budget)
+        shrunk, value = kick_repeatedly(model, descent, stream, region_budget)
+        if value < value_before:
+            tour = as_solution(_expand(shrunk, tour, hidden))
+            improved = True
     return tour if improved else None
 
 
 @kernel
-def _thaw_region(model: Model, frozen: Array, centre: int, size: int) -> None:
-    """Freeze all but the first vertices that a search over the neighbour lists reaches."""
+def _freeze_all_but_region(model: Model, frozen: Array, centre: int, size: int) -> None:
+    """The region is the first vertices that a breadth-first search over the neighbour lists reaches."""
     for vertex in range(len(frozen)):
         frozen[vertex] = True
     region = np.empty(size + model.graph.neighbours.shape[1], np.int32)
-    region[0], frozen[centre] = centre, False
-    count, done = 1, 0
-    while done < count < size:
-        for neighbour in model.graph.neighbours[region[done]]:
+    region[0] = centre
+    frozen[centre] = False
+    count = 1
+    scanned = 0
+    while scanned < count < size:
+        for neighbour in model.graph.neighbours[region[scanned]]:
             if frozen[neighbour]:
-                region[count], frozen[neighbour] = neighbour, False
+                frozen[neighbour] = False
+                region[count] = neighbour
                 count += 1
-        done += 1
+        scanned += 1
 
 
 @kernel
 def _shrink(descent: Descent, tour: Solution) -> Array:
-    """Load the tour without the inner vertices of its frozen paths. For the first vertex of each such
-    path, the result gives its place in the tour and the place of the path's last vertex."""
-    frozen, size = descent.chains.frozen, len(tour)
-    places, count = np.empty(size, np.int64), 0
-    for place in range(size):
-        if not (frozen[tour[place - 1]] and frozen[tour[place]] and frozen[tour[place + 1 - size]]):
-            places[count] = place
+    """Load the tour without the inner vertices of its frozen paths. The totals stay those of the whole tour.
+
+    For the first vertex of each such path, the result gives the indices in the tour of the path's first and
+    last vertices. For other vertices it has _NONE.
+    """
+    frozen = descent.chains.frozen
+    size = len(tour)
+    kept = np.empty(size, np.int64)
+    count = 0
+    for index in range(size):
+        is_inner = frozen[tour[index - 1]] and frozen[tour[index]] and frozen[tour[index + 1 - size]]
+        if not is_inner:
+            kept[count] = index
             count += 1
-    kept, hidden = np.empty(count, np.int32), np.full((len(frozen), 2), -1, np.int32)
-    for index in range(count):
-        first, last = places[index], places[(index + 1) % count]
-        kept[index] = tour[first]
+
+    shrunk = np.empty(count, np.int32)
+    hidden = np.full((len(frozen), 2), _NONE, np.int32)
+    for number in range(count):
+        first, last = kept[number], kept[(number + 1) % count]
+        shrunk[number] = tour[first]
         if (last - first) % size > 1:
-            hidden[tour[first], 0], hidden[tour[first], 1] = first, last
-    load(descent.route, kept)
+            hidden[tour[first], _FIRST] = first
+            hidden[tour[first], _LAST] = last
+    load(descent.route, shrunk)
     return hidden
 
 
 @kernel
-def _expand(short: Array, tour: Solution, hidden: Array) -> Solution:
-    """Put the hidden paths back, each in the direction in which its fixed edge is now passed."""
-    whole, count, size = np.empty(len(hidden), np.int32), 0, len(tour)
-    for index in range(len(short)):
-        tail, head = short[index - 1], short[index]
+def _expand(shrunk: Array, tour: Solution, hidden: Array) -> Solution:
+    """Put the hidden paths back, each in the direction in which `shrunk` passes its fixed edge."""
+    whole = np.empty(len(hidden), np.int32)
+    count = 0
+    for index in range(len(shrunk)):
+        tail, head = shrunk[index - 1], shrunk[index]
+        if _hides_path(tour, hidden, tail, head):
+            count = _append_path(tour, hidden[tail, _FIRST], _FORWARD, head, whole, count)
         # Two vertices have two edges between them, and only one of those is the path.
-        for step in range(1, 0 if len(short) == 2 else -2, -2):
-            first, last = (tail, head) if step == 1 else (head, tail)
-            if hidden[first, 0] >= 0 and tour[hidden[first, 1]] == last:
-                place = hidden[first, 0] if step == 1 else hidden[first, 1]
-                while tour[(place + step) % size] != head:
-                    place = (place + step) % size
-                    whole[count] = tour[place]
-                    count += 1
+        if len(shrunk) != 2 and _hides_path(tour, hidden, head, tail):
+            count = _append_path(tour, hidden[head, _LAST], _BACKWARD, head, whole, count)
         whole[count] = head
         count += 1
     return whole[:count]
+
+
+@inline
+def _hides_path(tour: Solution, hidden: Array, first: int, last: int) -> bool:
+    return hidden[first, _FIRST] != _NONE and tour[hidden[first, _LAST]] == last
+
+
+@inline
+def _append_path(tour: Solution, start: int, direction: int, head: int, whole: Array, count: int) -> int:
+    """Append to `whole[:count]` the tour's vertices between the index `start` and the vertex `head`.
+    Returns the new count."""
+    index = (start + direction) % len(tour)
+    while tour[index] != head:
+        whole[count] = tour[index]
+        count += 1
+        index = (index + direction) % len(tour)
+    return count

@@ -11,6 +11,19 @@ from ..kernels.repair import descend_keeping_prize, repaired
 
 _LONGEST_DESCENT = 20_000
 """Longer tours are left to the agents that work on one region at a time."""
+_CHAIN_DEPTH = 3
+_FIRMNESS = 1e9
+"""So high that the first descent gives up no prize."""
+_MOST_CENTRES = 3
+_REQUIRED = -1
+"""The remoteness of a required vertex, which is in every region."""
+
+_LEAST_SPARE = 0.02
+_SPARE_RANGE = 1.3
+_SPARE_SKEW = 1.5
+"""Of the prize beyond the minimum, a region has the part `least + range * uniform ** skew`, or all."""
+
+_AMPLE_STEPS_PER_VERTEX = 40_000
 
 
 @heuristic(inputs=0)
@@ -20,32 +33,41 @@ def regional_start(
     """A greedy tour through a random region with prize to spare, cut down to the part that pays best."""
     tour = greedy_tour(model, _region(model, rng), rng, noise, budget)
     # A start is of use only when finished, so it may take several budgets.
-    ample = Budget(max(budget.steps, 40_000 * len(tour)), budget.spent)
-    descent = new_descent(model, tour, 3)
+    ample = Budget(max(budget.steps, _AMPLE_STEPS_PER_VERTEX * len(tour)), budget.spent)
+    descent = new_descent(model, tour, _CHAIN_DEPTH)
     if len(tour) <= _LONGEST_DESCENT:
         wake_all(descent)
-        descend_keeping_prize(model, descent, 1e9, ample)
-    return repaired(model, descent, random_stream(rng), ample)[0]
+        descend_keeping_prize(model, descent, _FIRMNESS, ample)
+    tour, _ = repaired(model, descent, random_stream(rng), ample)
+    return tour
 
 
 def _region(model: Model, rng: np.random.Generator) -> Array:
     """The vertices nearest to a few random ones, or to the ways from the root to those."""
-    centres, pull = rng.integers(model.graph.size, size=rng.integers(1, 4)).tolist(), rng.random()
-    nearness = np.min([_nearness(model, centre, pull) * (1 + rng.random()) for centre in centres], axis=0)
-    order = np.argsort(nearness, kind="stable")
-    wanted = model.min_prize + (model.total_prize - model.min_prize) * min(
-        1.0, 0.02 + 1.3 * rng.random() ** 1.5
-    )
-    count = 1 + np.searchsorted(np.cumsum(model.prizes[order]), wanted, "right")
-    return np.sort(order[: max(count, np.count_nonzero(nearness < 0))])
+    centre_count = rng.integers(1, _MOST_CENTRES + 1)
+    centres = rng.integers(model.graph.size, size=centre_count).tolist()
+    root_weight = rng.random()
+    # A random factor for each centre makes their parts of the region differ in size.
+    from_centres = [_remoteness(model, centre, root_weight) * (1 + rng.random()) for centre in centres]
+    remoteness = np.min(from_centres, axis=0)
+    order = np.argsort(remoteness, kind="stable")
+
+    spare_part = min(1.0, _LEAST_SPARE + _SPARE_RANGE * rng.random() ** _SPARE_SKEW)
+    wanted_prize = model.min_prize + (model.total_prize - model.min_prize) * spare_part
+    count = 1 + np.searchsorted(np.cumsum(model.prizes[order]), wanted_prize, side="right")
+    required_count = np.count_nonzero(remoteness < 0)
+    return np.sort(order[: max(count, required_count)])
 
 
 @kernel
-def _nearness(model: Model, centre: int, pull: float) -> Array:
-    nearness = np.empty(model.graph.size)
+def _remoteness(model: Model, centre: int, root_weight: float) -> Array:
+    """Each vertex's cost from the centre, and a part of its cost from the root."""
+    remoteness = np.empty(model.graph.size)
     for vertex in range(model.graph.size):
-        from_root = 0 if model.root == NO_ROOT else cost(model.graph, model.root, vertex)
-        nearness[vertex] = (
-            -1 if is_required(model, vertex) else cost(model.graph, centre, vertex) + pull * from_root
-        )
-    return nearness
+        if is_required(model, vertex):
+            remoteness[vertex] = _REQUIRED
+            continue
+        remoteness[vertex] = cost(model.graph, centre, vertex)
+        if model.root != NO_ROOT:
+            remoteness[vertex] += root_weight * cost(model.graph, model.root, vertex)
+    return remoteness

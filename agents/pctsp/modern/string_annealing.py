@@ -25,10 +25,12 @@ from teamsim.kit import (
 from teamsim.problems.pctsp.model import Model, is_required, tour_value
 
 from ..kernels.cycle import (
-    NOWHERE,
+    NO_PLACEMENT,
     Cycle,
+    Placement,
+    cheaper_place,
+    cheaper_place_beside,
     insert,
-    insertion_cost,
     new_cycle,
     prize,
     removal_saving,
@@ -39,25 +41,37 @@ from ..kernels.cycle import (
 )
 from ..kernels.price import Price, adapt, mean_edge, new_price, shortfall_change, shortfall_cost
 
-_MOST_STRINGS, _LONGEST_STRING, _MOST_OUTSIDERS = 3, 10, 8
-_PLACES = 5
 _COOLING = 20
 """The first temperature over the last."""
-_BLINK = 0.02
-_ROUNDS_PER_PRICE_STEP = 60
+_MOST_STRINGS = 3
+_LONGEST_STRING = 10
+_MOST_OUTSIDERS = 8
 _MOST_CANDIDATES = _MOST_STRINGS * _LONGEST_STRING + _MOST_OUTSIDERS + 1
-_REMOVED = -2
+_MOST_CHANGES = 3 * _MOST_CANDIDATES
+"""A candidate may be removed, inserted, and removed again."""
+_NEIGHBOURS_TRIED = 5
+"""Beside how many of its neighbours in the tour a vertex may go."""
+_BLINK = 0.02
+"""SISR's blink rate: here, the chance that the places beside a neighbour are overlooked."""
+_MOVES_PER_ADAPTATION = 60
+_WAS_OUTSIDE = -2
+
+_STEPS_PER_MOVE = 400
+_STEPS_PER_CANDIDATE = 200
+_STEPS_PER_VERTEX_COPIED = 3
 
 
 class _Move(NamedTuple):
     """One ruin and recreation."""
 
     candidates: Array
+    """The vertices to insert: those of the removed strings, and some that were outside the tour."""
     gaps: Array
     """The places where strings were."""
     log: Array
-    """Each change as (vertex, the place it was removed from or _REMOVED to undo an insertion)."""
+    """Each change as a vertex and the place where it was before, or _WAS_OUTSIDE."""
     counts: Array
+    """How much of each of those three arrays is in use, and the change in the tour's value."""
 
 
 _CANDIDATES, _GAPS, _CHANGES, _VALUE = range(4)
@@ -112,91 +126,112 @@ def _anneal(
     stream: Array,
     budget: Budget,
 ) -> tuple[Solution, int]:
-    log = np.empty((3 * _MOST_CANDIDATES, 2), np.int32)
+    """Move until the budget is spent, while the temperature falls evenly from the first of `heats` to the
+    last. The cycle starts as `tour`, and ends as the current tour. Returns the best feasible tour that was
+    met and its value, which is HUGE if there was none."""
     move = _Move(
-        np.empty(_MOST_CANDIDATES, np.int32), np.empty(_MOST_STRINGS, np.int32), log, np.zeros(4, np.int64)
+        candidates=np.empty(_MOST_CANDIDATES, np.int32),
+        gaps=np.empty(_MOST_STRINGS, np.int32),
+        log=np.empty((_MOST_CHANGES, 2), np.int32),
+        counts=np.zeros(4, np.int64),
     )
-    value, best, best_value = tour_value(model, tour), tour.copy(), HUGE
-    rounds, was_feasible = 0, False
+    first_heat, last_heat = heats
+    value = tour_value(model, tour)
+    best = tour.copy()
+    best_value = HUGE
+    moves = 0
+    was_feasible = False
     while not exhausted(budget):
-        heat = heats[0] + (heats[1] - heats[0]) * budget.spent[0] / budget.steps
-        allowance = shortfall_cost(price, prize(cycle)) - heat * math.log(1 - uniform(stream))
+        heat = first_heat + (last_heat - first_heat) * budget.spent[0] / budget.steps
+        # The Metropolis rule, as a threshold that is drawn before the move.
+        threshold = shortfall_cost(price, prize(cycle)) - heat * math.log(1 - uniform(stream))
         _ruin(model, cycle, move, stream)
         _recreate(model, cycle, move, price, stream)
-        spend(budget, 400 + 200 * move.counts[_CANDIDATES])
-        if move.counts[_VALUE] + shortfall_cost(price, prize(cycle)) <= allowance:
+        spend(budget, _STEPS_PER_MOVE + _STEPS_PER_CANDIDATE * move.counts[_CANDIDATES])
+        if move.counts[_VALUE] + shortfall_cost(price, prize(cycle)) <= threshold:
             value += move.counts[_VALUE]
         else:
             _undo(model, cycle, move)
+
         if prize(cycle) >= model.min_prize:
             was_feasible = True
             if value < best_value:
                 best, best_value = tour_of(cycle), value
-                spend(budget, 3 * size(cycle))
-        rounds += 1
-        if rounds % _ROUNDS_PER_PRICE_STEP == 0:
+                spend(budget, _STEPS_PER_VERTEX_COPIED * size(cycle))
+        moves += 1
+        if moves % _MOVES_PER_ADAPTATION == 0:
             adapt(price, was_feasible)
             was_feasible = False
     return best, best_value
 
 
 @inline
-def _note(move: _Move, vertex: int, place: int, change: int) -> None:
-    move.log[move.counts[_CHANGES], 0], move.log[move.counts[_CHANGES], 1] = vertex, place
+def _log_change(move: _Move, vertex: int, old_place: int, value_change: int) -> None:
+    row = move.counts[_CHANGES]
+    move.log[row, 0] = vertex
+    move.log[row, 1] = old_place
     move.counts[_CHANGES] += 1
-    move.counts[_VALUE] += change
+    move.counts[_VALUE] += value_change
 
 
 @inline
-def _take(model: Model, cycle: Cycle, move: _Move, vertex: int) -> int:
-    change = model.penalties[vertex] - removal_saving(model, cycle, vertex)
+def _remove_and_log(model: Model, cycle: Cycle, move: _Move, vertex: int) -> int:
+    """Returns the place where the vertex was."""
+    value_change = model.penalties[vertex] - removal_saving(model, cycle, vertex)
     place = remove(model, cycle, vertex)
-    _note(move, vertex, place, change)
+    _log_change(move, vertex, place, value_change)
     return place
 
 
 @inline
-def _nominate(move: _Move, vertex: int) -> None:
+def _add_candidate(move: _Move, vertex: int) -> None:
     move.candidates[move.counts[_CANDIDATES]] = vertex
     move.counts[_CANDIDATES] += 1
 
 
 @inner
 def _ruin(model: Model, cycle: Cycle, move: _Move, stream: Array) -> None:
-    """Nominate some outsiders near a random vertex, and take out strings near it."""
+    """Start a new move. Its candidates are some outsiders near a random vertex, and strings near that
+    vertex, which are removed."""
     for index in range(len(move.counts)):
         move.counts[index] = 0
     vertex = cycle.members[below(stream, size(cycle))]
-    near = model.graph.neighbours[vertex]
-    centre = near[below(stream, len(near))] if len(near) and uniform(stream) < 0.5 else vertex
-    wanted = below(stream, _MOST_OUTSIDERS + 1)
+    neighbours = model.graph.neighbours[vertex]
+
+    centre = vertex
+    if len(neighbours) > 0 and uniform(stream) < 0.5:
+        centre = neighbours[below(stream, len(neighbours))]
+    outsider_count = below(stream, _MOST_OUTSIDERS + 1)
     if not visits(cycle, centre):
-        _nominate(move, centre)
+        _add_candidate(move, centre)
     for neighbour in model.graph.neighbours[centre]:
-        if move.counts[_CANDIDATES] < wanted and not visits(cycle, neighbour):
-            _nominate(move, neighbour)
-    strings = 1 + below(stream, _MOST_STRINGS)
-    _take_string(model, cycle, move, vertex, stream)
-    for neighbour in near:
-        if move.counts[_GAPS] < strings and visits(cycle, neighbour):
-            _take_string(model, cycle, move, neighbour, stream)
+        if move.counts[_CANDIDATES] < outsider_count and not visits(cycle, neighbour):
+            _add_candidate(move, neighbour)
+
+    string_count = 1 + below(stream, _MOST_STRINGS)
+    _remove_string(model, cycle, move, vertex, stream)
+    for neighbour in neighbours:
+        if move.counts[_GAPS] < string_count and visits(cycle, neighbour):
+            _remove_string(model, cycle, move, neighbour, stream)
 
 
 @inner
-def _take_string(model: Model, cycle: Cycle, move: _Move, vertex: int, stream: Array) -> None:
+def _remove_string(model: Model, cycle: Cycle, move: _Move, vertex: int, stream: Array) -> None:
+    """A random string through the vertex, more often short than long. It never empties the cycle."""
     count = min(size(cycle) - 1, 1 + int(_LONGEST_STRING * uniform(stream) ** 2))
     for _ in range(below(stream, count)):
         vertex = cycle.before[vertex]
     move.gaps[move.counts[_GAPS]] = cycle.before[vertex]
     move.counts[_GAPS] += 1
     for _ in range(count):
-        _nominate(move, vertex)
-        vertex = cycle.after[_take(model, cycle, move, vertex)]
+        _add_candidate(move, vertex)
+        place = _remove_and_log(model, cycle, move, vertex)
+        vertex = cycle.after[place]
 
 
 @inner
 def _recreate(model: Model, cycle: Cycle, move: _Move, price: Price, stream: Array) -> None:
-    """Insert the candidates in random order. Most rounds are generous and then prune, which lets in
+    """Insert the candidates in random order. Most moves are generous and then prune, which lets in
     vertices that pay only together."""
     candidates = move.candidates[: move.counts[_CANDIDATES]]
     shuffle(stream, candidates)
@@ -206,40 +241,38 @@ def _recreate(model: Model, cycle: Cycle, move: _Move, price: Price, stream: Arr
         worth = model.penalties[vertex] - shortfall_change(price, prize(cycle), model.prizes[vertex])
         if extra <= generosity * worth or is_required(model, vertex):
             insert(model, cycle, vertex, place)
-            _note(move, vertex, _REMOVED, extra - model.penalties[vertex])
+            _log_change(move, vertex, _WAS_OUTSIDE, extra - model.penalties[vertex])
     for vertex in candidates:
         if visits(cycle, vertex) and size(cycle) > 1 and not is_required(model, vertex):
             worth = model.penalties[vertex] + shortfall_change(price, prize(cycle), -model.prizes[vertex])
             if removal_saving(model, cycle, vertex) > worth:
-                _take(model, cycle, move, vertex)
+                _remove_and_log(model, cycle, move, vertex)
 
 
 @inline
-def _cheapest_nearby(model: Model, cycle: Cycle, move: _Move, vertex: int, stream: Array) -> tuple[int, int]:
-    best_place, best_cost, found = NOWHERE, HUGE, 0
+def _cheapest_nearby(model: Model, cycle: Cycle, move: _Move, vertex: int, stream: Array) -> Placement:
+    """The cheapest place beside the vertex's neighbours or in a gap. A move has a gap, so there is one."""
+    best = NO_PLACEMENT
+    tried = 0
     for neighbour in model.graph.neighbours[vertex]:
         if visits(cycle, neighbour) and uniform(stream) > _BLINK:
-            for side in range(2):
-                place = cycle.before[neighbour] if side else neighbour
-                extra = insertion_cost(model, cycle, vertex, place)
-                if extra < best_cost:
-                    best_place, best_cost = place, extra
-            found += 1
-            if found == _PLACES:
+            best = cheaper_place_beside(model, cycle, vertex, neighbour, best)
+            tried += 1
+            if tried == _NEIGHBOURS_TRIED:
                 break
     for gap in move.gaps[: move.counts[_GAPS]]:
+        # A later string may have taken the vertex before the gap.
         place = gap if visits(cycle, gap) else cycle.members[0]
-        extra = insertion_cost(model, cycle, vertex, place)
-        if extra < best_cost:
-            best_place, best_cost = place, extra
-    return best_place, best_cost
+        best = cheaper_place(model, cycle, vertex, place, best)
+    return best
 
 
 @inner
 def _undo(model: Model, cycle: Cycle, move: _Move) -> None:
-    for index in range(move.counts[_CHANGES] - 1, -1, -1):
-        vertex, place = move.log[index, 0], move.log[index, 1]
-        if place == _REMOVED:
+    for row in range(move.counts[_CHANGES] - 1, -1, -1):
+        vertex = move.log[row, 0]
+        old_place = move.log[row, 1]
+        if old_place == _WAS_OUTSIDE:
             remove(model, cycle, vertex)
         else:
-            insert(model, cycle, vertex, place)
+            insert(model, cycle, vertex, old_place)

@@ -14,18 +14,23 @@ def random_instance(seed, size=None, *, symmetric=None, plain=False, decimal=Non
     """Unless told otherwise, each trait varies with the seed. Small ranges make ties and zeros common."""
     rng = np.random.default_rng(seed)
     size = size or int(rng.integers(1, 8))
-    symmetric = rng.random() < 0.5 if symmetric is None else symmetric
-    unit = 0.25 if (rng.random() < 0.3 if decimal is None else decimal) else 1
+    if symmetric is None:
+        symmetric = rng.random() < 0.5
+    if decimal is None:
+        decimal = rng.random() < 0.3
+    unit = 0.25 if decimal else 1
     top = int(rng.choice([3, 100]))
     costs = rng.integers(0, top, (size, size)) * unit
-    costs = np.minimum(costs, costs.T) if symmetric else costs
+    if symmetric:
+        costs = np.minimum(costs, costs.T)
     network = {"ids": list(range(size)), "metric": "EXPLICIT", **matrix_fields(costs)}
     root = int(rng.integers(size)) if rng.random() < 0.5 else None
     if plain:
         return assemble(network, None, None, None, root, {})
     prizes = rng.integers(0, 10, size) * unit
     penalties = rng.integers(0, rng.choice([1, top // 3 + 1, top]), size) * unit
-    return assemble(network, prizes, penalties, None, root, {"min_prize": f"{rng.choice([0, 30, 60, 100])}%"})
+    percent = rng.choice([0, 30, 60, 100])
+    return assemble(network, prizes, penalties, None, root, {"min_prize": f"{percent}%"})
 
 
 def cost(instance, tail, head):
@@ -56,10 +61,14 @@ def optimum(instance):
 
 
 def feasible_tour(instance, seed):
+    """A random number of vertices in a random order, and more until the tour is feasible."""
     rng = np.random.default_rng(seed)
     order = rng.permutation(instance.size)
-    counts = range(int(rng.integers(instance.size + 1)), instance.size + 1)
-    return as_solution(next(order[:count] for count in counts if value(instance, order[:count]) < np.inf))
+    count = int(rng.integers(instance.size + 1))
+    while value(instance, order[:count]) == np.inf:
+        assert count < instance.size, "no feasible tour in this order"
+        count += 1
+    return as_solution(order[:count])
 
 
 def call(heuristic, instance, *inputs, seed=0, steps=10**12, **parameters):
@@ -69,4 +78,17 @@ def call(heuristic, instance, *inputs, seed=0, steps=10**12, **parameters):
 
 def edges(instance, tour):
     pairs = [(int(tour[index - 1]), int(tour[index])) for index in range(len(tour))]
-    return {tuple(sorted(pair)) if instance.symmetric else pair for pair in pairs if pair[0] != pair[1]}
+    if instance.symmetric:
+        pairs = [tuple(sorted(pair)) for pair in pairs]
+    return {(tail, head) for tail, head in pairs if tail != head}
+
+
+def additions(tour, instance):
+    for vertex in set(range(instance.size)) - set(tour):
+        for place in range(len(tour) + 1):
+            yield [*tour[:place], vertex, *tour[place:]]
+
+
+def removals(tour, instance):
+    for place in range(len(tour)):
+        yield tour[:place] + tour[place + 1 :]

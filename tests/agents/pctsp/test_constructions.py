@@ -20,14 +20,18 @@ def generic_instance(seed):
 
 
 def cheapest(costs, tour, vertex):
+    """The least cost of inserting the vertex, and the index at which that is."""
     detours = [
         costs[tour[at - 1], vertex] + costs[vertex, tour[at]] - costs[tour[at - 1], tour[at]]
         for at in range(len(tour))
     ]
-    return (min(detours), int(np.argmin(detours))) if tour else (0, 0)
+    if not tour:
+        return 0, 0
+    return min(detours), int(np.argmin(detours))
 
 
 def grow(instance, costs, tour, merit):
+    """Insert the vertex of most `merit(vertex, insertion cost)` until the minimum prize is collected."""
     while instance.prizes[tour].sum() < instance.min_prize:
         outside = [vertex for vertex in range(instance.size) if vertex not in tour]
         vertex = max(outside, key=lambda each: merit(each, cheapest(costs, tour, each)[0]))
@@ -44,6 +48,8 @@ def test_every_construction_is_feasible_whatever_the_budget(construction, steps)
             continue
         state = {"state": {}} if construction.has_state else {}
         tour = call(construction, instance, seed=seed, steps=steps, **state)
+        if isinstance(tour, list):
+            tour, _signal = tour
         assert value(instance, tour) < np.inf
 
 
@@ -80,10 +86,14 @@ def test_edge_insertion_follows_its_description(seed):
     instance, costs = generic_instance(seed)
     pairs = [(a, b) for a in range(instance.size) for b in range(a)]
     pairs.sort(key=lambda pair: -instance.penalties[list(pair)].sum() / costs[pair])
-    group, degree, chosen = np.arange(instance.size), np.zeros(instance.size), set()
+    group = np.arange(instance.size)
+    degree = np.zeros(instance.size, int)
+    chosen = set()
     for a, b in pairs + pairs:
+        # Once the prize is collected, only the ends of paths are joined.
         is_enough = instance.prizes[degree > 0].sum() >= instance.min_prize
-        if group[a] != group[b] and all(is_enough <= degree[end] < 2 for end in (a, b)):
+        allowed_degrees = {1} if is_enough else {0, 1}
+        if group[a] != group[b] and {degree[a], degree[b]} <= allowed_degrees:
             group[group == group[a]] = group[b]
             degree[[a, b]] += 1
             chosen.add((b, a))

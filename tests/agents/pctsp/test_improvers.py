@@ -3,18 +3,10 @@ import itertools
 
 import numpy as np
 import pytest
-from tours import call, feasible_tour, random_instance, value
+from tours import additions, call, edges, feasible_tour, random_instance, removals, value
 
+import teamsim
 import teamsim_agents.pctsp as agents
-
-
-def additions(tour, instance):
-    for vertex in set(range(instance.size)) - set(tour):
-        yield from ([*tour[:place], vertex, *tour[place:]] for place in range(len(tour) + 1))
-
-
-def removals(tour, instance):
-    return (tour[:place] + tour[place + 1 :] for place in range(len(tour)))
 
 
 def replacements(tour, instance):
@@ -84,3 +76,22 @@ def test_a_small_budget_cuts_the_search_short_with_a_valid_tour(improver):
     start = feasible_tour(instance, 0)
     hurried, thorough = (call(improver, instance, start, steps=steps) for steps in (20_000, 10**9))
     assert value(instance, thorough) < value(instance, hurried) < value(instance, start)
+
+
+def test_a_swap_may_put_the_newcomer_far_from_the_leaver():
+    # 4 lies on the edge from 0 to 1, and 3 is the only vertex worth giving up for it.
+    points = [[0, 0], [100, 0], [100, 10], [50, 12], [50, 0], [0, 10]]
+    instance = teamsim.pctsp(points=points, prizes=[1] * 6, penalties=[99, 99, 99, 0, 0, 99], min_prize=5)
+    result = call(agents.swap_vertices, instance, [0, 1, 2, 3, 5])
+    assert edges(instance, result) == edges(instance, [0, 4, 1, 2, 5])
+
+
+def test_or_opt_reverses_a_string_where_that_is_cheaper():
+    # The pair 1, 2 belongs between 4 and 5 the other way round, and neither gains by moving alone.
+    costs = np.full((6, 6), 50)
+    for (a, b), cost in {(1, 2): 0, (3, 4): 0, (5, 0): 0, (0, 1): 9, (2, 3): 9, (4, 5): 9}.items():
+        costs[a, b] = costs[b, a] = cost
+    for a, b in [(0, 3), (4, 2), (1, 5)]:
+        costs[a, b] = costs[b, a] = 1
+    instance = teamsim.pctsp(costs=costs)
+    assert value(instance, call(agents.or_opt, instance, np.arange(6), longest=2)) == 3

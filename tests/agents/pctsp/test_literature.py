@@ -4,10 +4,11 @@ import itertools
 import numpy as np
 import pytest
 from scipy.sparse.csgraph import floyd_warshall
-from tours import call, optimum, random_instance, value
+from tours import additions, call, optimum, random_instance, removals, value
 
+import teamsim
 import teamsim_agents.pctsp as agents
-from teamsim.core.heuristic import Budget
+from teamsim.core.heuristic import RETIRE, Budget, Continue
 from teamsim_agents.pctsp.literature.goemans_williamson import _grow
 from teamsim_agents.pctsp.literature.mlp import christofides
 
@@ -19,11 +20,12 @@ def metric_instance(seed, **changes):
 
 
 def best_over_roots(algorithm, instance):
-    state, values = {}, []
-    while state.get("pace", 1):
-        values.append(value(instance, call(algorithm, instance, state=state)))
-    assert len(values) == (instance.size if instance.root is None else 1)
-    return min(values)
+    """It must ask to go on after each root but the last, and then retire."""
+    root_count = instance.size if instance.root is None else 1
+    state = {}
+    answers = [call(algorithm, instance, state=state) for _ in range(root_count)]
+    assert [signal for _, signal in answers] == [Continue()] * (root_count - 1) + [RETIRE]
+    return min(value(instance, tour) for tour, _ in answers)
 
 
 @pytest.mark.parametrize(
@@ -55,9 +57,18 @@ def test_christofides_is_within_half_again_of_the_optimum():
 def test_the_forest_grows_as_worked_out_on_a_line():
     # At 0, 4, 6 and 20: 1 and 2 meet at time 1 and reach the root at 4; 3 runs out at 5, far from them.
     places = np.array([0.0, 4, 6, 20])
-    edges, dead = _grow(np.abs(places[:, None] - places), np.array([0.0, 3, 3, 5]), 0)
+    edges, deactivated = _grow(np.abs(places[:, None] - places), np.array([0.0, 3, 3, 5]), 0)
     assert [sorted(edge) for edge in edges.tolist()] == [[1, 2], [0, 1]]
-    assert dead.tolist() == [[False, False, False, True]]
+    assert deactivated.tolist() == [[False, False, False, True]]
+
+
+def test_a_vertex_that_runs_out_of_penalty_is_pruned_though_the_tree_reaches_it():
+    # 1 stops growing at time 1, and 2 reaches it at time 3, long before the root. It hangs by that one edge.
+    places = np.array([0, 24, 20])
+    costs = np.abs(places[:, None] - places)
+    instance = teamsim.pctsp(costs=costs, penalties=[0, 2, 50], root=0)
+    tour, _ = call(agents.goemans_williamson, instance, state={})
+    assert sorted(tour) == [0, 2]
 
 
 def test_aabv_collects_the_minimum_prize_from_the_nearer_cluster():
@@ -80,7 +91,5 @@ def test_mittenthal_noon_ends_where_no_single_insertion_or_deletion_gains():
     for seed in range(80):
         instance = random_instance(seed)
         tour = call(agents.mittenthal_noon, instance, seed=seed).tolist()
-        others = [tour[:place] + tour[place + 1 :] for place in range(len(tour))]
-        for vertex, place in itertools.product(range(instance.size), range(len(tour) + 1)):
-            others.append([*tour[:place], vertex, *tour[place:]])
+        others = [tour, *additions(tour, instance), *removals(tour, instance)]
         assert value(instance, tour) <= min(value(instance, other) for other in others)

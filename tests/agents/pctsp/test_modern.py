@@ -21,10 +21,9 @@ def mixed_instances(count):
 
 
 def planar(size, seed=0):
-    network = {"ids": list(range(size)), "metric": "EUC_2D"}
-    return assemble(
-        network | {"points": np.random.default_rng(seed).random((size, 2)) * 1e4}, *[None] * 4, {}
-    )
+    points = np.random.default_rng(seed).random((size, 2)) * 1e4
+    network = {"ids": list(range(size)), "metric": "EUC_2D", "points": points}
+    return assemble(network, None, None, None, None, {})
 
 
 @pytest.mark.parametrize(
@@ -47,9 +46,8 @@ def test_what_an_improver_returns_is_feasible_and_better(improver, parameters):
         result = call(improver, instance, *inputs, seed=seed, steps=120_000, **parameters, **state)
         if result is not None:
             gains += 1
-            assert value(instance, result) < value(
-                instance, inputs[-1 if improver is agents.combine_gains else 0]
-            )
+            start = inputs[1] if improver is agents.combine_gains else inputs[0]
+            assert value(instance, result) < value(instance, start)
     assert gains > 20
 
 
@@ -63,7 +61,8 @@ def test_the_running_totals_stay_true_through_kicks_and_repair():
         best, claimed = kick_repeatedly(model, descent, stream, Budget.of(80_000))
         assert instance.to_objective(claimed) == value(instance, best)
         assert descent.totals[PRIZE] == model.prizes[tour_in(descent.route)].sum()
-        tour, claimed = repaired(model, descent, stream, Budget.of(seed % 2 * 10**9))
+        steps = 10**9 if seed % 2 else 0
+        tour, claimed = repaired(model, descent, stream, Budget.of(steps))
         assert instance.to_objective(claimed) == value(instance, tour)
         assert descent.totals[VALUE] == claimed
 

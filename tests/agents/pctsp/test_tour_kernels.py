@@ -2,18 +2,20 @@
 
 import numpy as np
 import pytest
-from tours import additions, edges, feasible_tour, random_instance, value
+from tours import edges, feasible_tour, random_instance, value
 
 import teamsim
 from teamsim.core.heuristic import Budget
 from teamsim.core.problem import as_solution
 from teamsim.jit.toolkit import random_stream
-from teamsim_agents.pctsp.kernels.cycle import new_cycle, tour_of
+from teamsim_agents.pctsp.kernels.chains import shorten, wake
+from teamsim_agents.pctsp.kernels.cycle import new_cycle
 from teamsim_agents.pctsp.kernels.descent import new_descent, place_for
-from teamsim_agents.pctsp.kernels.insertion import insert_cheaply
+from teamsim_agents.pctsp.kernels.insertion import cheapest_place
 from teamsim_agents.pctsp.kernels.matching import matching_of, new_subtours, plug, reconnect, tour_through
 from teamsim_agents.pctsp.kernels.price import adapt, new_price
 from teamsim_agents.pctsp.kernels.repair import repaired
+from teamsim_agents.pctsp.kernels.route import tour_in
 from teamsim_agents.pctsp.kernels.strings import best_strings
 
 AMPLE = 10**12
@@ -23,31 +25,46 @@ def travel(instance, tour):
     return instance.matrix[tour, np.roll(tour, -1)].sum()
 
 
-@pytest.mark.parametrize("steps", [0, AMPLE], ids=["hurried", "thorough"])
-def test_the_last_vertex_goes_to_its_cheapest_place(steps):
-    """In a hurry the place is found too, because on a circle it is beside the nearest neighbour."""
-    angles = np.sort(np.random.default_rng(0).random(40)) * 2 * np.pi
-    instance = teamsim.pctsp(points=1000 * np.column_stack([np.cos(angles), np.sin(angles)]))
-    for vertex in range(instance.size):
-        cycle = new_cycle(instance.model, as_solution(np.delete(np.arange(instance.size), vertex)))
-        insert_cheaply(instance.model, cycle, vertex, Budget.of(steps))
-        assert edges(instance, tour_of(cycle)) == edges(instance, range(instance.size))
+def cheapest_beside(instance, tour, vertex, members):
+    """The least cost of inserting the vertex next to one of these members of the tour."""
+    allowed = [
+        [*tour[:index], vertex, *tour[index:]]
+        for index in range(len(tour))
+        if tour[index - 1] in members or tour[index] in members
+    ]
+    return min(travel(instance, longer) for longer in allowed) - travel(instance, tour)
 
 
-def test_a_descent_looks_on_both_sides_of_each_neighbour():
-    # The four nearest of the six vertices in the tour are tried.
-    for seed in range(30):
-        instance = random_instance(seed, size=7, plain=True, decimal=False)
-        tour = list(range(6))
-        nearest = set(instance.model.graph.neighbours[6, :4].tolist())
-        allowed = [
-            longer
-            for longer in additions(tour, instance)
-            if any(6 in edge and nearest & set(edge) for edge in edges(instance, longer))
-        ]
+def test_an_insertion_is_the_cheapest_or_in_a_hurry_no_dearer_than_beside_a_neighbour():
+    tour, vertex = list(range(79)), 79
+    for seed in range(20):
+        instance = random_instance(seed, size=80, plain=True, decimal=False)
+        cycle = new_cycle(instance.model, as_solution(tour))
+        _, thorough = cheapest_place(instance.model, cycle, vertex, Budget.of(AMPLE))
+        _, hurried = cheapest_place(instance.model, cycle, vertex, Budget.of(0))
+        assert thorough == cheapest_beside(instance, tour, vertex, tour)
+        assert hurried <= cheapest_beside(instance, tour, vertex, instance.model.graph.neighbours[vertex])
+
+
+def test_a_descent_looks_on_both_sides_of_the_four_nearest_neighbours():
+    tour, vertex = list(range(19)), 19
+    for seed in range(20):
+        instance = random_instance(seed, size=20, plain=True, decimal=False)
         descent = new_descent(instance.model, as_solution(tour), depth=1)
-        _, extra = place_for(instance.model, descent, 6, False, Budget.of(AMPLE))
-        assert extra == min(travel(instance, longer) for longer in allowed) - travel(instance, tour)
+        _, extra = place_for(instance.model, descent, vertex, False, Budget.of(AMPLE))
+        assert extra == cheapest_beside(instance, tour, vertex, instance.model.graph.neighbours[vertex, :4])
+
+
+def test_one_link_of_a_chain_can_reverse_two_paths_in_place():
+    start, better = list(range(9)), [0, 3, 2, 1, 6, 5, 4, 7, 8]
+    costs = np.full((9, 9), 100)
+    costs[start, np.roll(start, 1)] = 10
+    costs[better, np.roll(better, 1)] = 1
+    instance = teamsim.pctsp(costs=np.minimum(costs, costs.T))
+    descent = new_descent(instance.model, as_solution(start), depth=1)
+    wake(descent.chains, 0)
+    shorten(instance.model.graph, descent.route, descent.chains, Budget.of(AMPLE))
+    assert edges(instance, tour_in(descent.route)) == edges(instance, better)
 
 
 def test_the_rate_rises_while_tours_are_infeasible_and_falls_back_to_its_least():

@@ -1,4 +1,4 @@
-"""Heuristics for ring-star design. The teams are the TOML files beside them."""
+"""Heuristics for ring-star design. The teams are the TOML files in `teams/` and `bounds/`."""
 
 from .bounds.branch_and_cut import branch_and_cut
 from .bounds.compact_mip import compact_mip

@@ -13,6 +13,7 @@ pytestmark = pytest.mark.compiled
 
 
 def spread(rng, shape, choices_of_digits):
+    """Whole numbers whose logarithms are uniform, up to one of these numbers of digits."""
     return np.floor(10 ** rng.uniform(0, rng.choice(choices_of_digits), shape))
 
 
@@ -51,12 +52,14 @@ def wide_ring_instance(seed):
 
 
 def solvable(build, optimum, seeds):
+    """The seed, the instance and the optimum of each case that is accepted and has a solution."""
     for seed in seeds:
         try:
             instance = build(seed)
         except teamsim.InputError:
             continue
-        if (best := optimum(instance)) < np.inf:
+        best = optimum(instance)
+        if best < np.inf:
             yield seed, instance, best
 
 

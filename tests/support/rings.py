@@ -23,29 +23,42 @@ def random_instance(seed, size=None):
     return assemble(fields | {"weights": rng.integers(0, 9, size) * unit}, options)
 
 
+def ring_length(instance, ring):
+    return sum(cost(instance, ring[place - 1], ring[place]) for place in range(len(ring)))
+
+
+def is_feasible(instance, hub_of, ring):
+    if len(ring) < 3 or len(set(ring)) < len(ring) or instance.root not in (None, *ring):
+        return False
+    if any(hub not in ring for hub in hub_of) or any(hub_of[hub] != hub for hub in ring):
+        return False
+    loads = dict.fromkeys(ring, 0)
+    for vertex, hub in enumerate(hub_of):
+        loads[hub] += instance.weights[vertex]
+    return instance.capacity is None or max(loads.values()) <= instance.capacity
+
+
 def value(instance, solution):
     """The objective, or infinity for an infeasible solution."""
     hub_of, ring = list(solution[: instance.size]), list(solution[instance.size :])
-    if len(ring) < 3 or len(set(ring)) < len(ring) or instance.root not in (None, *ring):
+    if not is_feasible(instance, hub_of, ring):
         return np.inf
-    if any(hub not in ring for hub in hub_of) or any(hub_of[hub] != hub for hub in ring):
-        return np.inf
-    loads = [
-        sum(weight for weight, at in zip(instance.weights, hub_of, strict=True) if at == hub) for hub in ring
-    ]
-    if instance.capacity is not None and max(loads) > instance.capacity:
-        return np.inf
-    length = sum(cost(instance, ring[place - 1], ring[place]) for place in range(len(ring)))
-    return instance.ring_factor * length + sum(cost(instance, leaf, hub) for leaf, hub in enumerate(hub_of))
+    spokes = sum(cost(instance, leaf, hub) for leaf, hub in enumerate(hub_of))
+    return instance.ring_factor * ring_length(instance, ring) + spokes
+
+
+def shortest_ring(instance, hubs):
+    rings = ([hubs[0], *rest] for rest in itertools.permutations(hubs[1:]))
+    return min(rings, key=lambda ring: ring_length(instance, ring))
 
 
 def optimum(instance):
-    best, size = np.inf, instance.size
-    for hubs in (each for count in range(3, size + 1) for each in itertools.combinations(range(size), count)):
-        rings = ([hubs[0], *rest] for rest in itertools.permutations(hubs[1:]))
-        ring = min(
-            rings, key=lambda each: sum(cost(instance, each[at - 1], each[at]) for at in range(len(each)))
-        )
-        for hub_of in itertools.product(*([vertex] if vertex in hubs else hubs for vertex in range(size))):
-            best = min(best, value(instance, [*hub_of, *ring]))
+    vertices = range(instance.size)
+    best = np.inf
+    for hub_count in range(3, instance.size + 1):
+        for hubs in itertools.combinations(vertices, hub_count):
+            ring = shortest_ring(instance, hubs)
+            choices = [[vertex] if vertex in hubs else hubs for vertex in vertices]
+            for hub_of in itertools.product(*choices):
+                best = min(best, value(instance, [*hub_of, *ring]))
     return best

@@ -4,22 +4,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, inner, kernel
+from teamsim.kit import Array, inline, inner, kernel
 
 _NONE = -1
-_EMPTY = 1e-9
+_AT_SOURCE = -2
+_SATURATED = 1e-9
+"""An arc with no more residual capacity than this carries no more flow."""
 
 
-class _Flows(NamedTuple):
-    """Edge e is the arcs 2e and 2e + 1."""
+class _Network(NamedTuple):
+    """A residual network. Edge e is the arcs 2e and 2e + 1, so the reverse of arc a is a ^ 1."""
 
     first_arc: Array
+    """For each vertex, the start of a linked list of the arcs that leave it."""
     next_arc: Array
     head: Array
-    room: Array
+    residual: Array
     is_sink: Array
     came_by: Array
+    """The arc by which the present search reached each vertex. All are _NONE between searches."""
     reached: Array
+    """The queue of the last search."""
 
 
 @kernel
@@ -29,74 +34,118 @@ def weak_sets(tails: Array, heads: Array, weights: Array, order: Array, needs: A
     Each vertex in `order` sends flow to all those before it (after Hao and Orlin, 1994). If the needs fall
     along that order, then some weak set without the first vertex is found whenever there is one.
     """
-    count, arcs = len(needs), 2 * len(tails)
-    unset, flags = np.full(count, _NONE), np.zeros(count, np.bool_)
-    flows = _Flows(
-        unset, np.full(arcs, _NONE), np.full(arcs, _NONE), np.empty(arcs), flags, unset.copy(), unset.copy()
+    count = len(needs)
+    arcs = 2 * len(tails)
+    network = _Network(
+        first_arc=np.full(count, _NONE),
+        next_arc=np.full(arcs, _NONE),
+        head=np.full(arcs, _NONE),
+        residual=np.empty(arcs),
+        is_sink=np.zeros(count, np.bool_),
+        came_by=np.full(count, _NONE),
+        reached=np.full(count, _NONE),
     )
-    for arc in range(arcs):
-        tail, head = (heads[arc >> 1], tails[arc >> 1]) if arc & 1 else (tails[arc >> 1], heads[arc >> 1])
-        flows.head[arc], flows.next_arc[arc], flows.first_arc[tail] = head, flows.first_arc[tail], arc
-    sets, found = np.zeros((len(order), count), np.bool_), 0
-    for index in range(len(order)):
+    for edge in range(len(tails)):
+        _add_arc(network, 2 * edge, tails[edge], heads[edge])
+        _add_arc(network, 2 * edge + 1, heads[edge], tails[edge])
+
+    sets = np.zeros((len(order), count), np.bool_)
+    found = 0
+    for index in range(1, len(order)):
+        network.is_sink[order[index - 1]] = True
         source = order[index]
         for arc in range(arcs):
-            flows.room[arc] = weights[arc >> 1]
-        lacking = needs[source] if index else 0.0
+            network.residual[arc] = weights[arc >> 1]
+        lacking = needs[source]
         while lacking > 0:
-            sent, reached = _augment(flows, source)
-            lacking -= sent
-            if sent == 0:
-                for place in range(reached):
-                    sets[found, flows.reached[place]] = True
+            sent, reached = _augment(network, source)
+            if sent == 0:  # The vertices reached are one side of a minimum cut.
+                for position in range(reached):
+                    sets[found, network.reached[position]] = True
                 found += 1
                 break
-        flows.is_sink[source] = True
+            lacking -= sent
     return sets[:found]
 
 
+@inline
+def _add_arc(network: _Network, arc: int, tail: int, head: int) -> None:
+    network.head[arc] = head
+    network.next_arc[arc] = network.first_arc[tail]
+    network.first_arc[tail] = arc
+
+
 @inner
-def _augment(flows: _Flows, source: int) -> tuple[float, int]:
+def _augment(network: _Network, source: int) -> tuple[float, int]:
     """Send flow along a shortest path to a sink. Returns how much, and how many vertices were reached."""
-    flows.reached[0], flows.came_by[source] = source, 0
-    done, count, sink = 0, 1, _NONE
-    while done < count and sink == _NONE:
-        arc = flows.first_arc[flows.reached[done]]
-        done += 1
+    sink, reached = _search(network, source)
+    sent = 0.0
+    if sink != _NONE:
+        sent = _send(network, source, sink)
+    for position in range(reached):
+        network.came_by[network.reached[position]] = _NONE
+    return sent, reached
+
+
+@inline
+def _search(network: _Network, source: int) -> tuple[int, int]:
+    """Breadth first, filling `came_by` and `reached`. Returns a nearest sink or _NONE, and how many vertices
+    were reached."""
+    network.came_by[source] = _AT_SOURCE
+    network.reached[0] = source
+    reached = 1
+    expanded = 0
+    sink = _NONE
+    while expanded < reached and sink == _NONE:
+        arc = network.first_arc[network.reached[expanded]]
+        expanded += 1
         while arc != _NONE:
-            head = flows.head[arc]
-            if flows.room[arc] > _EMPTY and flows.came_by[head] == _NONE:
-                flows.came_by[head], flows.reached[count] = arc, head
-                count += 1
-                sink = head if flows.is_sink[head] else sink
-            arc = flows.next_arc[arc]
-    sent = 0.0 if sink == _NONE else np.inf
-    for is_sending in range(0 if sink == _NONE else 2):
-        vertex = sink
-        while vertex != source:
-            arc = flows.came_by[vertex]
-            if is_sending:
-                flows.room[arc] -= sent
-                flows.room[arc ^ 1] += sent
-            else:
-                sent = min(sent, flows.room[arc])
-            vertex = flows.head[arc ^ 1]
-    for place in range(count):
-        flows.came_by[flows.reached[place]] = _NONE
-    return sent, count
+            head = network.head[arc]
+            if network.residual[arc] > _SATURATED and network.came_by[head] == _NONE:
+                network.came_by[head] = arc
+                network.reached[reached] = head
+                reached += 1
+                if network.is_sink[head]:
+                    sink = head
+            arc = network.next_arc[arc]
+    return sink, reached
+
+
+@inline
+def _send(network: _Network, source: int, sink: int) -> float:
+    """Send as much as fits along the path that the search found, and return how much that is."""
+    sent = np.inf
+    vertex = sink
+    while vertex != source:
+        arc = network.came_by[vertex]
+        sent = min(sent, network.residual[arc])
+        vertex = network.head[arc ^ 1]
+    vertex = sink
+    while vertex != source:
+        arc = network.came_by[vertex]
+        network.residual[arc] -= sent
+        network.residual[arc ^ 1] += sent
+        vertex = network.head[arc ^ 1]
+    return sent
 
 
 @kernel
 def components(tails: Array, heads: Array, count: int) -> Array:
-    """For each vertex, the lowest vertex that these edges connect it to."""
-    leader = np.arange(count)
+    """For each vertex, the lowest vertex that these edges connect it to. It is found by union-find."""
+    parent = np.arange(count)
     for edge in range(len(tails)):
-        a, b = tails[edge], heads[edge]
-        while leader[a] != a:
-            a = leader[a]
-        while leader[b] != b:
-            b = leader[b]
-        leader[a] = leader[b] = leader[tails[edge]] = leader[heads[edge]] = min(a, b)
-    for vertex in range(count):
-        leader[vertex] = leader[leader[vertex]]
-    return leader
+        tail, head = tails[edge], heads[edge]
+        tail_root, head_root = _root_of(parent, tail), _root_of(parent, head)
+        lowest = min(tail_root, head_root)
+        parent[tail_root] = parent[head_root] = lowest
+        parent[tail] = parent[head] = lowest  # This keeps the paths short.
+    for vertex in range(count):  # No parent is above its child, so each is settled before it is needed.
+        parent[vertex] = parent[parent[vertex]]
+    return parent
+
+
+@inline
+def _root_of(parent: Array, vertex: int) -> int:
+    while parent[vertex] != vertex:
+        vertex = parent[vertex]
+    return vertex

@@ -11,10 +11,12 @@ _SLOWEST = 0.02
 def earned_pace(bound: int, best: int, steps: int, patient: bool) -> float:
     """All of it during a trial and while the gap is tight, less as the gap is wider and time goes by, and
     none once the gap is closed."""
-    seconds = steps / STEPS_PER_SECOND
     if bound >= best:
         return 0
+    seconds = steps / STEPS_PER_SECOND
     if patient or seconds < _TRIAL_SECONDS:
         return 1
-    tightness = min(1.0, _TIGHT_GAP / (1 - bound / best or 1e-18))
-    return max(_SLOWEST, tightness**2 * min(1.0, _FULL_PACE_SECONDS / seconds))
+    gap = 1 - bound / best
+    tightness = _TIGHT_GAP / max(gap, _TIGHT_GAP)
+    freshness = min(1.0, _FULL_PACE_SECONDS / seconds)
+    return max(_SLOWEST, tightness**2 * freshness)

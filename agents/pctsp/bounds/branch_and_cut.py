@@ -10,49 +10,79 @@ from typing import Any
 import numpy as np
 from msgspec import Struct, field
 
-from teamsim.kit import HUGE, Array, Bound, Budget, Solution, as_solution, heuristic, restored
+from teamsim.kit import (
+    HUGE,
+    RETIRE,
+    Array,
+    Bound,
+    Budget,
+    Outputs,
+    Pace,
+    Solution,
+    as_solution,
+    heuristic,
+    restored,
+)
 from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ...common.exact.linear_program import Status, whole_bound
 from ...common.exact.pace import earned_pace
 from ...common.exact.tree import Tree
 from ..kernels.dense import best_tiny_tour, cost_table
-from .guide import point_of, write_guide
-from .tour_program import Draft, Pricing, TourProgram, change_edges, first_edges
+from .guide import write_guide
+from .support_graph import SupportGraph
+from .tour_program import FEWEST_VERTICES, Draft, Pricing, TourProgram, first_edges
 
-_FIRST_CORE = 6
-"""Edges for each vertex."""
-_MOST_CORE = 48
-_TAIL, _TAIL_GAIN = 12, 1e-4
-"""The root ends when so many rounds of cuts gain less than this part of the bound."""
+_MOST_VERTICES = 5000
+_FIRST_CORE_SIZE = 6
+_LARGEST_CORE_SIZE = 48
+_CORE_GROWTH = 2
+_SHRINKAGE = 3
+"""A core is chosen again when fixing has left less than one in so many of its edges."""
+_TAILING_ROUNDS = 12
+_TAILING_GAIN = 1e-4
+"""Cutting at the root ends when so many rounds gain less than this part of the bound."""
 _SOLVES_PER_PRICING = 6
 
+_START_STEPS = 100_000
+_START_STEPS_PER_PAIR = 30
+_GUIDE_STEPS_PER_PAIR = 40
 
-class Core(Struct):
+
+class CoreProblem(Struct):
+    """The search over the core's edges, and what the root's last pricing proved."""
+
     tree: Tree
     root_bound: float
     reduced_costs: Array
+    """Of each column, at the root."""
     outside: int
     """A bound on the tours that use an edge outside the core."""
 
 
 class Proof(Struct):
+    """All that the prover carries from job to job."""
+
     draft: Draft
     best: int
     """The value of the best tour known to the prover."""
     bound: int = 0
-    core: Core | None = None
-    core_size: int = _FIRST_CORE
+    core: CoreProblem | None = None
+    """None while the work is at the root."""
+    core_size: int = _FIRST_CORE_SIZE
+    """In edges for each vertex."""
     rounds: list[float] = field(default_factory=list)
+    """The LP's value in the latest rounds of cuts since it last gained edges."""
     solves: int = 0
     steps: int = 0
     is_over: bool = False
+    """Whether it can get no further, be the gap closed or not."""
 
 
 def has_room_for_a_matrix(instance: Any) -> str | None:
-    return (
-        None if instance.size <= 5000 else "it needs all pairs of vertices, and the limit is 5,000 vertices"
-    )
+    if instance.size > _MOST_VERTICES:
+        return f"it needs all pairs of vertices, and the limit is {_MOST_VERTICES:,} vertices"
+    return None
 
 
 @heuristic(gives="guide", refuses=has_room_for_a_matrix)
@@ -64,105 +94,171 @@ def branch_and_cut(
     state: dict[str, Any],
     pace: float = 5.0,
     patient: bool = False,
-) -> list[Bound | Solution]:
+) -> Outputs:
     """Prove a lower bound, and the optimum if it can. Its fractional tours and reduced costs guide others.
 
     It takes `pace` times its share while the gap is small. Unless `patient`, it slows where the gap stays
     wide, and as time goes by.
     """
-    table, count = cost_table(model), model.graph.size
-    point, merit = None, table.astype(float)
+    tour = inputs[0]
+    table = cost_table(model)
+    outputs: Outputs = []
     if "proof" in state:
         proof = restored(state["proof"], Proof)
     else:
-        tiny, value = best_tiny_tour(model, table)
-        proof = Proof(Draft(first_edges(model, inputs[0])), value, bound=0 if count > 2 else value)
-        point = point_of(count, tiny) if value < HUGE else None
-        budget.spend(100_000 + 30 * count * count)
-    proof.best = min(proof.best, int(evaluate_tour(model, inputs[0])[1]))
-    outputs: list[Bound | Solution] = [] if point is None else [write_guide(model, point, merit.copy())]
+        proof, outputs = _begin(model, table, tour, budget)
+    proof.best = min(proof.best, _value_of(model, tour))
+
     if proof.bound < proof.best:
-        work = _tighten_root if proof.core is None else _search_core
-        outputs += work(model, table, proof, inputs[0], budget)
+        formulation = TourProgram(model, table, proof.draft, budget)
+        if proof.core is None:
+            outputs.append(_tighten_root(formulation, proof, budget))
+        else:
+            outputs.append(_search_core(formulation, proof, proof.core, tour, budget))
+        budget.spend(_GUIDE_STEPS_PER_PAIR * table.size)
     proof.steps += int(budget.spent[0])
-    state.update(
-        proof=proof,
-        pace=0 if proof.is_over else pace * earned_pace(proof.bound, proof.best, proof.steps, patient),
-    )
+    state["proof"] = proof
+
+    if proof.is_over:
+        outputs.append(RETIRE)
+    else:
+        outputs.append(Pace(pace * earned_pace(proof.bound, proof.best, proof.steps, patient)))
     return [*outputs, Bound(min(proof.bound, proof.best))]
 
 
-def _tighten_root(model: Model, table: Array, proof: Proof, tour: Solution, budget: Budget) -> list[Solution]:
-    program = TourProgram(model, table, proof.draft, budget)
-    while True:
-        status = program.program.solve(budget)
-        values = program.program.solution()
+def _value_of(model: Model, tour: Solution) -> int:
+    _, value = evaluate_tour(model, as_solution(tour))
+    return int(value)
+
+
+def _begin(model: Model, table: Array, tour: Solution, budget: Budget) -> tuple[Proof, Outputs]:
+    """The program leaves out tours of one or two vertices, so the best of them is the first to beat. It is
+    handed to the team as a guide."""
+    count = model.graph.size
+    tiny_tour, tiny_value = best_tiny_tour(model, table)
+    proof = Proof(Draft(first_edges(model, tour)), best=tiny_value)
+    if count < FEWEST_VERTICES:
+        proof.bound = tiny_value
+    budget.spend(_START_STEPS + _START_STEPS_PER_PAIR * table.size)
+    if tiny_value >= HUGE:
+        return proof, []
+    return proof, [write_guide(model, SupportGraph.of_tour(tiny_tour, count), merit=table.astype(float))]
+
+
+def _tighten_root(formulation: TourProgram, proof: Proof, budget: Budget) -> Solution:
+    """Add cuts and edges until neither helps, and then choose a core. Returns a guide.
+
+    Only pricing gives a bound for all edges, but it is dear. So it waits for every few rounds of cuts, for
+    the cuts to run out, or for the job's end.
+    """
+    is_root_done = False
+    while not is_root_done:
+        status = formulation.program.solve(budget)
+        values = formulation.program.solution()
+        proof.solves += 1
         proof.is_over = status in (Status.FAILED, Status.INFEASIBLE)
         is_solved = status is Status.OPTIMAL
-        wants_cuts = is_solved and not _is_tailing_off(proof, program)
-        proof.solves += 1
-        is_cutting = wants_cuts and proof.solves % _SOLVES_PER_PRICING and not budget.exhausted
-        if is_cutting and program.cut_off(values, budget):
-            continue
-        pricing, point = program.price(budget), program.point(values.clip(0, 1))
+        may_cut = False
+        if is_solved:
+            proof.rounds = [*proof.rounds[-_TAILING_ROUNDS:], formulation.program.estimate()]
+            may_cut = not _is_tailing_off(proof.rounds)
+
+        is_pricing_due = proof.solves % _SOLVES_PER_PRICING == 0 or budget.exhausted
+        if may_cut and not is_pricing_due:
+            if formulation.cut_off(values, budget):
+                continue
+            may_cut = False
+
+        support = formulation.support(values.clip(0, 1))  # Before new edges renumber the columns.
+        pricing = formulation.price(budget)
         proof.bound = max(proof.bound, whole_bound(pricing.bound))
-        if program.add_priced_edges(pricing, budget):
+        if formulation.add_priced_edges(pricing, budget):
             proof.rounds.clear()
-        elif is_solved and (is_cutting or not wants_cuts or not program.cut_off(values, budget)):
-            proof.draft = program.saved()
-            _choose_core(model, proof, pricing)
-            break
+        elif is_solved:
+            has_cut = may_cut and formulation.cut_off(values, budget)
+            is_root_done = not has_cut
         if not is_solved or budget.exhausted:
-            proof.draft = program.saved()
             break
-    budget.spend(40 * table.size)
-    return [write_guide(model, point, pricing.edges)]
+
+    proof.draft = formulation.saved()
+    if is_root_done:
+        _choose_core(proof, pricing)
+    return write_guide(formulation.model, support, merit=pricing.edges)
 
 
-def _is_tailing_off(proof: Proof, program: TourProgram) -> bool:
-    proof.rounds = [*proof.rounds[-_TAIL:], program.program.estimate()]
-    return len(proof.rounds) > _TAIL and proof.rounds[-1] - proof.rounds[0] < _TAIL_GAIN * proof.rounds[-1]
+def _is_tailing_off(rounds: list[float]) -> bool:
+    return len(rounds) > _TAILING_ROUNDS and rounds[-1] - rounds[0] < _TAILING_GAIN * rounds[-1]
 
 
-def _choose_core(model: Model, proof: Proof, pricing: Pricing) -> None:
-    count, reduced = model.graph.size, pricing.edges.ravel()
+def _choose_core(proof: Proof, pricing: Pricing) -> None:
+    """Of the edges that a better tour might use, keep those of least reduced cost, and plant a tree."""
+    count = len(pricing.vertices)
+    reduced = pricing.edges.ravel()
     useful = np.flatnonzero(pricing.bound + reduced <= proof.best - 1)
     useful = useful[np.argsort(reduced[useful], kind="stable")]
-    edges, others = np.sort(useful[: proof.core_size * count]), useful[proof.core_size * count :]
-    outside = whole_bound(pricing.bound + max(0.0, reduced[others[0]])) if len(others) else proof.best
+    most_edges = proof.core_size * count
+    edges = np.sort(useful[:most_edges])
+    outside = proof.best
+    if len(useful) > most_edges:
+        outside = whole_bound(pricing.bound + max(0.0, reduced[useful[most_edges]]))
+
     # The bound did not count every slightly negative edge outside the program, so none may be fixed at 1.
-    core_costs = np.where(np.isin(edges, proof.draft.edges), reduced[edges], reduced[edges].clip(min=0))
-    change_edges(proof.draft, edges, count)
-    columns = np.concatenate([pricing.vertices, core_costs])
-    proof.core = Core(Tree.of(len(columns), proof.bound), pricing.bound, columns, outside)
+    of_edges = np.where(np.isin(edges, proof.draft.edges), reduced[edges], reduced[edges].clip(min=0))
+    reduced_costs = np.concatenate([pricing.vertices, of_edges])
+    proof.draft.change_edges(edges, count)
+    proof.core = CoreProblem(Tree.of(len(reduced_costs), proof.bound), pricing.bound, reduced_costs, outside)
 
 
-def _search_core(model: Model, table: Array, proof: Proof, tour: Solution, budget: Budget) -> list[Solution]:
-    core, count = proof.core, model.graph.size
-    assert core is not None
-    program = TourProgram(model, table, proof.draft, budget)
-    # Moving such a column from its bound would cost more than is left below the best tour.
-    is_fixed = core.root_bound + np.abs(core.reduced_costs) > proof.best - 1
-    lower = np.maximum(program.lower, is_fixed & (core.reduced_costs < 0))
-    upper = np.maximum(lower, ~is_fixed | (core.reduced_costs < 0))
-    core.tree.explore(program, lower, upper, proof.best, budget)
+def _search_core(
+    formulation: TourProgram, proof: Proof, core: CoreProblem, tour: Solution, budget: Budget
+) -> Solution:
+    """Go on with the tree. Returns a guide, which is the tour that it found if it found one."""
+    model = formulation.model
+    count = model.graph.size
+    lower, upper = _fixed_by_reduced_costs(formulation, core, proof.best)
+    core.tree.explore(formulation, lower, upper, proof.best, budget)
     proof.bound = max(proof.bound, min(core.tree.bound, core.outside))
-    if program.found is None:
-        point = program.point(program.program.solution().clip(0, 1))
+
+    if formulation.found is None:
+        support = formulation.support(formulation.program.solution().clip(0, 1))
     else:
-        point = point_of(count, program.found)
-        proof.best = min(proof.best, int(evaluate_tour(model, as_solution(program.found))[1]))
-    merit = table + 2.0**62
+        support = SupportGraph.of_tour(formulation.found, count)
+        proof.best = min(proof.best, _value_of(model, formulation.found))
+    merit = formulation.table + float(HUGE)  # The core's edges come before all others.
     merit.flat[proof.draft.edges] = core.reduced_costs[count:]
-    proof.draft = program.saved()
-    is_capped = core.outside < proof.best and core.tree.bound >= core.outside
-    is_shrunk = core.outside >= proof.best and 3 * upper[count:].sum() < len(proof.draft.edges)
-    if (is_capped and not core.tree.nodes and proof.core_size < _MOST_CORE) or (
-        is_shrunk and core.tree.nodes
-    ):
-        change_edges(proof.draft, np.union1d(proof.draft.edges, first_edges(model, tour)), count)
-        proof.core, proof.core_size, proof.rounds = None, proof.core_size * (1 + is_capped), []
-    elif not core.tree.nodes:
+
+    proof.draft = formulation.saved()
+    _review_core(model, proof, core, tour, usable_edges=int(upper[count:].sum()))
+    return write_guide(model, support, merit)
+
+
+def _fixed_by_reduced_costs(formulation: TourProgram, core: CoreProblem, best: int) -> tuple[Array, Array]:
+    """Bounds on the columns. One is fixed if moving it from its value at the root would cost more than is
+    left below the best tour."""
+    is_fixed = core.root_bound + np.abs(core.reduced_costs) > best - 1
+    is_at_one = core.reduced_costs < 0
+    lower = np.where(is_fixed & is_at_one, 1.0, formulation.lower)
+    upper = np.where(is_fixed & ~is_at_one, lower, 1.0)
+    return lower, upper
+
+
+def _review_core(model: Model, proof: Proof, core: CoreProblem, tour: Solution, usable_edges: int) -> None:
+    """Go back to the root if the core has proved too small, or has become mostly useless."""
+    holds_all_better_tours = core.outside >= proof.best
+    if core.tree.nodes:
+        if holds_all_better_tours and _SHRINKAGE * usable_edges < len(proof.draft.edges):
+            _return_to_root(model, proof, tour)
+        return
+    is_too_small = not holds_all_better_tours and core.tree.bound >= core.outside
+    if is_too_small and proof.core_size < _LARGEST_CORE_SIZE:
+        proof.core_size *= _CORE_GROWTH
+        _return_to_root(model, proof, tour)
+    else:
         proof.is_over = True
-    budget.spend(40 * table.size)
-    return [write_guide(model, point, merit)]
+
+
+def _return_to_root(model: Model, proof: Proof, tour: Solution) -> None:
+    """The core alone may hold no tour, so the first edges join it."""
+    proof.draft.change_edges(np.union1d(proof.draft.edges, first_edges(model, tour)), model.graph.size)
+    proof.core = None
+    proof.rounds = []

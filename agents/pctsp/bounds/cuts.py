@@ -9,8 +9,6 @@ tour is not closed within S. Where the tour must visit a side anyway, that ancho
 (Edmonds, 1965) has an odd number of teeth, which are edges that leave S.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from msgspec import Struct
 
@@ -18,89 +16,121 @@ from teamsim.kit import Array, Budget
 from teamsim.problems.pctsp.model import Model, required_vertices
 
 from ...common.exact.min_cuts import components, weak_sets
+from ...common.exact.tree import TIE_DECIMALS
+from .support_graph import SupportGraph
 
 _VIOLATION = 1e-4
-_SUPPORT = 1e-7
+_BLOSSOM_VIOLATION = 100 * _VIOLATION
+_HANDLE_MARGINS = (1e-3, 0.2, 0.4)
+"""How far from 0 and 1 the edges of a handle must be. Each is tried."""
+_SMALLEST_HANDLE = 3
+
+_SEPARATION_STEPS = 500_000
+_SEPARATION_STEPS_PER_VERTEX = 1500
+_STEPS_PER_WEAK_SET = 40_000
+_STEPS_PER_HANDLE = 30_000
 
 
 class Cut(Struct, array_like=True):
     members: list[int]
+    """The set S."""
     anchors: list[int]
     teeth: list[int]
-    """Each edge is coded as tail * n + head."""
+    """As edge codes."""
     limit: int
 
 
-class Point(NamedTuple):
-    """A fractional tour, with only the edges that it uses."""
-
-    tails: Array
-    heads: Array
-    x: Array
-    y: Array
-
-    @classmethod
-    def of(cls, edges: Array, x: Array, y: Array) -> "Point":
-        tails, heads = np.divmod(edges[x > _SUPPORT], len(y))
-        return cls(tails, heads, x[x > _SUPPORT], y)
+def broken_cuts(model: Model, support: SupportGraph, budget: Budget) -> list[Cut]:
+    """Blossoms are looked for only if no other cut is broken."""
+    cuts = _edge_cuts(support) + _subtour_cuts(model, support, budget)
+    budget.spend(_SEPARATION_STEPS + _SEPARATION_STEPS_PER_VERTEX * model.graph.size)
+    return cuts or blossoms(support, budget)
 
 
-def broken_cuts(model: Model, point: Point, budget: Budget) -> list[Cut]:
-    cuts = _edge_cuts(model, point) + _subtour_cuts(model, point, budget)
-    budget.spend(500_000 + 1500 * model.graph.size)
-    return cuts or blossoms(point, budget)
+def smaller_side(inside: Array) -> Array:
+    """A set and its complement give the same cut, and the smaller gives the sparser row."""
+    return inside if 2 * inside.sum() <= len(inside) else ~inside
 
 
-def _edge_cuts(model: Model, point: Point) -> list[Cut]:
+def _edge_cuts(support: SupportGraph) -> list[Cut]:
     """The edges between two vertices are used no more than either vertex."""
-    tails, heads, x, y = point
-    pairs, pair_of = np.unique(
-        np.minimum(tails, heads) * len(y) + np.maximum(tails, heads), return_inverse=True
-    )
-    a, b = np.divmod(pairs, len(y))
-    broken = np.bincount(pair_of, x, len(pairs)) > np.minimum(y[a], y[b]) + _VIOLATION
-    return [
-        Cut([u, v], [u if y[u] > y[v] else v], [], 0)
-        for u, v in zip(a[broken].tolist(), b[broken].tolist(), strict=True)
-    ]
-
-
-def _subtour_cuts(model: Model, point: Point, budget: Budget) -> list[Cut]:
-    tails, heads, x, y = point
-    # The root comes first; else, of those fully visited, the one most likely to stay so.
-    order = np.lexsort((-model.penalties, -y.round(6), np.arange(len(y)) != model.root))
-    order = order[y[order] > _VIOLATION]
-    required, cuts = required_vertices(model), []
-    for inside in weak_sets(tails, heads, x, order, 2 * (y - _VIOLATION)):
-        budget.spend(40_000)
-        optional_sides = [side for side in (inside, ~inside) if not _must_visit(model, required, side)]
-        anchors = [int(order[side[order]][0]) for side in optional_sides]
-        limit = len(anchors) - 1
-        if y[anchors].sum() - x[inside[tails] != inside[heads]].sum() / 2 > limit + _VIOLATION:
-            smaller = inside if 2 * inside.sum() <= len(y) else ~inside
-            cuts.append(Cut(np.flatnonzero(smaller).tolist(), anchors, [], limit))
+    tails, heads, x, y = support
+    undirected = np.minimum(tails, heads) * len(y) + np.maximum(tails, heads)
+    pairs, pair_of_edge = np.unique(undirected, return_inverse=True)
+    lows, highs = np.divmod(pairs, len(y))
+    uses = np.bincount(pair_of_edge, weights=x, minlength=len(pairs))
+    is_broken = uses > np.minimum(y[lows], y[highs]) + _VIOLATION
+    cuts = []
+    for low, high in zip(lows[is_broken].tolist(), highs[is_broken].tolist(), strict=True):
+        more_visited = low if y[low] > y[high] else high
+        cuts.append(Cut(members=[low, high], anchors=[more_visited], teeth=[], limit=0))
     return cuts
+
+
+def _subtour_cuts(model: Model, support: SupportGraph, budget: Budget) -> list[Cut]:
+    tails, heads, x, y = support
+    order = _anchor_order(model, y)
+    required = required_vertices(model)
+    needs = 2 * (y - _VIOLATION)
+    cuts = []
+    for inside in weak_sets(tails, heads, x, order, needs):
+        budget.spend(_STEPS_PER_WEAK_SET)
+        anchors = []
+        for side in (inside, ~inside):
+            if not _must_visit(model, required, side):
+                in_order = order[side[order]]
+                anchors.append(int(in_order[0]))
+        limit = len(anchors) - 1
+        # By the degree rows, x(edges within S) - y(S) is minus half of what crosses the boundary.
+        if y[anchors].sum() - x[support.crosses(inside)].sum() / 2 > limit + _VIOLATION:
+            members = np.flatnonzero(smaller_side(inside)).tolist()
+            cuts.append(Cut(members, anchors, teeth=[], limit=limit))
+    return cuts
+
+
+def _anchor_order(model: Model, y: Array) -> Array:
+    """The visited vertices: the root, then the most visited. Among equals, the one with the higher penalty
+    is more likely to stay so."""
+    is_not_root = np.arange(len(y)) != model.root
+    order = np.lexsort((-model.penalties, -y.round(TIE_DECIMALS), is_not_root))
+    return order[y[order] > _VIOLATION]
 
 
 def _must_visit(model: Model, required: Array, side: Array) -> bool:
     return bool(required[side].any() or model.prizes[~side].sum() < model.min_prize)
 
 
-def blossoms(point: Point, budget: Budget) -> list[Cut]:
+def blossoms(support: SupportGraph, budget: Budget) -> list[Cut]:
     """The handles tried are the components of the edges that are far from integral."""
-    tails, heads, x, y = point
-    cuts: dict[bytes, Cut] = {}
-    for margin in (1e-3, 0.2, 0.4):
+    tails, heads, x, y = support
+    by_handle: dict[bytes, Cut] = {}
+    for margin in _HANDLE_MARGINS:
         is_fractional = (x > margin) & (x < 1 - margin)
-        leader = components(tails[is_fractional], heads[is_fractional], len(y))
-        for handle in np.flatnonzero(np.bincount(leader) >= 3):
-            budget.spend(30_000)
-            inside = leader == handle
-            leaving = np.flatnonzero(inside[tails] != inside[heads])
-            is_tooth = x[leaving] > 0.5
-            if len(leaving) and is_tooth.sum() % 2 == 0:
-                is_tooth[np.argmin(np.abs(x[leaving] - 0.5))] ^= True
-            if is_tooth.any() and np.abs(x[leaving] - is_tooth).sum() < 1 - 100 * _VIOLATION:
-                teeth = (tails[leaving[is_tooth]] * len(y) + heads[leaving[is_tooth]]).tolist()
-                cuts[inside.tobytes()] = Cut(np.flatnonzero(inside).tolist(), [], teeth, len(teeth) // 2)
-    return list(cuts.values())
+        component_of = components(tails[is_fractional], heads[is_fractional], len(y))
+        for component in np.flatnonzero(np.bincount(component_of) >= _SMALLEST_HANDLE):
+            budget.spend(_STEPS_PER_HANDLE)
+            handle = component_of == component
+            cut = _broken_blossom(support, handle)
+            if cut is not None:
+                by_handle[handle.tobytes()] = cut
+    return list(by_handle.values())
+
+
+def _broken_blossom(support: SupportGraph, handle: Array) -> Cut | None:
+    """The best teeth are the edges out of the handle that are more than half used. If those are even in
+    number, the edge nearest to a half changes sides."""
+    leaving = np.flatnonzero(support.crosses(handle))
+    if not len(leaving):
+        return None
+    uses = support.x[leaving]
+    is_tooth = uses > 0.5
+    if is_tooth.sum() % 2 == 0:
+        nearest_half = np.argmin(np.abs(uses - 0.5))
+        is_tooth[nearest_half] = not is_tooth[nearest_half]
+    # A tour crosses the boundary an even number of times, so it differs from the teeth in at least one edge.
+    difference = np.where(is_tooth, 1 - uses, uses)
+    if np.abs(difference).sum() >= 1 - _BLOSSOM_VIOLATION:
+        return None
+    teeth = leaving[is_tooth]
+    codes = support.tails[teeth] * len(handle) + support.heads[teeth]
+    return Cut(np.flatnonzero(handle).tolist(), anchors=[], teeth=codes.tolist(), limit=len(teeth) // 2)

@@ -5,8 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import HUGE, Array, Bound, Budget, Graph, Solution, cost, heuristic, kernel
+from teamsim.kit import HUGE, RETIRE, Array, Bound, Budget, Graph, Outputs, Solution, cost, heuristic, kernel
 from teamsim.problems.pctsp.model import Model
+
+_ROUNDING = 1e-12
+
+_STEPS_PER_PAIR = 4
+_KNAPSACK_STEPS_PER_VERTEX = 200
 
 
 @heuristic()
@@ -16,37 +21,48 @@ def degree_bound(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-) -> Bound:
+) -> Outputs:
     """A visited vertex pays half its two cheapest edges; prize is bought as in a fractional knapsack.
 
     All pairs are compared, over as many jobs as that takes. A vertex not yet reached pays nothing.
     """
     count = model.graph.size
-    doubled, first = state.get("doubled", np.zeros(count, np.int64)), state.get("next", 0)
-    last = min(count, first + 1 + budget.steps // (4 * count))
-    _two_cheapest(model.graph, doubled, first, last)
-    budget.spend(4 * count * (last - first) + 200 * count)
-    state.update(doubled=doubled, next=last, pace=last < count)
-    # A vertex alone pays no edge, and each of two pays its cheapest twice. Two vertices' dues cover both.
-    excused = np.sort(doubled)[-2:].sum() / 2
-    net = doubled / 2 - model.penalties
-    is_free = net <= 0
+    doubled_dues = state.get("doubled", np.zeros(count, np.int64))
+    start = state.get("next", 0)
+    stop = min(count, start + 1 + budget.steps // (_STEPS_PER_PAIR * count))
+    if count > 2:
+        _sum_two_cheapest(model.graph, doubled_dues, start, stop)
+    budget.spend(_STEPS_PER_PAIR * count * (stop - start) + _KNAPSACK_STEPS_PER_VERTEX * count)
+    state.update(doubled=doubled_dues, next=stop)
+    bound = Bound(_knapsack_bound(model, doubled_dues))
+    return [bound] if stop < count else [RETIRE, bound]
+
+
+def _knapsack_bound(model: Model, doubled_dues: Array) -> int:
+    """The least total of dues and penalties that collects the minimum prize, if vertices can be split."""
+    net_costs = doubled_dues / 2 - model.penalties
+    is_free = net_costs <= 0
     lacking = model.min_prize - int(model.prizes[is_free].sum())
     others = np.flatnonzero(~is_free & (model.prizes > 0))
-    others = others[np.argsort(net[others] / model.prizes[others], kind="stable")]
+    others = others[np.argsort(net_costs[others] / model.prizes[others], kind="stable")]
     prizes = model.prizes[others]
-    bought = np.clip((lacking - (prizes.cumsum() - prizes)) / prizes, 0, 1)
-    value = model.total_penalty + net[is_free].sum() + (net[others] * bought).sum() - excused
-    return Bound(max(0, math.ceil(value - 1e-12 * (model.total_penalty + abs(value)))))
+    prize_before = prizes.cumsum() - prizes
+    part_bought = np.clip((lacking - prize_before) / prizes, 0, 1)
+    # A vertex alone pays no edge, and each of two pays its cheapest twice. Two vertices' dues cover both.
+    excused = np.sort(doubled_dues)[-2:].sum() / 2
+    value = model.total_penalty + net_costs[is_free].sum() + (net_costs[others] * part_bought).sum() - excused
+    return max(0, math.ceil(value - _ROUNDING * (model.total_penalty + abs(value))))
 
 
 @kernel
-def _two_cheapest(graph: Graph, doubled: Array, first: int, last: int) -> None:
-    """With asymmetric costs, the cheapest arc out counts twice."""
-    for vertex in range(first, last if graph.size > 2 else first):
-        least, second = HUGE, HUGE
+def _sum_two_cheapest(graph: Graph, sums: Array, start: int, stop: int) -> None:
+    """Enter in `sums` the cost of the two cheapest edges of each vertex in this range. With asymmetric costs,
+    the cheapest arc out counts twice."""
+    for vertex in range(start, stop):
+        least = second_least = HUGE
         for other in range(graph.size):
-            price = cost(graph, vertex, other)
-            if price < second and other != vertex:
-                least, second = min(least, price), max(least, price)
-        doubled[vertex] = least + (second if graph.symmetric else least)
+            edge_cost = cost(graph, vertex, other)
+            if edge_cost < second_least and other != vertex:
+                second_least = max(least, edge_cost)
+                least = min(least, edge_cost)
+        sums[vertex] = least + (second_least if graph.symmetric else least)

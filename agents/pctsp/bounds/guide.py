@@ -11,47 +11,53 @@ import numpy as np
 from teamsim.kit import Array, Solution
 from teamsim.problems.pctsp.model import Model
 
-from .cuts import Point
+from .support_graph import SupportGraph
 
-WIDTH = 8
+_EDGES_PER_VERTEX = 8
+_WHOLE = 1000
 
 
 class Guide(NamedTuple):
     visits: Array
+    """How much each vertex is visited, from 0 to 1."""
     heads: Array
+    """A row for each vertex."""
     uses: Array
+    """How much the edge to each of those heads is used, from 0 to 1."""
 
 
-def write_guide(model: Model, point: Point, merit: Array) -> Solution:
-    """`merit` ranks the edges that the point does not use, least first. It is overwritten."""
+def write_guide(model: Model, support: SupportGraph, merit: Array) -> Solution:
+    """`merit` is a matrix that ranks the edges outside the support, least first. It is overwritten."""
     count = model.graph.size
-    used = np.zeros((count, count), np.int32)
-    used[point.tails, point.heads] = np.round(1000 * point.x)
-    merit[used > 0] = -np.inf
+    uses = np.zeros((count, count), np.int32)
+    uses[support.tails, support.heads] = np.round(_WHOLE * support.x)
+    merit[uses > 0] = -np.inf
     if model.graph.symmetric:
-        used, merit = used + used.T, np.minimum(merit, merit.T)
+        uses = uses + uses.T
+        merit = np.minimum(merit, merit.T)
     np.fill_diagonal(merit, np.inf)
-    width = min(WIDTH, count - 1)
-    heads = _least_columns(merit, width)
-    return np.column_stack([np.round(1000 * point.y), heads, np.take_along_axis(used, heads, 1)]).astype(
-        np.int32
-    )
-
-
-def _least_columns(merit: Array, width: int) -> Array:
-    """In each row, the columns of the least entries off the diagonal, in order. Ties go to the first."""
-    limits = np.partition(merit, width - 1, axis=1)[:, width - 1, None]
-    is_below, is_tied = merit < limits, merit == limits
-    np.fill_diagonal(is_tied, False)
-    lacking = width - is_below.sum(axis=1, keepdims=True)
-    is_chosen = is_below | (is_tied & (is_tied.cumsum(axis=1, dtype=np.int32) <= lacking))
-    return np.nonzero(is_chosen)[1].reshape(len(merit), width)
-
-
-def point_of(count: int, tour: Array) -> Point:
-    return Point(tour, np.roll(tour, -1), np.ones(len(tour)), np.bincount(tour, minlength=count))
+    heads = _least_columns(merit, width=min(_EDGES_PER_VERTEX, count - 1))
+    visits = np.round(_WHOLE * support.y)
+    return np.column_stack([visits, heads, np.take_along_axis(uses, heads, axis=1)]).astype(np.int32)
 
 
 def read_guide(packed: Solution) -> Guide:
     width = packed.shape[1] // 2
-    return Guide(packed[:, 0] / 1000, packed[:, 1 : 1 + width], packed[:, 1 + width :] / 1000)
+    return Guide(
+        visits=packed[:, 0] / _WHOLE,
+        heads=packed[:, 1 : 1 + width],
+        uses=packed[:, 1 + width :] / _WHOLE,
+    )
+
+
+def _least_columns(merit: Array, width: int) -> Array:
+    """In each row, the columns of the least entries off the diagonal, from left to right. Ties go to the
+    leftmost."""
+    limits = np.partition(merit, width - 1, axis=1)[:, width - 1, None]
+    is_below = merit < limits
+    is_tied = merit == limits
+    np.fill_diagonal(is_tied, False)
+    lacking = width - is_below.sum(axis=1, keepdims=True)
+    is_chosen = is_below | (is_tied & (is_tied.cumsum(axis=1, dtype=np.int32) <= lacking))
+    _, columns = np.nonzero(is_chosen)
+    return columns.reshape(len(merit), width)

@@ -1,4 +1,5 @@
-"""The dissertation's relaxations P1 to P4 (section 5.2.1), which have no subtour cuts.
+"""The relaxations P1 to P4, which have no subtour cuts, from section 5.2.1 of the dissertation on A-Teams for
+the PCTSP (see `pctsp.dissertation`).
 
 P4 is linear; P2 makes the vertices integral, P3 the edges, and P1 both. They leave out tours of one or two
 vertices, so the bound is the lesser of theirs and the best such tour.
@@ -8,13 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Bound, Budget, Solution, heuristic
+from teamsim.kit import RETIRE, Array, Bound, Budget, Outputs, Solution, heuristic
 from teamsim.problems.pctsp.model import Model
 
 from ...common.exact.linear_program import Status, whole_bound
 from ..kernels.dense import best_tiny_tour, cost_table
 from .branch_and_cut import has_room_for_a_matrix
-from .tour_program import Draft, TourProgram, first_edges
+from .tour_program import FEWEST_VERTICES, Draft, Pricing, TourProgram, first_edges
+
+_FIRST_EDGES_PER_VERTEX = 4
+_EDGE_GROWTH = 2
+_NODE_GROWTH = 30
 
 
 @heuristic(refuses=has_room_for_a_matrix)
@@ -26,39 +31,59 @@ def relaxation(
     state: dict[str, Any],
     whole_vertices: bool = False,
     whole_edges: bool = False,
-) -> Bound:
+) -> Outputs:
     """A lower bound from the degree constraints and the prize alone.
 
     The first job solves P4. Each later one gives HiGHS the edges of least reduced cost, with more edges or
     more nodes than the last, until the others cannot matter.
     """
-    table, count = cost_table(model), model.graph.size
-    tiny = best_tiny_tour(model, table)[1]
-    program = TourProgram(model, table, Draft(first_edges(model, inputs[0])), budget, least_vertices=0)
-    while True:
-        status, pricing = program.program.solve(budget), program.price(budget)
-        if status is not Status.OPTIMAL or not program.add_priced_edges(pricing, budget):
-            break
+    count = model.graph.size
+    table = cost_table(model)
+    _, tiny_value = best_tiny_tour(model, table)
+    formulation = TourProgram(model, table, Draft(first_edges(model, inputs[0])), budget, least_vertices=0)
+    status, pricing = _solve_with_pricing(formulation, budget)
+
     bound = pricing.bound
-    if status is not Status.OPTIMAL or not (whole_vertices or whole_edges):
-        state["pace"] = 0
-        bound = tiny if status is Status.INFEASIBLE and count < 3 else bound
+    is_final = status is not Status.OPTIMAL or not (whole_vertices or whole_edges)
+    if is_final:
+        if status is Status.INFEASIBLE and count < FEWEST_VERTICES:
+            bound = tiny_value
     elif "edges" not in state:
-        state.update(edges=4 * count, nodes=1)
+        state.update(edges=_FIRST_EDGES_PER_VERTEX * count, nodes=1)
     else:
-        reduced = pricing.edges.ravel()
-        order = np.argsort(reduced, kind="stable")
-        edges = order[: state["edges"]]
-        outside = pricing.bound + max(0.0, reduced[order[min(state["edges"], len(order) - 1)]])
-        program.use_edges(np.sort(edges[np.isfinite(reduced[edges])]), budget)
-        integral = np.flatnonzero(
-            np.where(np.arange(len(program.lower)) < count, whole_vertices, whole_edges)
-        )
-        inside, _, is_finished = program.program.solve_integral(integral, state["nodes"])
-        bound = max(bound, min(inside, outside))
-        if inside > outside:
-            state["edges"] *= 2
-        state.update(
-            nodes=state["nodes"] * (1 if is_finished else 30), pace=not is_finished or inside > outside
-        )
-    return Bound(min(tiny, whole_bound(bound)))
+        bound_outside = _keep_cheapest_edges(formulation, pricing, state["edges"], budget)
+        integral = _integral_columns(formulation, whole_vertices, whole_edges)
+        result = formulation.program.solve_integral(integral, most_nodes=state["nodes"])
+        bound = max(bound, min(result.bound, bound_outside))
+        needs_more_edges = result.bound > bound_outside
+        if needs_more_edges:
+            state["edges"] *= _EDGE_GROWTH
+        if not result.is_finished:
+            state["nodes"] *= _NODE_GROWTH
+        is_final = result.is_finished and not needs_more_edges
+
+    proven = Bound(min(tiny_value, whole_bound(bound)))
+    return [RETIRE, proven] if is_final else [proven]
+
+
+def _solve_with_pricing(formulation: TourProgram, budget: Budget) -> tuple[Status, Pricing]:
+    while True:
+        status = formulation.program.solve(budget)
+        pricing = formulation.price(budget)
+        if status is not Status.OPTIMAL or not formulation.add_priced_edges(pricing, budget):
+            return status, pricing
+
+
+def _keep_cheapest_edges(formulation: TourProgram, pricing: Pricing, most: int, budget: Budget) -> float:
+    """Restrict the program to the edges of least reduced cost. Returns a bound on whatever uses another."""
+    reduced_costs = pricing.edges.ravel()
+    order = np.argsort(reduced_costs, kind="stable")
+    cheapest = order[:most]
+    formulation.use_edges(np.sort(cheapest[np.isfinite(reduced_costs[cheapest])]), budget)
+    next_cheapest = order[min(most, len(order) - 1)]  # The last code is no edge, so its cost is infinite.
+    return pricing.bound + max(0.0, reduced_costs[next_cheapest])
+
+
+def _integral_columns(formulation: TourProgram, whole_vertices: bool, whole_edges: bool) -> Array:
+    is_vertex = np.arange(len(formulation.lower)) < formulation.count
+    return np.flatnonzero(np.where(is_vertex, whole_vertices, whole_edges))

@@ -11,70 +11,90 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import Struct, field
 
-from teamsim.kit import Array, Budget, Solution, as_solution
+from teamsim.kit import Array, Budget, Solution
 from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour, required_vertices
 
 from ...common.exact.linear_program import AT_LOWER, INFINITY, LinearProgram, Row
-from .cuts import Cut, Point, broken_cuts
+from .cuts import Cut, broken_cuts
+from .support_graph import SupportGraph
+
+FEWEST_VERTICES = 3
+"""The program describes no shorter tour."""
 
 _FIRST_NEIGHBOURS = 5
+_LEAST_COEFFICIENT = 1e-8
+_ROUNDING = 1e-9
+_PRICED_EDGES_PER_VERTEX = 3
+_KNUTH_MULTIPLIER = 2654435761
+"""For multiplicative hashing to 32 bits."""
+
+_BUILDING_STEPS = 1_000_000
+_BUILDING_STEPS_PER_COLUMN = 1000
+_BUILDING_STEPS_PER_COLUMN_AND_CUT = 4
+_PRICING_STEPS = 300_000
+_PRICING_STEPS_PER_PAIR = 15
+_PRICING_STEPS_PER_CUT = 20_000
+_PRICING_STEPS_PER_PAIR_IN_CUT = 10
 
 
 class Draft(Struct):
-    """A program as plain data, which an agent carries from job to job."""
+    """A program as plain data, which an agent carries from job to job: its edges, its cuts and its basis."""
 
     edges: Array
-    """Sorted codes, tail * n + head. With symmetric costs the tail is the lower."""
+    """Their codes, sorted."""
     cuts: list[Cut] = field(default_factory=list)
     column_status: Array | None = None
     row_status: Array | None = None
+
+    def change_edges(self, edges: Array, count: int) -> None:
+        """The columns of the `count` vertices, and of the edges that stay, keep their status in the basis."""
+        if self.column_status is not None:
+            vertex_status, old_status = np.split(self.column_status, [count])
+            edge_status = np.full(len(edges), AT_LOWER, np.int8)
+            edge_status[np.isin(edges, self.edges)] = old_status[np.isin(self.edges, edges)]
+            self.column_status = np.concatenate([vertex_status, edge_status])
+        self.edges = edges
 
 
 class Pricing(NamedTuple):
     bound: float
     """Valid for all edges, not only the program's."""
     vertices: Array
+    """The reduced cost of each y."""
     edges: Array
     """Reduced costs as a matrix, infinite where a code is no edge."""
 
 
-def edge_codes(model: Model, tails: Array, heads: Array) -> Array:
-    tails, heads = (each.ravel().astype(np.int64) for each in np.broadcast_arrays(tails, heads))
-    if model.graph.symmetric:
-        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
-    return np.unique((tails * model.graph.size + heads)[tails != heads])
-
-
 def tour_edges(model: Model, tour: Array) -> Array:
-    return edge_codes(model, tour, np.roll(tour, -1))
+    return _edge_codes(model, tour, np.roll(tour, -1))
 
 
 def first_edges(model: Model, tour: Array) -> Array:
     """Near neighbours, the tour, and the tour extended to all vertices, so that the program is feasible."""
     everyone = np.arange(model.graph.size)
-    near = edge_codes(model, everyone[:, None], model.graph.neighbours[:, :_FIRST_NEIGHBOURS])
-    whole = np.concatenate([tour, np.setdiff1d(everyone, tour)])
-    return np.unique(np.concatenate([near, tour_edges(model, tour), tour_edges(model, whole)]))
+    nearest = model.graph.neighbours[:, :_FIRST_NEIGHBOURS]
+    near = _edge_codes(model, np.repeat(everyone, nearest.shape[1]), nearest.ravel())
+    extended = np.concatenate([tour, np.setdiff1d(everyone, tour)])
+    return np.unique(np.concatenate([near, tour_edges(model, tour), tour_edges(model, extended)]))
 
 
-def cycle_of(point: Point, symmetric: bool) -> Solution:
-    """The tour that an integral point is."""
-    onward: dict[int, list[int]] = {}
-    for tail, head in zip(point.tails.tolist(), point.heads.tolist(), strict=True):
-        onward.setdefault(tail, []).append(head)
-        if symmetric:
-            onward.setdefault(head, []).append(tail)
-    path = {int(point.y.argmax()): None}
-    while unvisited := [each for each in onward[next(reversed(path))] if each not in path]:
-        path[unvisited[0]] = None
-    return as_solution(list(path))
+def _edge_codes(model: Model, tails: Array, heads: Array) -> Array:
+    """Sorted, and without repeats or loops."""
+    if model.graph.symmetric:
+        tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+    codes = tails.astype(np.int64) * model.graph.size + heads
+    return np.unique(codes[tails != heads])
 
 
 class TourProgram:
+    """A `Formulation` for the tree search. It changes the draft that it is given."""
+
     def __init__(
-        self, model: Model, table: Array, draft: Draft, budget: Budget, least_vertices: int = 3
+        self, model: Model, table: Array, draft: Draft, budget: Budget, least_vertices: int = FEWEST_VERTICES
     ) -> None:
-        self.model, self.table, self.draft = model, table, draft
+        self.model = model
+        self.table = table
+        self.draft = draft
         self.count = model.graph.size
         self.found: Solution | None = None
         """The last tour that was accepted."""
@@ -82,120 +102,144 @@ class TourProgram:
         self._build(budget)
 
     def _build(self, budget: Budget) -> None:
-        model, draft = self.model, self.draft
+        draft = self.draft
         self._tails, self._heads = np.divmod(draft.edges, self.count)
-        required = required_vertices(model)
-        penalties = np.where(required, 0, model.penalties)
+        required = required_vertices(self.model)
+        penalties = np.where(required, 0, self.model.penalties)
         costs = np.concatenate([-penalties, self.table[self._tails, self._heads]])
-        self.lower, self.upper = np.zeros(len(costs)), np.ones(len(costs))
+        self.lower = np.zeros(len(costs))
         self.lower[: self.count] = required
-        self.program = LinearProgram(costs, self.lower, self.upper, int(penalties.sum()))
-        rows = self._first_rows()
+        self.upper = np.ones(len(costs))
+        self.program = LinearProgram(costs, self.lower, self.upper, offset=int(penalties.sum()))
+
+        rows = [*self._degree_rows(), self._prize_row(), self._size_row()]
         self._first_cut = len(rows)
-        self.program.add_rows(rows + [self._row(cut) for cut in draft.cuts], budget)
+        self.program.add_rows(rows + [self._cut_row(cut) for cut in draft.cuts], budget)
         if draft.column_status is not None and draft.row_status is not None:
             self.program.set_basis(draft.column_status, draft.row_status)
-        budget.spend(1_000_000 + len(costs) * (1000 + 4 * len(draft.cuts)))
+        steps_per_column = _BUILDING_STEPS_PER_COLUMN + _BUILDING_STEPS_PER_COLUMN_AND_CUT * len(draft.cuts)
+        budget.spend(_BUILDING_STEPS + len(costs) * steps_per_column)
 
-    def _first_rows(self) -> list[Row]:
-        count, model, columns = self.count, self.model, self.count + np.arange(len(self._tails))
-        ends = np.concatenate([self._tails, self._heads + (0 if model.graph.symmetric else count)])
-        degrees, degree = (count, 2) if model.graph.symmetric else (2 * count, 1)
-        groups = np.split(
-            np.tile(columns, 2)[np.argsort(ends, kind="stable")],
-            np.bincount(ends, minlength=degrees).cumsum()[:-1],
-        )
-        rows = [
-            Row(
-                np.concatenate([[end % count], group]), np.concatenate([[-degree], np.ones(len(group))]), 0, 0
-            )
-            for end, group in enumerate(groups)
-        ]
+    def _degree_rows(self) -> list[Row]:
+        """A visited vertex has two edges. With asymmetric costs, it has one arc out and one arc in."""
+        columns = self.count + np.arange(len(self._tails))
+        if self.model.graph.symmetric:
+            ends = np.concatenate([self._tails, self._heads])
+            return self._incidence_rows(ends, np.tile(columns, 2), degree=2)
+        leaving = self._incidence_rows(self._tails, columns, degree=1)
+        entering = self._incidence_rows(self._heads, columns, degree=1)
+        return leaving + entering
+
+    def _incidence_rows(self, ends: Array, columns: Array, degree: int) -> list[Row]:
+        """For each vertex: the columns whose end it is sum to `degree` times its y."""
+        by_end = columns[np.argsort(ends, kind="stable")]
+        stops = np.bincount(ends, minlength=self.count).cumsum()
+        rows = []
+        for vertex, incident in enumerate(np.split(by_end, stops[:-1])):
+            values = np.concatenate([[-degree], np.ones(len(incident))])
+            rows.append(Row(np.concatenate([[vertex], incident]), values, lower=0, upper=0))
+        return rows
+
+    def _prize_row(self) -> Row:
+        prizes = self.model.prizes
+        unit = 2.0 ** math.ceil(math.log2(max(1, prizes.max())))
         # HiGHS drops tiny coefficients. Raising them instead keeps every feasible tour feasible.
-        unit = 2.0 ** math.ceil(math.log2(max(1, model.prizes.max())))
-        rows.append(
-            Row(np.arange(count), np.maximum(model.prizes / unit, 1e-8), model.min_prize / unit, INFINITY)
-        )
-        return [*rows, Row(np.arange(count), np.ones(count), self._least_vertices, INFINITY)]
+        values = np.maximum(prizes / unit, _LEAST_COEFFICIENT)
+        return Row(np.arange(self.count), values, lower=self.model.min_prize / unit, upper=INFINITY)
 
-    def _row(self, cut: Cut) -> Row:
+    def _size_row(self) -> Row:
+        return Row(np.arange(self.count), np.ones(self.count), lower=self._least_vertices, upper=INFINITY)
+
+    def _cut_row(self, cut: Cut) -> Row:
         inside = np.zeros(self.count, bool)
         inside[cut.members] = True
-        values: Array = np.concatenate([-inside.view(np.int8), inside[self._tails] & inside[self._heads]])
-        values[cut.anchors] += 1
+        of_vertices = -inside.astype(np.int8)
+        of_vertices[cut.anchors] += 1
+        of_edges = (inside[self._tails] & inside[self._heads]).astype(np.int8)
         if cut.teeth:
-            values[self.count :] += np.isin(self.draft.edges, cut.teeth)
+            of_edges[np.isin(self.draft.edges, cut.teeth)] += 1
+        values = np.concatenate([of_vertices, of_edges])
         columns = np.flatnonzero(values)
-        return Row(columns, values[columns].astype(float), -INFINITY, cut.limit)
+        return Row(columns, values[columns].astype(float), lower=-INFINITY, upper=cut.limit)
 
-    def point(self, values: Array) -> Point:
-        return Point.of(self.draft.edges, values[self.count :], values[: self.count])
+    def support(self, values: Array) -> SupportGraph:
+        return SupportGraph.of(self.draft.edges, x=values[self.count :], y=values[: self.count])
 
     def cut_off(self, values: Array, budget: Budget) -> bool:
-        cuts = broken_cuts(self.model, self.point(values), budget)
+        cuts = broken_cuts(self.model, self.support(values), budget)
         self.draft.cuts += cuts
-        self.program.add_rows([self._row(cut) for cut in cuts], budget)
+        self.program.add_rows([self._cut_row(cut) for cut in cuts], budget)
         return bool(cuts)
 
     def accept(self, values: Array) -> int | None:
-        tour, value = evaluate_tour(self.model, cycle_of(self.point(values), self.model.graph.symmetric))
+        tour, value = evaluate_tour(
+            self.model, self.support(values).tour(symmetric=self.model.graph.symmetric)
+        )
         if value == INVALID:
             return None
         self.found = tour
         return int(value)
 
     def price(self, budget: Budget) -> Pricing:
-        duals, count = self.program.duals(), self.count
-        entering = duals.rows[:count] if self.model.graph.symmetric else duals.rows[count : 2 * count]
-        reduced = self.table - duals.rows[:count, None] - entering
-        for cut, dual in zip(self.draft.cuts, duals.rows[self._first_cut :], strict=True):
-            if dual:
-                reduced[np.ix_(cut.members, cut.members)] -= dual
-                reduced.flat[cut.teeth] -= dual
-                budget.spend(20_000 + 10 * len(cut.members) ** 2)
-        reduced[np.tri(count, dtype=bool) if self.model.graph.symmetric else np.eye(count, dtype=bool)] = (
-            np.inf
-        )
+        """The reduced costs of all edges under the present duals, and the bound that follows."""
+        duals = self.program.duals()
+        reduced = self._reduced_costs(duals.rows, budget)
+
+        # The duals' bound counts the program's own edges. Of the others, a vertex has at most one arc out, or
+        # half of each of two edges, so it gains no more than its most negative reduced cost.
         reduced.flat[self.draft.edges] = 0
-        # A vertex has one arc out, or half of each of two edges.
-        least = np.minimum(reduced.min(axis=1), reduced.min(axis=0) if self.model.graph.symmetric else 0)
-        bound = duals.bound + (1 + 1e-9) * float(least.clip(max=0).sum())
-        reduced.flat[self.draft.edges] = duals.reduced_costs[count:]
-        budget.spend(300_000 + 15 * count * count)
-        return Pricing(bound, duals.reduced_costs[:count], reduced)
+        least = reduced.min(axis=1)
+        if self.model.graph.symmetric:
+            least = np.minimum(least, reduced.min(axis=0))
+        bound = duals.bound + (1 + _ROUNDING) * float(least.clip(max=0).sum())
+
+        reduced.flat[self.draft.edges] = duals.reduced_costs[self.count :]
+        budget.spend(_PRICING_STEPS + _PRICING_STEPS_PER_PAIR * reduced.size)
+        return Pricing(bound, vertices=duals.reduced_costs[: self.count], edges=reduced)
+
+    def _reduced_costs(self, multipliers: Array, budget: Budget) -> Array:
+        count = self.count
+        of_tails = multipliers[:count]
+        if self.model.graph.symmetric:
+            of_heads = of_tails
+            is_no_edge = np.tri(count, dtype=bool)
+        else:
+            of_heads = multipliers[count : 2 * count]
+            is_no_edge = np.eye(count, dtype=bool)
+        reduced = self.table - of_tails[:, None] - of_heads
+        for cut, multiplier in zip(self.draft.cuts, multipliers[self._first_cut :], strict=True):
+            if multiplier != 0:
+                reduced[np.ix_(cut.members, cut.members)] -= multiplier
+                reduced.flat[cut.teeth] -= multiplier
+                budget.spend(_PRICING_STEPS_PER_CUT + _PRICING_STEPS_PER_PAIR_IN_CUT * len(cut.members) ** 2)
+        reduced[is_no_edge] = np.inf
+        return reduced
 
     def add_priced_edges(self, pricing: Pricing, budget: Budget) -> bool:
         """Bring in each vertex's few edges of most negative reduced cost, and say whether there were any."""
-        codes = np.setdiff1d(
-            np.flatnonzero(pricing.edges < -1e-9 * max(1.0, abs(pricing.bound)) / self.count),
-            self.draft.edges,
-        )
-        if len(codes):
-            # Ties are scattered, or every vertex would choose the same few heads.
-            codes = codes[
-                np.lexsort((codes * 2654435761 % 2**32, pricing.edges.flat[codes], codes // self.count))
-            ]
-            rank = np.arange(len(codes)) - np.searchsorted(codes // self.count, codes // self.count)
-            self.use_edges(np.union1d(self.draft.edges, codes[rank < 3]), budget)
-        return bool(len(codes))
+        tolerance = _ROUNDING * max(1.0, abs(pricing.bound)) / self.count
+        codes = np.setdiff1d(np.flatnonzero(pricing.edges < -tolerance), self.draft.edges)
+        if not len(codes):
+            return False
+        # Ties are scattered, or every vertex would choose the same few heads.
+        hashes = codes * _KNUTH_MULTIPLIER % 2**32
+        codes = codes[np.lexsort((hashes, pricing.edges.flat[codes], codes // self.count))]
+        tails = codes // self.count
+        rank_at_tail = np.arange(len(codes)) - np.searchsorted(tails, tails)
+        self.use_edges(np.union1d(self.draft.edges, codes[rank_at_tail < _PRICED_EDGES_PER_VERTEX]), budget)
+        return True
 
     def use_edges(self, edges: Array, budget: Budget) -> None:
-        change_edges(self.saved(), edges, self.count)
+        """Build the program again over these edges, from the present basis."""
+        self.saved().change_edges(edges, self.count)
         self._build(budget)
 
     def saved(self) -> Draft:
-        """The draft with the present basis, less the older cuts that do not bind. This spends the program."""
+        """The draft with the present basis, less the older cuts that do not bind. Its cuts then differ from
+        the program's rows, so the program must not be cut or priced again."""
         draft = self.draft
         draft.column_status, draft.row_status, is_kept = self.program.pruned_basis(
-            self._first_cut, self.count // 2
+            permanent=self._first_cut, newest=self.count // 2
         )
         draft.cuts = list(compress(draft.cuts, is_kept))
         return draft
-
-
-def change_edges(draft: Draft, edges: Array, count: int) -> None:
-    if draft.column_status is not None:
-        status = np.full(len(edges), AT_LOWER, np.int8)
-        status[np.isin(edges, draft.edges)] = draft.column_status[count:][np.isin(draft.edges, edges)]
-        draft.column_status = np.concatenate([draft.column_status[:count], status])
-    draft.edges = edges

@@ -5,24 +5,41 @@ from typing import Any
 import numpy as np
 from msgspec import Struct
 
-from teamsim.kit import HUGE, Array, Bound, Budget, Solution, as_solution, heuristic, restored
+from teamsim.kit import (
+    HUGE,
+    RETIRE,
+    Array,
+    Bound,
+    Budget,
+    Outputs,
+    Pace,
+    Solution,
+    as_solution,
+    heuristic,
+    restored,
+)
 from teamsim.problems.ring_star.model import RingModel, evaluate_design
 
-from ...common.exact.linear_program import Status, whole_bound
+from ...common.exact.linear_program import Row, Status, whole_bound
 from ...common.exact.pace import earned_pace
 from ...common.exact.tree import Tree
-from .ring_program import Cuts, Options, RingProgram, single_leaves
+from .ring_program import Attachments, CutPool, RingProgram, single_leaves
 
 MOST_VERTICES = 300
 
 
 class Proof(Struct):
+    """All that the prover carries from job to job."""
+
     edges: Array
-    options: Options
-    cuts: Cuts
+    options: Attachments
+    """The edges and the attachments that a better solution might still use."""
+    cuts: CutPool
     best: int
+    """The value of the best solution known to the prover."""
     bound: int = 0
     tree: Tree | None = None
+    """None while the work is at the root."""
     steps: int = 0
 
 
@@ -41,55 +58,73 @@ def branch_and_cut(
     state: dict[str, Any],
     pace: float = 4.0,
     patient: bool = False,
-) -> list[Bound | Solution]:
+) -> Outputs:
     """Prove a lower bound, and the optimum if it can. It sets its own pace, as the PCTSP's prover does."""
-    count = len(model.weights)
     if "proof" in state:
         proof = restored(state["proof"], Proof)
     else:
-        proof = Proof(np.flatnonzero(~np.tri(count, dtype=bool)), single_leaves(model), Cuts(), HUGE)
-    proof.best = min(proof.best, int(evaluate_design(model, inputs[0])[1]))
-    program = RingProgram(model, proof.edges, proof.options, False, proof.cuts, budget)
+        all_edges = np.flatnonzero(~np.tri(len(model.weights), dtype=bool))
+        proof = Proof(all_edges, single_leaves(model), CutPool(), best=HUGE)
+    proof.best = min(proof.best, value_of(model, inputs[0]))
+
+    formulation = RingProgram(model, proof.edges, proof.options, proof.cuts, budget, whole_stars=False)
     if proof.tree is None:
-        _tighten_root(program, proof, budget)
+        _tighten_root(formulation, proof, budget)
     else:
-        proof.tree.explore(program, program.lower, program.upper, proof.best, budget)
-        proof.bound, proof.cuts = max(proof.bound, proof.tree.bound), program.saved()
-    found = [program.found] if len(program.found) else []
-    proof.best = min([proof.best, *(int(evaluate_design(model, as_solution(each))[1]) for each in found)])
+        proof.tree.explore(formulation, formulation.lower, formulation.upper, proof.best, budget)
+        proof.bound = max(proof.bound, proof.tree.bound)
+        proof.cuts = formulation.saved()
     proof.steps += int(budget.spent[0])
-    is_over = proof.tree is not None and not proof.tree.nodes
-    state.update(
-        proof=proof, pace=0 if is_over else pace * earned_pace(proof.bound, proof.best, proof.steps, patient)
-    )
-    return [*found, Bound(min(proof.bound, proof.best))]
+    state["proof"] = proof
+
+    outputs: Outputs = []
+    if formulation.found is not None:
+        outputs.append(formulation.found)
+        proof.best = min(proof.best, value_of(model, formulation.found))
+    if proof.tree is not None and not proof.tree.nodes:
+        outputs.append(RETIRE)
+    else:
+        outputs.append(Pace(pace * earned_pace(proof.bound, proof.best, proof.steps, patient)))
+    return [*outputs, Bound(min(proof.bound, proof.best))]
 
 
-def _tighten_root(program: RingProgram, proof: Proof, budget: Budget) -> None:
+def value_of(model: RingModel, solution: Solution) -> int:
+    _, value = evaluate_design(model, as_solution(solution))
+    return int(value)
+
+
+def _tighten_root(formulation: RingProgram, proof: Proof, budget: Budget) -> None:
+    """Add cuts until none is broken. Then drop the columns that are in no solution better than the best,
+    and plant a tree."""
+    program = formulation.program
     while True:
-        status, duals = program.program.solve(budget), program.program.duals()
+        status = program.solve(budget)
+        duals = program.duals()
         proof.bound = max(proof.bound, whole_bound(duals.bound))
-        has_cut = status is Status.OPTIMAL and program.cut_off(program.program.solution(), budget)
+        has_cut = status is Status.OPTIMAL and formulation.cut_off(program.solution(), budget)
         if not has_cut or budget.exhausted:
             break
-    proof.cuts = program.saved()
-    if not has_cut and status is not Status.UNFINISHED:
-        is_kept = duals.bound + duals.reduced_costs <= proof.best - 1
-        is_kept[: program.count] = True
-        _keep_columns(proof, is_kept, program.count)
-        proof.tree = Tree.of(int(is_kept.sum()), proof.bound)
+    proof.cuts = formulation.saved()
+    if has_cut or status is Status.UNFINISHED:
+        return
+    is_kept = duals.bound + duals.reduced_costs <= proof.best - 1
+    is_kept[: formulation.count] = True
+    _keep_columns(proof, is_kept, formulation.count)
+    proof.tree = Tree.of(int(is_kept.sum()), proof.bound)
 
 
 def _keep_columns(proof: Proof, is_kept: Array, count: int) -> None:
-    """The others are in no solution better than the best."""
-    edges, options = np.split(is_kept[count:], [len(proof.edges)])
-    proof.edges = proof.edges[edges]
-    proof.options = Options(np.arange(options.sum()), proof.options.leaf[options], proof.options.hub[options])
-    renumbered = (is_kept.cumsum() - 1).astype(np.int32)
-    proof.cuts.rows = [
-        row._replace(
-            columns=renumbered[row.columns[is_kept[row.columns]]], values=row.values[is_kept[row.columns]]
-        )
-        for row in proof.cuts.rows
-    ]
-    proof.cuts.column_status = proof.cuts.row_status = None
+    """The basis does not fit the columns that are left, and is dropped."""
+    keeps_edge, keeps_attachment = np.split(is_kept[count:], [len(proof.edges)])
+    proof.edges = proof.edges[keeps_edge]
+    proof.options = Attachments(
+        number=np.arange(keeps_attachment.sum()),
+        leaf=proof.options.leaf[keeps_attachment],
+        hub=proof.options.hub[keeps_attachment],
+    )
+    new_number = (is_kept.cumsum() - 1).astype(np.int32)
+    rows = []
+    for row in proof.cuts.rows:
+        stays = is_kept[row.columns]
+        rows.append(Row(new_number[row.columns[stays]], row.values[stays], row.lower, row.upper))
+    proof.cuts = CutPool(rows)

@@ -1,25 +1,47 @@
-"""The compact MIP of Brandt's report (section 1), solved by HiGHS.
+"""The compact MIP of Brandt's report (section 1; see `ring_star.literature`), solved by HiGHS.
 
 Arcs x are the ring, arcs y lead from hub to leaf, r marks the hubs and t orders them. Subtours are
 excluded by Miller, Tucker and Zemlin's constraint as Desrochers and Laporte (1991) lifted it, with the
 ring starting at a fixed vertex or at that vertex's hub.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Bound, Budget, Solution, as_solution, heuristic
-from teamsim.problems.pctsp.model import INVALID
+from teamsim.kit import RETIRE, Array, Bound, Budget, Outputs, Solution, as_solution, heuristic
+from teamsim.problems.pctsp.model import INVALID, NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
 
+from ...common.exact.highs import LARGEST_LIMIT
 from ...common.exact.linear_program import INFINITY, LinearProgram, Row, whole_bound
-from ...pctsp.bounds.cuts import Point
-from ...pctsp.bounds.tour_program import cycle_of
+from ...pctsp.bounds.support_graph import SupportGraph
 from ...pctsp.kernels.dense import cost_table
-from .branch_and_cut import has_room_for_all_pairs
+from .branch_and_cut import has_room_for_all_pairs, value_of
 
-_NODE_LIMITS = (1, 3000, 100_000, 2**30)
+_NODE_LIMITS = (1, 3000, 100_000, LARGEST_LIMIT)
+_CAPACITY_BITS = 10
+"""Weights are scaled down until the capacity has no more bits than this before the point."""
+
+
+class _Columns(NamedTuple):
+    """The column of each variable. x and y are matrices, by tail and head."""
+
+    x: Array
+    y: Array
+    r: Array
+    t: Array
+
+    @classmethod
+    def of(cls, count: int) -> "_Columns":
+        arcs = 2 * count * count
+        x, y = np.arange(arcs).reshape(2, count, count)
+        r, t = arcs + np.arange(2 * count).reshape(2, count)
+        return cls(x, y, r, t)
+
+    @property
+    def binary(self) -> Array:
+        return np.concatenate([self.x.ravel(), self.y.ravel(), self.r])
 
 
 @heuristic(refuses=has_room_for_all_pairs)
@@ -29,70 +51,89 @@ def compact_mip(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-) -> list[Bound | Solution]:
+) -> Outputs:
     """A lower bound or the optimum from the report's MIP, with the input's value as the cut-off.
 
     The first job solves its relaxation. HiGHS cannot continue a search, so each later job starts again with
     more nodes.
     """
-    count, best = len(model.weights), int(evaluate_design(model, inputs[0])[1])
-    program, state["job"] = _program(model, budget), state.get("job", -1) + 1
-    if state["job"] == 0:
+    best = value_of(model, inputs[0])
+    columns = _Columns.of(len(model.weights))
+    program = _program(model, columns, budget)
+    job = state["job"] + 1 if "job" in state else 0
+    state["job"] = job
+    if job == 0:
         program.solve(budget)
         return [Bound(min(best, whole_bound(program.duals().bound)))]
-    pairs = count * count
-    bound, values, is_finished = program.solve_integral(
-        np.arange(2 * pairs + count), _NODE_LIMITS[state["job"] - 1], best - 0.5
-    )
-    state["pace"] = not is_finished and state["job"] < len(_NODE_LIMITS)
-    outputs: list[Bound | Solution] = []
-    if values is not None:
-        x, y, r, _ = np.split(values.round(), [pairs, 2 * pairs, 2 * pairs + count])
-        hub_of = (y.reshape(count, count) + np.diag(r)).argmax(axis=0)
-        solution, value = evaluate_design(
-            model, as_solution(joined(hub_of, cycle_of(Point.of(np.arange(pairs), x, r), False)))
-        )
+
+    # Values are whole, so this cut-off lets only better solutions through.
+    result = program.solve_integral(columns.binary, most_nodes=_NODE_LIMITS[job - 1], cutoff=best - 0.5)
+    outputs: Outputs = []
+    if result.values is not None:
+        solution, value = evaluate_design(model, _solution_from(columns, result.values.round()))
         if value != INVALID:
-            outputs, best = [solution], min(best, int(value))
-    return [*outputs, Bound(min(best, whole_bound(bound)))]
+            outputs.append(solution)
+            best = min(best, int(value))
+    if result.is_finished or job == len(_NODE_LIMITS):
+        outputs.append(RETIRE)
+    return [*outputs, Bound(min(best, whole_bound(result.bound)))]
 
 
-def _program(model: RingModel, budget: Budget) -> LinearProgram:
-    count, table = len(model.weights), cost_table(model.tours).ravel()
-    x, y = np.arange(2 * count * count).reshape(2, count, count)
-    r, t = 2 * count * count + np.arange(2 * count).reshape(2, count)
+def _solution_from(columns: _Columns, values: Array) -> Solution:
+    x, y, r = values[columns.x], values[columns.y], values[columns.r]
+    hub_of = (y + np.diag(r)).argmax(axis=0)
+    ring = SupportGraph.of(np.arange(x.size), x.ravel(), r).tour(symmetric=False)
+    return as_solution(joined(hub_of, ring))
+
+
+def _program(model: RingModel, columns: _Columns, budget: Budget) -> LinearProgram:
+    count = len(model.weights)
+    root = model.tours.root
+    table = cost_table(model.tours).ravel()
     costs = np.concatenate([model.ring_factor * table, model.star_factor * table, np.zeros(2 * count)])
-    lower, upper = np.zeros(len(costs)), np.ones(len(costs))
-    upper[x.diagonal()] = upper[y.diagonal()] = 0
-    upper[t], lower[r] = count, np.arange(count) == model.tours.root
-    ones, start, unit = (
-        np.ones(count),
-        max(0, model.tours.root),
-        2.0 ** max(0, model.capacity.bit_length() - 10),
-    )
-    rows = [Row(r, ones, LEAST_HUBS, INFINITY)]
-    for u in range(count):
-        rows.append(Row(np.append(y[:, u], r[u]), np.append(ones, 1), 1, 1))
-        rows.append(
-            Row(
-                np.append(y[u], r[u]),
-                np.append(model.weights, model.weights[u] - model.capacity) / unit,
-                -INFINITY,
-                0,
-            )
-        )
-        rows += [Row(np.append(arcs, r[u]), np.append(ones, -1), 0, 0) for arcs in (x[u], x[:, u])]
-        # The capacity keeps a leaf from a vertex that is no hub only if the leaf has weight.
-        rows += [
-            Row(np.array([y[u, v], r[u]]), np.array([1.0, -1]), -INFINITY, 0)
-            for v in np.flatnonzero(model.weights < unit)
-        ]
-    order = np.array([1.0, -1, count, -count, count - 2])
-    for u, v in np.argwhere(~np.eye(count, dtype=bool)).tolist():
-        if v != start:
-            rows.append(
-                Row(np.array([t[u], t[v], x[u, v], y[v, start], x[v, u]]), order, -INFINITY, count - 1)
-            )
+    lower = np.zeros(len(costs))
+    if root != NO_ROOT:
+        lower[columns.r[root]] = 1
+    upper = np.ones(len(costs))
+    upper[columns.x.diagonal()] = 0
+    upper[columns.y.diagonal()] = 0
+    upper[columns.t] = count
+
+    rows = [Row(columns.r, np.ones(count), lower=LEAST_HUBS, upper=INFINITY)]
+    for vertex in range(count):
+        rows += _rows_of_vertex(model, columns, vertex)
+    rows += _ordering_rows(columns, start=0 if root == NO_ROOT else root)
     program = LinearProgram(costs, lower, upper)
     program.add_rows(rows, budget)
     return program
+
+
+def _rows_of_vertex(model: RingModel, columns: _Columns, u: int) -> list[Row]:
+    x, y, r, _ = columns
+    ones = np.ones(len(r))
+    unit = 2.0 ** max(0, model.capacity.bit_length() - _CAPACITY_BITS)
+    loads = np.append(model.weights, model.weights[u] - model.capacity) / unit
+    served_once = Row(np.append(y[:, u], r[u]), np.append(ones, 1), lower=1, upper=1)
+    capacity = Row(np.append(y[u], r[u]), loads, lower=-INFINITY, upper=0)
+    arc_out = Row(np.append(x[u], r[u]), np.append(ones, -1), lower=0, upper=0)
+    arc_in = Row(np.append(x[:, u], r[u]), np.append(ones, -1), lower=0, upper=0)
+    # The capacity keeps a leaf from a vertex that is no hub only if the leaf has weight.
+    only_if_hub = [
+        Row(np.array([y[u, v], r[u]]), np.array([1.0, -1]), lower=-INFINITY, upper=0)
+        for v in np.flatnonzero(model.weights < unit)
+    ]
+    return [served_once, capacity, arc_out, arc_in, *only_if_hub]
+
+
+def _ordering_rows(columns: _Columns, start: int) -> list[Row]:
+    """An arc of the ring from u to v puts v after u, unless v is the start or the start's hub."""
+    x, y, _, t = columns
+    count = len(t)
+    values = np.array([1.0, -1, count, -count, count - 2])
+    rows = []
+    for u in range(count):
+        for v in range(count):
+            if v not in (u, start):
+                terms = np.array([t[u], t[v], x[u, v], y[v, start], x[v, u]])
+                rows.append(Row(terms, values, lower=-INFINITY, upper=count - 1))
+    return rows

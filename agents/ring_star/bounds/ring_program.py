@@ -1,7 +1,7 @@
 """Ring-star as an integer program with connectivity cuts (Labbé and others, 2004).
 
-The columns are a y for each vertex (it is a hub), an x for each ring edge, and one for each option. An
-option attaches leaves to a hub: one leaf in the complete program, and a whole star in set partitioning.
+The columns are a y for each vertex (it is a hub), an x for each ring edge, and one for each attachment. An
+attachment joins leaves to a hub: one leaf in the complete program, and a whole star in set partitioning.
 """
 
 from itertools import compress
@@ -10,192 +10,286 @@ from typing import NamedTuple
 import numpy as np
 from msgspec import Struct, field
 
-from teamsim.kit import Array, Budget, as_solution
+from teamsim.kit import Array, Budget, Solution, as_solution
 from teamsim.problems.pctsp.model import INVALID, NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
 
 from ...common.exact.linear_program import INFINITY, LinearProgram, Row
 from ...common.exact.min_cuts import weak_sets
-from ...pctsp.bounds.cuts import Point, blossoms
-from ...pctsp.bounds.tour_program import cycle_of
+from ...pctsp.bounds.cuts import Cut, blossoms, smaller_side
+from ...pctsp.bounds.support_graph import ZERO, SupportGraph
 from ...pctsp.kernels.dense import cost_table
 
 _VIOLATION = 1e-3
+_LEAST_COEFFICIENT = 1e-8
+_PARTS_PER_STAR = (1, 2, 3)
+
+_BUILDING_STEPS = 1_000_000
+_BUILDING_STEPS_PER_COLUMN = 1500
+_BUILDING_STEPS_PER_VERTEX = 100_000
+_SEPARATION_STEPS = 300_000
+_SEPARATION_STEPS_PER_VERTEX = 50_000
+_STEPS_PER_CUT = 30_000
+_STEPS_PER_CUT_AND_COLUMN = 10
 
 
-class Options(NamedTuple):
-    """An entry for each leaf of each option."""
+class Attachments(NamedTuple):
+    """Three parallel arrays, with an entry for each leaf of each attachment."""
 
-    option: Array
+    number: Array
+    """Which attachment the entry belongs to, from 0."""
     leaf: Array
     hub: Array
 
 
-class Cuts(Struct):
-    """What the program has learnt, as plain data."""
+class CutPool(Struct):
+    """A program's cuts and its basis, as plain data."""
 
     rows: list[Row] = field(default_factory=list)
     column_status: Array | None = None
     row_status: Array | None = None
 
 
-def single_leaves(model: RingModel) -> Options:
+def single_leaves(model: RingModel) -> Attachments:
+    """An attachment for each leaf and each hub that can carry it."""
     fits = model.weights[:, None] + model.weights <= model.capacity
-    leaf, hub = np.nonzero(fits & ~np.eye(len(fits), dtype=bool))
-    return Options(np.arange(len(leaf)), leaf, hub)
+    np.fill_diagonal(fits, False)
+    leaf, hub = np.nonzero(fits)
+    return Attachments(np.arange(len(leaf)), leaf, hub)
 
 
 class RingProgram:
+    """A `Formulation` for the tree search. `edges` are sorted codes, as in `pctsp.bounds`."""
+
     def __init__(
-        self, model: RingModel, edges: Array, options: Options, whole_stars: bool, cuts: Cuts, budget: Budget
+        self,
+        model: RingModel,
+        edges: Array,
+        attachments: Attachments,
+        cuts: CutPool,
+        budget: Budget,
+        *,
+        whole_stars: bool,
     ) -> None:
-        self.model, self.edges, self.options, self.cuts = model, edges, options, cuts
-        self.count, self.found = len(model.weights), np.zeros(0, np.int32)
+        self.model = model
+        self.edges = edges
+        self.attachments = attachments
+        self.cuts = cuts
+        self.count = len(model.weights)
+        self.found: Solution | None = None
+        """The last solution that was accepted."""
         self._tails, self._heads = np.divmod(edges, self.count)
-        self._columns = self.count + len(edges) + options.option
-        table = cost_table(model.tours)
-        attaching = np.bincount(options.option, model.star_factor * table[options.leaf, options.hub])
-        costs = np.concatenate(
-            [np.zeros(self.count), model.ring_factor * table[self._tails, self._heads], attaching]
-        )
-        self.lower, self.upper = (
-            (np.arange(len(costs)) == model.tours.root).astype(float),
-            np.ones(len(costs)),
-        )
+        self._entry_columns = self.count + len(edges) + attachments.number
+
+        costs = self._costs()
+        self.lower = np.zeros(len(costs))
+        if model.tours.root != NO_ROOT:
+            self.lower[model.tours.root] = 1
+        self.upper = np.ones(len(costs))
         self.program = LinearProgram(costs, self.lower, self.upper)
-        rows = [row for vertex in range(self.count) for row in self._rows_of(vertex, whole_stars)]
-        least = max(LEAST_HUBS, _least_bins(model.weights, model.capacity))
-        rows.append(Row(np.arange(self.count), np.ones(self.count), least, INFINITY))
-        self._permanent = len(rows)
+
+        rows = self._permanent_rows(whole_stars)
+        self._first_cut = len(rows)
         self.program.add_rows(rows + cuts.rows, budget)
         if cuts.column_status is not None and cuts.row_status is not None:
             self.program.set_basis(cuts.column_status, cuts.row_status)
-        budget.spend(1_000_000 + 1500 * len(costs) + 100_000 * self.count)
-
-    def _rows_of(self, vertex: int, whole_stars: bool) -> list[Row]:
-        """Its degree, its being served once, and its room as a hub."""
-        touching = self.count + np.flatnonzero((self._tails == vertex) | (self._heads == vertex))
-        is_here = self.options.hub == vertex
-        rows = [
-            _with_y(vertex, -2, touching, 1, 0, 0),
-            _with_y(vertex, 1, self._columns[self.options.leaf == vertex], 1, 1, 1),
-        ]
-        if whole_stars:
-            return [*rows, _with_y(vertex, -1, np.unique(self._columns[is_here]), 1, -INFINITY, 0)]
-        room, weights = (
-            self.model.capacity - int(self.model.weights[vertex]),
-            self.model.weights[self.options.leaf[is_here]],
+        budget.spend(
+            _BUILDING_STEPS
+            + _BUILDING_STEPS_PER_COLUMN * len(costs)
+            + _BUILDING_STEPS_PER_VERTEX * self.count
         )
-        if weights.sum() > room:
-            # HiGHS would drop tiny coefficients. Dropping them here keeps our bound that of its program.
-            parts = np.where(weights > 1e-8 * room, weights / 2.0 ** room.bit_length(), 0)
-            rows.append(
-                _with_y(vertex, -room / 2.0 ** room.bit_length(), self._columns[is_here], parts, -INFINITY, 0)
-            )
-            # Counted in whole parts of just over 1 / (k + 1) of the room, a star holds at most k.
-            for most in (1, 2, 3):
-                counts = weights // (room // (most + 1) + 1)
-                rows.append(_with_y(vertex, -most, self._columns[is_here], counts, -INFINITY, 0))
+
+    def _costs(self) -> Array:
+        table = cost_table(self.model.tours)
+        of_edges = self.model.ring_factor * table[self._tails, self._heads]
+        spokes = self.model.star_factor * table[self.attachments.leaf, self.attachments.hub]
+        of_attachments = np.bincount(self.attachments.number, weights=spokes)
+        return np.concatenate([np.zeros(self.count), of_edges, of_attachments])
+
+    def _permanent_rows(self, whole_stars: bool) -> list[Row]:
+        rows = []
+        for vertex in range(self.count):
+            rows += [self._degree_row(vertex), self._service_row(vertex)]
+            if whole_stars:
+                rows.append(self._one_star_row(vertex))
+            else:
+                rows += self._capacity_rows(vertex)
+        least_hubs = max(LEAST_HUBS, least_bins(self.model.weights, self.model.capacity))
+        rows.append(Row(np.arange(self.count), np.ones(self.count), lower=least_hubs, upper=INFINITY))
         return rows
 
-    def _served(self, values: Array) -> Array:
-        """How much each vertex is served by each hub, itself included."""
-        served = np.diag(values[: self.count])
-        np.add.at(served, (self.options.leaf, self.options.hub), values[self._columns])
-        return served
+    def _degree_row(self, vertex: int) -> Row:
+        """A hub has two ring edges, and a leaf none."""
+        incident = self.count + np.flatnonzero((self._tails == vertex) | (self._heads == vertex))
+        return _row_with_y(vertex, incident, y_value=-2, lower=0, upper=0)
 
-    def _point(self, values: Array) -> Point:
-        return Point.of(self.edges, values[self.count : self.count + len(self.edges)], values[: self.count])
+    def _service_row(self, vertex: int) -> Row:
+        """A vertex is a hub, or is attached once."""
+        as_leaf = self._entry_columns[self.attachments.leaf == vertex]
+        return _row_with_y(vertex, as_leaf, y_value=1, lower=1, upper=1)
+
+    def _one_star_row(self, hub: int) -> Row:
+        stars = np.unique(self._entry_columns[self.attachments.hub == hub])
+        return _row_with_y(hub, stars, y_value=-1, upper=0)
+
+    def _capacity_rows(self, hub: int) -> list[Row]:
+        is_here = self.attachments.hub == hub
+        columns = self._entry_columns[is_here]
+        weights = self.model.weights[self.attachments.leaf[is_here]]
+        room = self.model.capacity - int(self.model.weights[hub])
+        if weights.sum() <= room:
+            return []
+        unit = 2.0 ** room.bit_length()
+        # HiGHS would drop tiny coefficients. Dropping them here keeps our bound that of its program.
+        scaled = np.where(weights > _LEAST_COEFFICIENT * room, weights / unit, 0)
+        rows = [_row_with_y(hub, columns, values=scaled, y_value=-room / unit, upper=0)]
+        # Counted in whole parts of just over 1 / (k + 1) of the room, a star holds at most k.
+        for most_parts in _PARTS_PER_STAR:
+            part = room // (most_parts + 1) + 1
+            rows.append(_row_with_y(hub, columns, values=weights // part, y_value=-most_parts, upper=0))
+        return rows
+
+    def _service(self, values: Array) -> Array:
+        """A matrix of how much each vertex is served by each hub, itself included."""
+        service = np.diag(values[: self.count])
+        np.add.at(service, (self.attachments.leaf, self.attachments.hub), values[self._entry_columns])
+        return service
+
+    def _support(self, values: Array) -> SupportGraph:
+        y, x, _ = np.split(values, [self.count, self.count + len(self.edges)])
+        return SupportGraph.of(self.edges, x, y)
 
     def cut_off(self, values: Array, budget: Budget) -> bool:
-        point, served = self._point(values), self._served(values)
-        rows = self._pair_cuts(point, served) + self._connectivity_cuts(point, served)
-        for cut in [] if rows else blossoms(point, budget):
-            inside = np.isin(np.arange(self.count), cut.members)
-            teeth = self.count + np.searchsorted(self.edges, cut.teeth)
-            rows.append(self._row([self._within(inside), teeth], [np.flatnonzero(inside)], cut.limit))
+        support = self._support(values)
+        service = self._service(values)
+        rows = self._pair_cuts(support, service) + self._connectivity_cuts(support, service)
+        if not rows:
+            rows = [self._blossom_row(cut) for cut in blossoms(support, budget)]
         self.cuts.rows += rows
         self.program.add_rows(rows, budget)
-        budget.spend(300_000 + 50_000 * self.count + len(rows) * (30_000 + 10 * len(values)))
+        budget.spend(_SEPARATION_STEPS + _SEPARATION_STEPS_PER_VERTEX * self.count)
+        budget.spend(len(rows) * (_STEPS_PER_CUT + _STEPS_PER_CUT_AND_COLUMN * len(values)))
         return bool(rows)
 
-    def _pair_cuts(self, point: Point, served: Array) -> list[Row]:
-        """A vertex is a hub's leaf or its neighbour on the ring, not both, and only if that is a hub."""
-        used = served - np.diag(point.y)
-        used[point.tails, point.heads] += point.x
-        used[point.heads, point.tails] += point.x
-        excess, rows = used - point.y, []
-        for vertex, hub in np.argwhere(
-            excess >= np.maximum(_VIOLATION, excess.max(axis=1, keepdims=True) / 2)
-        ).tolist():
-            edge = self.count + np.flatnonzero(self.edges == min(vertex, hub) * self.count + max(vertex, hub))
-            attached = self._columns[(self.options.leaf == vertex) & (self.options.hub == hub)]
-            rows.append(self._row([edge, attached], [np.array([hub])], 0))
+    def _pair_cuts(self, support: SupportGraph, service: Array) -> list[Row]:
+        """A vertex is a hub's leaf or its neighbour on the ring, not both, and only if that is a hub. Of a
+        vertex's broken cuts, those are taken that are at least half as broken as its worst."""
+        joined_to = service - np.diag(support.y)
+        joined_to[support.tails, support.heads] += support.x
+        joined_to[support.heads, support.tails] += support.x
+        excess = joined_to - support.y
+        threshold = np.maximum(_VIOLATION, excess.max(axis=1, keepdims=True) / 2)
+        rows = []
+        for vertex, hub in np.argwhere(excess >= threshold).tolist():
+            code = min(vertex, hub) * self.count + max(vertex, hub)
+            edge = self.count + np.flatnonzero(self.edges == code)
+            attached = self._entry_columns[(self.attachments.leaf == vertex) & (self.attachments.hub == hub)]
+            rows.append(self._cut_row(added=[edge, attached], subtracted=np.array([hub]), limit=0))
         return rows
 
-    def _connectivity_cuts(self, point: Point, served: Array) -> list[Row]:
-        """If one vertex is served inside a set and another outside it, the ring crosses its boundary
-        twice."""
-        count = self.count
-        anchor = int(point.y.argmax()) if self.model.tours.root == NO_ROOT else self.model.tours.root
-        sink, source, needs = count, count + 1, np.full(count + 2, 2 - 2 * _VIOLATION)
-        found: dict[bytes, Row] = {}
-        for vertex in range(count):
-            ends, hubs = np.nonzero(served[[anchor, vertex]] > 1e-7)
-            tails, heads = np.append(point.tails, count + ends), np.append(point.heads, hubs)
-            weights = np.append(point.x, 2 * served[[anchor, vertex]][ends, hubs])
-            for inside in weak_sets(tails, heads, weights, np.array([sink, source]), needs)[:, :count]:
-                if inside.tobytes() not in found:
-                    smaller = inside if 2 * inside.sum() <= count else ~inside
-                    added = [
-                        self._within(smaller),
-                        self._serving(vertex, inside),
-                        self._serving(anchor, ~inside),
-                    ]
-                    found[inside.tobytes()] = self._row(added, [np.flatnonzero(smaller)], 1)
-        return list(found.values())
+    def _connectivity_cuts(self, support: SupportGraph, service: Array) -> list[Row]:
+        """If one vertex is served inside a set and another outside it, the ring crosses its boundary twice.
+        The one outside is the root, or else the vertex that is most nearly a hub."""
+        anchor = self.model.tours.root
+        if anchor == NO_ROOT:
+            anchor = int(support.y.argmax())
+        by_set: dict[bytes, Row] = {}
+        for vertex in range(self.count):
+            for inside in _weak_sets_between(support, service[vertex], service[anchor]):
+                if inside.tobytes() not in by_set:
+                    by_set[inside.tobytes()] = self._connectivity_row(inside, vertex, anchor)
+        return list(by_set.values())
 
-    def _within(self, inside: Array) -> Array:
+    def _connectivity_row(self, inside: Array, vertex: int, anchor: int) -> Row:
+        smaller = smaller_side(inside)
+        added = [self._edges_within(smaller), self._serving(vertex, inside), self._serving(anchor, ~inside)]
+        return self._cut_row(added, subtracted=np.flatnonzero(smaller), limit=1)
+
+    def _blossom_row(self, cut: Cut) -> Row:
+        handle = np.isin(np.arange(self.count), cut.members)
+        teeth = self.count + np.searchsorted(self.edges, cut.teeth)
+        added = [self._edges_within(handle), teeth]
+        return self._cut_row(added, subtracted=np.flatnonzero(handle), limit=cut.limit)
+
+    def _edges_within(self, inside: Array) -> Array:
         return self.count + np.flatnonzero(inside[self._tails] & inside[self._heads])
 
-    def _serving(self, vertex: int, hubs: Array) -> Array:
-        attached = self._columns[(self.options.leaf == vertex) & hubs[self.options.hub]]
-        return np.append(attached, vertex) if hubs[vertex] else attached
+    def _serving(self, vertex: int, inside: Array) -> Array:
+        """The columns by which a hub in this set serves the vertex."""
+        attached = self._entry_columns[(self.attachments.leaf == vertex) & inside[self.attachments.hub]]
+        return np.append(attached, vertex) if inside[vertex] else attached
 
-    def _row(self, added: list[Array], subtracted: list[Array], limit: int) -> Row:
-        plus, minus = (
-            np.bincount(np.concatenate(each), minlength=len(self.lower)) for each in (added, subtracted)
-        )
-        columns = np.flatnonzero(plus != minus)
-        return Row(columns.astype(np.int32), (plus - minus)[columns].astype(np.float32), -INFINITY, limit)
+    def _cut_row(self, added: list[Array], subtracted: Array, limit: int) -> Row:
+        """The sum of some columns less the sum of others is at most the limit. Its arrays are narrow, because
+        cuts travel with every job."""
+        values = np.bincount(np.concatenate(added), minlength=len(self.lower))
+        values -= np.bincount(subtracted, minlength=len(self.lower))
+        columns = np.flatnonzero(values)
+        return Row(columns.astype(np.int32), values[columns].astype(np.float32), lower=-INFINITY, upper=limit)
 
     def accept(self, values: Array) -> int | None:
-        solution = joined(self._served(values).argmax(axis=1), cycle_of(self._point(values), True))
-        canonical, value = evaluate_design(self.model, as_solution(solution))
+        hub_of = self._service(values).argmax(axis=1)
+        ring = self._support(values).tour(symmetric=True)
+        solution, value = evaluate_design(self.model, as_solution(joined(hub_of, ring)))
         if value == INVALID:
             return None
-        self.found = canonical
+        self.found = solution
         return int(value)
 
-    def saved(self) -> Cuts:
-        columns, rows, is_kept = self.program.pruned_basis(self._permanent, self.count)
-        return Cuts(list(compress(self.cuts.rows, is_kept)), columns, rows)
+    def saved(self) -> CutPool:
+        """The present basis, and the cuts that bind or are new."""
+        columns, rows, is_kept = self.program.pruned_basis(permanent=self._first_cut, newest=self.count)
+        return CutPool(list(compress(self.cuts.rows, is_kept)), columns, rows)
 
 
-def _with_y(
-    vertex: int, factor: float, columns: Array, values: Array | int, lower: float, upper: float
+def _row_with_y(
+    vertex: int,
+    columns: Array,
+    *,
+    values: Array | int = 1,
+    y_value: float,
+    lower: float = -INFINITY,
+    upper: float,
 ) -> Row:
-    coefficients = np.append(float(factor), np.broadcast_to(values, columns.shape))
-    return Row(np.append(vertex, columns)[coefficients != 0], coefficients[coefficients != 0], lower, upper)
+    """A row over the vertex's y and these columns, without its zeros."""
+    all_columns = np.append(vertex, columns)
+    all_values = np.append(float(y_value), np.broadcast_to(values, columns.shape))
+    is_entry = all_values != 0
+    return Row(all_columns[is_entry], all_values[is_entry], lower, upper)
 
 
-def _least_bins(weights: Array, capacity: int) -> int:
-    """Martello and Toth's bound L2: what cannot share a hub with anything of at least some weight fills
-    one."""
+def _weak_sets_between(support: SupportGraph, of_vertex: Array, of_anchor: Array) -> Array:
+    """The sets, at most one, that break a connectivity cut for two vertices with these rows of service.
+
+    A source is joined to the hubs of one and a sink to those of the other, by twice the service. A cut is
+    broken if less than 2 can flow between them.
+    """
+    count = len(support.y)
+    sink, source = count, count + 1
+    anchor_hubs = np.flatnonzero(of_anchor > ZERO)
+    vertex_hubs = np.flatnonzero(of_vertex > ZERO)
+    tails = np.concatenate(
+        [support.tails, np.full_like(anchor_hubs, sink), np.full_like(vertex_hubs, source)]
+    )
+    heads = np.concatenate([support.heads, anchor_hubs, vertex_hubs])
+    weights = np.concatenate([support.x, 2 * of_anchor[anchor_hubs], 2 * of_vertex[vertex_hubs]])
+    needs = np.full(count + 2, 2 - 2 * _VIOLATION)
+    return weak_sets(tails, heads, weights, np.array([sink, source]), needs)[:, :count]
+
+
+def least_bins(weights: Array, capacity: int) -> int:
+    """Martello and Toth's bound L2 for bin packing.
+
+    Take any threshold up to half the capacity. An item that leaves less room than that shares its bin with
+    no item that reaches the threshold, and those others need their total weight.
+    """
     least = int(np.count_nonzero(2 * weights > capacity))
-    for small in np.unique(np.append(0, weights[2 * weights <= capacity])).tolist() if capacity else ():
-        shared = weights[(weights >= small) & (weights <= capacity - small)]
-        least = max(
-            least, int(np.count_nonzero(weights > capacity - small)) - (-int(shared.sum()) // capacity)
-        )
+    if capacity == 0:
+        return least
+    thresholds = np.unique(np.append(0, weights[2 * weights <= capacity]))
+    for threshold in thresholds.tolist():
+        is_alone = weights > capacity - threshold
+        shared_weight = int(weights[(weights >= threshold) & ~is_alone].sum())
+        shared_bins = (shared_weight + capacity - 1) // capacity
+        least = max(least, int(np.count_nonzero(is_alone)) + shared_bins)
     return least

@@ -5,6 +5,7 @@ from the last hub. A star never takes so many vertices that fewer than three hub
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,30 @@ from teamsim.kit import Array, Budget, Graph, Solution, cost, heuristic, kernel
 from teamsim.problems.pctsp.model import NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, joined
 
-Packing = Callable[[Array, Array, int, int, float], tuple[Array, float]]
-"""From the leaves' costs and weights, the room, the most leaves and the hub's own cost to the chosen leaves
-and the star's rank."""
-
-_KNAPSACK_LEAVES, _KNAPSACK_GRID = 30, 1000
 _FEWEST_CENTRES = 4
+_LEAST_WEIGHT = 1e-9
+"""Stands in for a weight of 0 in a ratio."""
+_KNAPSACK_LEAVES = 30
+_KNAPSACK_GRID = 1000
+
+_STEPS_PER_GREEDY_STAR = 20_000
+_STEPS_PER_KNAPSACK_STAR = 60_000
+_STEPS_PER_CANDIDATE = 60
+
+
+class _Centre(NamedTuple):
+    """A vertex that might be the next hub, and the candidates for its leaves."""
+
+    ring_cost: float
+    """Of the edge from the last hub."""
+    room: int
+    most_leaves: int
+    costs: Array
+    weights: Array
+
+
+_Packing = Callable[[_Centre], tuple[Array, float]]
+"""Gives the indices of the chosen candidates, and the star's score. The least score wins."""
 
 
 @heuristic(inputs=0, repeats=False)
@@ -25,7 +44,7 @@ def greedy_stars(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """Each star is filled with the leaves of least cost per weight."""
-    return _add_stars(model, _by_ratio, 20_000, budget)
+    return _add_stars(model, _pack_by_ratio, _STEPS_PER_GREEDY_STAR, budget)
 
 
 @heuristic(inputs=0, repeats=False)
@@ -33,81 +52,127 @@ def knapsack_stars(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """Each star is packed by a knapsack, for the least cost per weight of the whole star."""
-    return _add_stars(model, _by_knapsack, 60_000, budget)
+    return _add_stars(model, _pack_by_knapsack, _STEPS_PER_KNAPSACK_STAR, budget)
 
 
-def _add_stars(model: RingModel, pack: Packing, steps_per_star: int, budget: Budget) -> Solution:
-    """Once the budget is spent, only the centres nearest to the last hub are tried."""
-    graph, hub_of = model.tours.graph, np.full(len(model.weights), -1)
+def _add_stars(model: RingModel, pack: _Packing, steps_per_star: int, budget: Budget) -> Solution:
+    hub_of = np.empty(len(model.weights), np.int64)
     ring: list[int] = []
-    while len(left := np.flatnonzero(hub_of < 0)):
-        approach = model.ring_factor * _costs_from(graph, ring[-1], left) if ring else np.zeros(len(left))
-        centres = np.argsort(approach, kind="stable")[: _FEWEST_CENTRES if budget.exhausted else None]
-        if not ring and model.tours.root != NO_ROOT:
-            centres = np.array([model.tours.root])
-        most, stars = len(left) - max(1, LEAST_HUBS - len(ring)), []
-        for index in centres.tolist():
-            others, room = np.delete(left, index), model.capacity - int(model.weights[left[index]])
-            costs = model.star_factor * _costs_from(graph, int(left[index]), others)
-            chosen, rank = pack(costs, model.weights[others], room, most, float(approach[index]))
-            stars.append((rank, int(left[index]), others[chosen]))
-            budget.spend(steps_per_star + 60 * len(left))
-        _, hub, leaves = min(stars, key=lambda star: star[0])
-        hub_of[leaves] = hub_of[hub] = hub
+    unattached = np.arange(len(model.weights))
+    while len(unattached):
+        hub, leaves = _best_star(model, ring, unattached, pack, steps_per_star, budget)
+        star = np.append(leaves, hub)
         ring.append(hub)
+        hub_of[star] = hub
+        unattached = np.setdiff1d(unattached, star, assume_unique=True)
     return joined(hub_of, np.array(ring))
 
 
+def _best_star(
+    model: RingModel, ring: list[int], unattached: Array, pack: _Packing, steps_per_star: int, budget: Budget
+) -> tuple[int, Array]:
+    """The next hub and its leaves. Once the budget is spent, only the centres nearest to the last hub are
+    tried."""
+    graph = model.tours.graph
+    if ring:
+        ring_costs = model.ring_factor * _costs_to(graph, ring[-1], unattached)
+    else:
+        ring_costs = np.zeros(len(unattached))
+    tried = np.argsort(ring_costs, kind="stable")
+    if not ring and model.tours.root != NO_ROOT:
+        tried = np.array([model.tours.root])  # With no star yet, a vertex is its own index.
+    elif budget.exhausted:
+        tried = tried[:_FEWEST_CENTRES]
+
+    hubs_to_come = max(1, LEAST_HUBS - len(ring))
+    stars = []
+    for index in tried.tolist():
+        hub = int(unattached[index])
+        candidates = np.delete(unattached, index)
+        centre = _Centre(
+            ring_cost=float(ring_costs[index]),
+            room=model.capacity - int(model.weights[hub]),
+            most_leaves=len(unattached) - hubs_to_come,
+            costs=model.star_factor * _costs_to(graph, hub, candidates),
+            weights=model.weights[candidates],
+        )
+        chosen, score = pack(centre)
+        stars.append((score, hub, candidates[chosen]))
+        budget.spend(steps_per_star + _STEPS_PER_CANDIDATE * len(unattached))
+    _, hub, leaves = min(stars, key=lambda star: star[0])
+    return hub, leaves
+
+
 @kernel
-def _costs_from(graph: Graph, centre: int, others: Array) -> Array:
-    costs = np.empty(len(others))
-    for index in range(len(others)):
-        costs[index] = cost(graph, others[index], centre)
+def _costs_to(graph: Graph, hub: int, vertices: Array) -> Array:
+    costs = np.empty(len(vertices))
+    for index in range(len(vertices)):
+        costs[index] = cost(graph, vertices[index], hub)
     return costs
 
 
-def _by_ratio(costs: Array, weights: Array, room: int, most: int, approach: float) -> tuple[Array, float]:
-    chosen = _first_fits(np.argsort(costs / np.maximum(weights, 1e-9), kind="stable"), weights, room, most)
-    return chosen, approach + float(costs[chosen].sum())
+def _by_cost_per_weight(costs: Array, weights: Array) -> Array:
+    return np.argsort(costs / np.maximum(weights, _LEAST_WEIGHT), kind="stable")
+
+
+def _pack_by_ratio(centre: _Centre) -> tuple[Array, float]:
+    """The score is the star's whole cost."""
+    order = _by_cost_per_weight(centre.costs, centre.weights)
+    chosen = _first_fits(order, centre.weights, centre.room, centre.most_leaves)
+    return chosen, centre.ring_cost + float(centre.costs[chosen].sum())
 
 
 @kernel
-def _first_fits(order: Array, weights: Array, room: int, most: int) -> Array:
+def _first_fits(order: Array, weights: Array, room: int, most_leaves: int) -> Array:
+    """Take each leaf in turn if it still fits. Those taken overwrite the front of `order`."""
     count = 0
     for leaf in order:
-        if count < most and weights[leaf] <= room:
-            order[count], room, count = leaf, room - weights[leaf], count + 1
+        if count < most_leaves and weights[leaf] <= room:
+            room -= weights[leaf]
+            order[count] = leaf
+            count += 1
     return order[:count]
 
 
-def _by_knapsack(costs: Array, weights: Array, room: int, most: int, approach: float) -> tuple[Array, float]:
+def _pack_by_knapsack(centre: _Centre) -> tuple[Array, float]:
     """Over the leaves of best ratio. Large weights are rounded up to a grid, which keeps the star
     feasible."""
-    fitting = np.flatnonzero(weights <= room)
-    order = fitting[np.argsort(costs[fitting] / np.maximum(weights[fitting], 1e-9), kind="stable")]
-    candidates, unit = order[: min(most, _KNAPSACK_LEAVES)], max(1, -(-room // _KNAPSACK_GRID))
-    taken, rank = _knapsack(costs[candidates], -(-weights[candidates] // unit), room // unit, approach)
-    return candidates[taken], rank / unit
+    fitting = np.flatnonzero(centre.weights <= centre.room)
+    order = fitting[_by_cost_per_weight(centre.costs[fitting], centre.weights[fitting])]
+    items = order[: min(centre.most_leaves, _KNAPSACK_LEAVES)]
+    unit = max(1, (centre.room + _KNAPSACK_GRID - 1) // _KNAPSACK_GRID)
+    rounded_up = (centre.weights[items] + unit - 1) // unit
+    is_taken, ratio = _knapsack(centre.costs[items], rounded_up, centre.room // unit, centre.ring_cost)
+    return items[is_taken], ratio / unit
 
 
 @kernel
-def _knapsack(costs: Array, weights: Array, room: int, approach: float) -> tuple[Array, float]:
-    """Which leaves give the least (approach + their costs) / (1 + their weight), and that ratio.
+def _knapsack(costs: Array, weights: Array, room: int, ring_cost: float) -> tuple[Array, float]:
+    """Which leaves give the least (ring_cost + their costs) / (1 + their weight), and that ratio.
 
     Without an edge to pay for, the best ratio would be an empty star's, so a star then takes all it can.
     """
-    least, takes = np.full(room + 1, np.inf), np.zeros((len(costs), room + 1), np.bool_)
-    least[0] = 0
+    least_cost = np.full(room + 1, np.inf)  # Of the leaves so far that weigh exactly each load.
+    least_cost[0] = 0
+    improves = np.zeros((len(costs), room + 1), np.bool_)
     for leaf in range(len(costs)):
         for load in range(room, weights[leaf] - 1, -1):
-            if least[load - weights[leaf]] + costs[leaf] < least[load]:
-                least[load], takes[leaf, load] = least[load - weights[leaf]] + costs[leaf], True
-    best, rank = 0, np.inf
+            with_leaf = least_cost[load - weights[leaf]] + costs[leaf]
+            if with_leaf < least_cost[load]:
+                least_cost[load] = with_leaf
+                improves[leaf, load] = True
+
+    best_load, best_ratio = 0, np.inf
     for load in range(room + 1):
-        if least[load] < np.inf and (approach == 0 or (approach + least[load]) / (1 + load) < rank):
-            best, rank = load, (approach + least[load]) / (1 + load)
-    taken = np.zeros(len(costs), np.bool_)
+        if least_cost[load] < np.inf:
+            ratio = (ring_cost + least_cost[load]) / (1 + load)
+            if ratio < best_ratio or ring_cost == 0:
+                best_load, best_ratio = load, ratio
+
+    is_taken = np.zeros(len(costs), np.bool_)
+    load = best_load
     for leaf in range(len(costs) - 1, -1, -1):
-        taken[leaf] = takes[leaf, best]
-        best -= weights[leaf] * taken[leaf]
-    return taken, rank
+        if improves[leaf, load]:
+            is_taken[leaf] = True
+            load -= weights[leaf]
+    return is_taken, best_ratio

@@ -1,62 +1,46 @@
 """The three local searches, which anneal over different mixes of the same moves.
 
-Overloaded hubs are allowed, at a price that rises while no design is feasible and falls while one is.
+A round is one annealing, from hot to cold. Between its slices an agent's state holds:
+
+- "design": where the search stands, which may be infeasible, and "value": the least that the round has seen;
+- "unit": the last temperature, and "ratio": the first over the last;
+- "price": that of a unit of overload, and "fair_price": the first design's cost for each unit of weight;
+- "rounds": how many have been begun.
 """
 
-import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from teamsim.kit import (
-    HUGE,
-    Array,
-    Budget,
-    Solution,
-    as_solution,
-    exhausted,
-    heuristic,
-    inline,
-    inner,
-    kernel,
-    random_stream,
-    spend,
-    uniform,
-)
+from teamsim.kit import HUGE, Budget, Outputs, Solution, as_solution, heuristic, random_stream
 from teamsim.problems.ring_star.model import RingModel, evaluate_design, joined
 
-from ...pctsp.kernels.cycle import size
-from ..kernels.design import CHANGES, OVERLOAD, VALUE, Design, new_design, score, solution_of, undo
-from ..kernels.moves import (
-    ejection_chain,
-    exchange_hub,
-    open_or_close,
-    repack_two,
-    rework_ring,
-    ruin_and_rebuild,
-    shift_or_swap,
-)
+from ...common import annealing
+from ..kernels.anneal import Mix, PriceRange, anneal
+from ..kernels.design import OVERLOAD, new_design, solution_of
 from .shorten_ring import shortened
 
 _COLDEST = 0.01
 """The last temperature, over the mean cost of a vertex."""
-_STEPS_PER_HUB = 10_000
-_FIRST_PRICE, _LAST_PRICE = 4, 100
-"""The ceiling on the price of overload during a round, over the mean cost of a unit of weight."""
-_PRICE_STEP = 1.03
-_ROUNDS_PER_DOUBLING = 10
+_LEAST_HEAT_EXPONENT = 0.7
+"""A round's ratio of temperatures is the greatest allowed, to a random power between this and 1."""
+_QUENCH = -0.3
+"""The last slice cools to this multiple of its first temperature, so that its end accepts only gains."""
+_LEAST_SLICES = 2
+_ROUNDS_PER_EXTRA_EFFORT = 10
+"""In so many rounds, their length grows by that of the first."""
+_UNCAPACITATED_EXTRA_HEAT = 1
+_UNCAPACITATED_SHORTENING = 30
+"""With no packing to find, hotter and shorter rounds do best."""
 
+_PRICE_FLOOR = 0.02
+_FIRST_PRICE_CEILING = 4
+_LAST_PRICE_CEILING = 100
+"""These three are multiples of the fair price."""
+_CEILING_LATENESS = 4
+"""The ceiling rises with this power of a round's progress, so mostly near the end."""
 
-class Mix(NamedTuple):
-    """The odds of each kind of move."""
-
-    leaves: float = 0.0
-    chains: float = 0.0
-    ring: float = 0.0
-    exchanges: float = 0.0
-    openings: float = 0.0
-    ruins: float = 0.0
-    repackings: float = 0.0
+_POLISH_STEPS_PER_HUB = 10_000
 
 
 def is_capacitated(instance: Any) -> bool:
@@ -73,9 +57,9 @@ def move_leaves(
     state: dict[str, Any],
     heat: float = 0.1,
     effort: float = 0.2,
-) -> Solution | None:
+) -> Outputs:
     """Move and swap leaves, with ejection chains and the repacking of pairs of stars. The hubs stay."""
-    mix = Mix(leaves=10, chains=1, repackings=5)
+    mix = Mix(shifts=10, chains=1, repackings=5)
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
@@ -88,10 +72,12 @@ def change_hubs(
     state: dict[str, Any],
     heat: float = 2.0,
     effort: float = 3.0,
-) -> Solution | None:
+) -> Outputs:
     """Open, close and exchange hubs, while the leaves and the ring adjust."""
-    mix = Mix(leaves=20, chains=0.3, ring=6, exchanges=5, openings=3, ruins=1.5, repackings=12)
-    mix = mix if model.is_capacitated else Mix(leaves=1, ring=3, openings=3)
+    if model.is_capacitated:
+        mix = Mix(shifts=20, chains=0.3, reorderings=6, exchanges=5, openings=3, ruins=1.5, repackings=12)
+    else:
+        mix = Mix(shifts=1, reorderings=3, openings=3)
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
@@ -104,10 +90,12 @@ def reinsert_stars(
     state: dict[str, Any],
     heat: float = 0.5,
     effort: float = 1.5,
-) -> Solution | None:
+) -> Outputs:
     """Remove a few neighbouring stars and insert their vertices again, while the rest adjusts."""
-    mix = Mix(leaves=15, ring=5, exchanges=3, openings=2, ruins=3, repackings=10)
-    mix = mix if model.is_capacitated else Mix(leaves=3, ring=2, ruins=1)
+    if model.is_capacitated:
+        mix = Mix(shifts=15, reorderings=5, exchanges=3, openings=2, ruins=3, repackings=10)
+    else:
+        mix = Mix(shifts=3, reorderings=2, ruins=1)
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
@@ -120,122 +108,80 @@ def _anneal_in_slices(
     mix: Mix,
     heat: float,
     effort: float,
-) -> Solution | None:
-    """Begin or go on annealing `start`, and return a solution whenever it beats those returned before.
+) -> Outputs:
+    """Begin or go on annealing `start`, and return a solution whenever it beats those returned before."""
+    if not annealing.is_under_way(state):
+        _begin_round(model, start, rng, budget, state, heat, effort)
+    this_slice = annealing.current_slice(state)
+    temperatures = this_slice.cooling_to(state["unit"], state["ratio"])
+    if this_slice.is_last:
+        temperatures = temperatures._replace(last=_QUENCH * temperatures.first)
+    prices = _price_range(state["fair_price"], progress=this_slice.end)
 
-    Each round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
-    takes `effort` seconds of work for each thousand vertices, and later ones get longer. With no packing to
-    find, hotter rounds of a thirtieth of that length do best.
-    """
-    if not model.is_capacitated:
-        heat, effort = heat + 1, effort / 30
-    count = len(model.weights)
-    if not state.get("continues"):
-        value, rounds = evaluate_design(model, start)[1], state.get("rounds", 0)
-        jobs = 2 + int(effort * 1e6 * count * (1 + rounds / _ROUNDS_PER_DOUBLING) / budget.steps)
-        unit, ratio = _COLDEST * max(1, value) / count, max(1.0, heat / _COLDEST) ** rng.uniform(0.7, 1)
-        price = max(1, value) / max(1, int(model.weights.sum()))
-        state.update(design=start, value=value, rounds=rounds + 1, job=0, jobs=jobs, unit=unit, ratio=ratio)
-        state.update(price=price, fair_price=price)
-    design, job = new_design(model, *np.split(state["design"], [count])), state["job"]
-    progress = (job + 1) / state["jobs"]
-    most = _FIRST_PRICE * (_LAST_PRICE / _FIRST_PRICE) ** progress**4
-    prices = (0.02 * state["fair_price"], most * state["fair_price"])
-    design.price[0] = min(max(state["price"], prices[0]), prices[1])
-    first, last = (state["unit"] * state["ratio"] ** (1 - (job + end) / state["jobs"]) for end in (0, 1))
-    last = last if progress < 1 else -0.3 * first  # The end of the round accepts only gains.
-    best, value = _anneal(
-        model,
-        design,
-        np.cumsum(mix, dtype=float) / sum(mix),
-        (first, last),
-        prices,
-        state["value"],
-        random_stream(rng),
-        budget,
+    hub_of, ring = np.split(state["design"], [len(model.weights)])
+    design = new_design(model, hub_of, ring)
+    design.price[0] = min(max(state["price"], prices.least), prices.most)
+    stream = random_stream(rng)
+    best, value = anneal(
+        model, design, mix.cumulative(), temperatures, prices, state["value"], stream, budget
     )
-    state.update(
-        design=solution_of(design), price=design.price[0], job=job + 1, continues=job + 1 < state["jobs"]
-    )
-    if not state["continues"] and not design.totals[OVERLOAD]:
-        # The moves here leave the ring a little long, which could hide a better choice of hubs.
-        ring = shortened(model, state["design"][count:], _STEPS_PER_HUB, rng, Budget(HUGE, budget.spent))
-        if ring is not None:
-            polished, polished_value = evaluate_design(model, as_solution(joined(design.hub_of, ring)))
-            best, value = (polished, polished_value) if polished_value < value else (best, value)
-    state["value"] = value
-    return best if len(best) else None
+    state.update(design=solution_of(design), price=design.price[0], value=value)
+
+    if this_slice.is_last and design.totals[OVERLOAD] == 0:
+        polished, polished_value = _polished(model, state["design"], rng, budget)
+        if polished_value < value:
+            best = polished
+            state["value"] = polished_value
+    return annealing.end_slice(state, best if len(best) else None)
 
 
-@kernel
-def _anneal(
+def _begin_round(
     model: RingModel,
-    design: Design,
-    odds: Array,
-    heats: tuple[float, float],
-    prices: tuple[float, float],
-    to_beat: int,
-    stream: Array,
+    start: Solution,
+    rng: np.random.Generator,
     budget: Budget,
-) -> tuple[Solution, int]:
-    count, totals = len(design.load), design.totals
-    best, best_size, loose = np.empty(2 * count, np.int32), 0, np.empty(count, np.int32)
-    least_price, most_price = prices
-    while not exhausted(budget):
-        heat = max(0.0, heats[0] + (heats[1] - heats[0]) * budget.spent[0] / budget.steps)
-        was_feasible = False
-        for _ in range(20 * min(count, 200)):
-            before, allowance = score(design), -heat * math.log(1 - uniform(stream))
-            totals[CHANGES] = 0
-            _make_move(model, design, odds, allowance, loose, stream, budget)
-            spend(budget, 45 + 50 * totals[CHANGES])
-            if score(design) > before + allowance:
-                undo(model, design)
-            elif totals[OVERLOAD] == 0:
-                was_feasible = True
-                if totals[VALUE] < to_beat:
-                    best_size, to_beat = _copy_out(design, best), totals[VALUE]
-                    spend(budget, 2 * count)
-            if exhausted(budget):
-                break
-        design.price[0] = min(
-            most_price, max(least_price, design.price[0] * _PRICE_STEP ** (1 - 2 * was_feasible))
-        )
-    return best[:best_size], to_beat
-
-
-@inline
-def _make_move(
-    model: RingModel,
-    design: Design,
-    odds: Array,
-    allowance: float,
-    loose: Array,
-    stream: Array,
-    budget: Budget,
+    state: dict[str, Any],
+    heat: float,
+    effort: float,
 ) -> None:
-    draw = uniform(stream)
-    if draw < odds[0]:
-        shift_or_swap(model, design, allowance * model.is_capacitated, stream)
-    elif draw < odds[1]:
-        ejection_chain(model, design, stream, budget)
-    elif draw < odds[2]:
-        rework_ring(model, design, allowance, stream, budget)
-    elif draw < odds[3]:
-        exchange_hub(model, design, stream, budget)
-    elif draw < odds[4]:
-        open_or_close(model, design, stream, budget)
-    elif draw < odds[5]:
-        ruin_and_rebuild(model, design, loose, stream, budget)
-    else:
-        repack_two(model, design, allowance, loose, stream, budget)
+    """A round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
+    takes `effort` seconds of work for each thousand vertices, and later ones get longer."""
+    if not model.is_capacitated:
+        heat += _UNCAPACITATED_EXTRA_HEAT
+        effort /= _UNCAPACITATED_SHORTENING
+    count = len(model.weights)
+    rounds = state.get("rounds", 0)
+    stretch = 1 + rounds / _ROUNDS_PER_EXTRA_EFFORT
+    annealing.begin(state, slices=_LEAST_SLICES + annealing.full_jobs(effort, count, budget, stretch))
+
+    _, value = evaluate_design(model, start)
+    fair_price = max(1, value) / max(1, int(model.weights.sum()))
+    state.update(
+        design=start,
+        value=value,
+        unit=_COLDEST * max(1, value) / count,
+        ratio=max(1.0, heat / _COLDEST) ** rng.uniform(_LEAST_HEAT_EXPONENT, 1),
+        price=fair_price,
+        fair_price=fair_price,
+        rounds=rounds + 1,
+    )
 
 
-@inner
-def _copy_out(design: Design, solution: Array) -> int:
-    count, hub = len(design.load), design.ring.members[0]
-    for vertex in range(count):
-        solution[vertex] = design.hub_of[vertex]
-    for place in range(size(design.ring)):
-        solution[count + place], hub = hub, design.ring.after[hub]
-    return count + size(design.ring)
+def _price_range(fair_price: float, progress: float) -> PriceRange:
+    growth = (_LAST_PRICE_CEILING / _FIRST_PRICE_CEILING) ** (progress**_CEILING_LATENESS)
+    return PriceRange(least=_PRICE_FLOOR * fair_price, most=_FIRST_PRICE_CEILING * growth * fair_price)
+
+
+def _polished(
+    model: RingModel, solution: Solution, rng: np.random.Generator, budget: Budget
+) -> tuple[Solution, int]:
+    """The solution with a shorter ring, and its value, which is HUGE if no shorter ring is found.
+
+    Annealing leaves the ring a little long, which could hide a better choice of hubs.
+    """
+    hub_of, ring = np.split(solution, [len(model.weights)])
+    unlimited = Budget(HUGE, budget.spent)
+    shorter = shortened(model, ring, rng, unlimited, kick_steps_per_hub=_POLISH_STEPS_PER_HUB)
+    if shorter is None:
+        return solution, HUGE
+    return evaluate_design(model, as_solution(joined(hub_of, shorter)))

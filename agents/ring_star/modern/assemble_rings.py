@@ -1,4 +1,7 @@
-"""The PCTSP's edge assembly crossover, applied to rings."""
+"""The PCTSP's edge assembly crossover, applied to rings.
+
+A ring is held as a matching of sockets, two for each vertex: see `pctsp.kernels.matching`.
+"""
 
 from typing import Any
 
@@ -8,6 +11,7 @@ from teamsim.kit import (
     HUGE,
     Array,
     Budget,
+    Graph,
     Solution,
     as_solution,
     cost,
@@ -33,6 +37,15 @@ from ...pctsp.kernels.matching import (
     tour_through,
 )
 
+_SYMMETRIC = True
+_NO_PRICE = 0.0
+
+_SETUP_STEPS = 60_000
+_SETUP_STEPS_PER_VERTEX = 100
+_STEPS_PER_CYCLE = 8000
+_STEPS_PER_ATTACHMENT = 30
+_STEPS_PER_SCANNED_VERTEX = 2
+
 
 def has_no_capacities(instance: Any) -> bool:
     """Only then does the ring decide the stars."""
@@ -45,57 +58,70 @@ def assemble_rings(
 ) -> Solution | None:
     """Take into one ring those cycles of another's edges and hubs that lower the whole cost."""
     count = len(model.weights)
-    budget.spend(60_000 + 100 * count)
-    ours, theirs = (matching_of(count, each[count:]) for each in inputs)
-    sockets, starts = alternating_cycles(ours, theirs, True, random_stream(rng))
+    budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * count)
+    ours, theirs = (matching_of(count, solution[count:]) for solution in inputs)
+    sockets, starts = alternating_cycles(ours, theirs, _SYMMETRIC, random_stream(rng))
     # With every vertex required, subtours are always joined and never left out.
-    whole = model.tours._replace(prizes=frozen(np.ones(count), np.int64), min_prize=count, total_prize=count)
-    child, value, hub_of = ours, evaluate_design(model, inputs[0])[1], None
+    tsp = model.tours._replace(prizes=frozen(np.ones(count), np.int64), min_prize=count, total_prize=count)
+
+    child = ours
+    hub_of = None
+    _, value = evaluate_design(model, inputs[0])
     for number in rng.permutation(len(starts) - 1):
         cycle = sockets[starts[number] : starts[number + 1]]
-        trial, hubs, new_value = _with_cycle(model, whole, child, (ours, theirs), cycle, budget)
-        if new_value < value:
-            child, hub_of, value = trial, hubs, new_value
-    return None if hub_of is None else as_solution(joined(hub_of, tour_through(child, int(hub_of[0]))))
+        trial, trial_hub_of, trial_value = _with_cycle(model, tsp, child, (ours, theirs), cycle, budget)
+        if trial_value < value:
+            child, hub_of, value = trial, trial_hub_of, trial_value
+    if hub_of is None:
+        return None
+    any_hub = int(hub_of[0])
+    return as_solution(joined(hub_of, tour_through(child, any_hub)))
 
 
 @kernel
 def _with_cycle(
-    model: RingModel, whole: Model, child: Array, parents: tuple[Array, Array], cycle: Array, budget: Budget
+    model: RingModel, tsp: Model, child: Array, parents: tuple[Array, Array], cycle: Array, budget: Budget
 ) -> tuple[Array, Array, int]:
-    """The child with their links for ours in this cycle, its hubs, and its value or HUGE."""
+    """A copy of the child with their links for ours in this alternating cycle, each vertex's hub in it, and
+    its value. That is HUGE if the child has lost one of our links in the cycle, or too few hubs are left."""
     ours, theirs = parents
-    trial, hub_of = child.copy(), np.empty(len(model.weights), np.int32)
-    spend(budget, 8000)
+    count = len(model.weights)
+    trial = child.copy()
+    hub_of = np.empty(count, np.int32)
+    spend(budget, _STEPS_PER_CYCLE)
     for socket in cycle:
         if child[socket] != ours[socket] or exhausted(budget):
             return trial, hub_of, HUGE
         plug(trial, ours[socket], theirs[ours[socket]])
-    reconnect(whole, trial, new_subtours(len(hub_of)), 0.0, budget)
-    hubs, doubled_length = 0, 0
-    for socket in range(len(trial)):
-        hubs += socket & 1 and is_visited(trial, socket >> 1)
-        doubled_length += link_cost(whole, socket, trial[socket])
+    reconnect(tsp, trial, new_subtours(count), _NO_PRICE, budget)
+
+    hubs = 0
+    for vertex in range(count):
+        if is_visited(trial, vertex):
+            hubs += 1
     if hubs < LEAST_HUBS:
         return trial, hub_of, HUGE
+    doubled_length = 0  # Each link is met from both its sockets.
+    for socket in range(len(trial)):
+        doubled_length += link_cost(tsp, socket, trial[socket])
     value = model.ring_factor * (doubled_length // 2)
-    for vertex in range(len(hub_of)):
-        hub_of[vertex] = _nearest_hub(whole, trial, vertex, budget)
-        value += model.star_factor * cost(whole.graph, vertex, hub_of[vertex])
+    for vertex in range(count):
+        hub_of[vertex] = _nearest_hub(tsp.graph, trial, vertex, budget)
+        value += model.star_factor * cost(tsp.graph, vertex, hub_of[vertex])
     return trial, hub_of, value
 
 
 @inner
-def _nearest_hub(tours: Model, mates: Array, vertex: int, budget: Budget) -> int:
-    spend(budget, 30)
-    if is_visited(mates, vertex):
+def _nearest_hub(graph: Graph, matching: Array, vertex: int, budget: Budget) -> int:
+    spend(budget, _STEPS_PER_ATTACHMENT)
+    if is_visited(matching, vertex):
         return vertex
-    for near in tours.graph.neighbours[vertex]:
-        if is_visited(mates, near):
+    for near in graph.neighbours[vertex]:
+        if is_visited(matching, near):
             return near
     nearest, least = vertex, HUGE
-    for hub in range(tours.graph.size):
-        if is_visited(mates, hub) and cost(tours.graph, vertex, hub) < least:
-            nearest, least = hub, cost(tours.graph, vertex, hub)
-    spend(budget, 2 * tours.graph.size)
+    for hub in range(graph.size):
+        if is_visited(matching, hub) and cost(graph, vertex, hub) < least:
+            nearest, least = hub, cost(graph, vertex, hub)
+    spend(budget, _STEPS_PER_SCANNED_VERTEX * graph.size)
     return nearest

@@ -4,23 +4,39 @@ import math
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Graph, Solution, cost, heuristic, inner, kernel, random_stream, spend
+from teamsim.kit import (
+    Array,
+    Budget,
+    Graph,
+    Solution,
+    cost,
+    heuristic,
+    inline,
+    inner,
+    kernel,
+    random_stream,
+    spend,
+)
 from teamsim.problems.pctsp.model import NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, joined
 
 from ...pctsp.kernels.cycle import NOWHERE, size
-from ..kernels.design import (
-    CHANGES,
-    NOBODY,
-    Design,
-    assign,
-    best_hub,
-    best_place,
-    new_design,
-    put_on_ring,
-    solution_of,
-)
+from ..kernels.choices import best_hub, best_place
+from ..kernels.design import NOBODY, Design, assign, clear_log, has_room, new_design, put_on_ring, solution_of
 from .shorten_ring import shortened
+
+_SPARE_CAPACITY = (1, 1.15)
+"""The range of the random hubs' total capacity, over the total weight."""
+_HUB_COUNT_EXPONENTS = (0.3, 1)
+"""Without capacities, the hubs number n to a random power in this range."""
+_WEIGHT_NOISE = (0.9, 1.1)
+_REMOTENESS_SAMPLE = 12
+_STRONGEST_PULL = 10.0
+_PROHIBITIVE_PRICE = 1e30
+
+_COMPARISON_STEPS = 40_000
+_COMPARISON_STEPS_PER_HUB = 50
+_STEPS_PER_SPARE = 1
 
 
 @heuristic(inputs=0)
@@ -28,10 +44,12 @@ def random_hubs(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """Random hubs, about as many as the capacity needs, and the nearer the middle the dearer the ring is."""
-    count = len(model.weights)
-    needed = model.weights.sum() / max(1, model.capacity) * rng.uniform(1, 1.15)
-    hubs = math.ceil(needed) if model.is_capacitated else int(count ** rng.uniform(0.3, 1))
-    return _built(model, _central_first(model, rng)[:hubs], rng, budget)
+    needed = model.weights.sum() / max(1, model.capacity) * rng.uniform(*_SPARE_CAPACITY)
+    if model.is_capacitated:
+        hub_count = math.ceil(needed)
+    else:
+        hub_count = int(len(model.weights) ** rng.uniform(*_HUB_COUNT_EXPONENTS))
+    return _built_round(model, _central_first(model, rng)[:hub_count], rng, budget)
 
 
 @heuristic(inputs=2, gives="hubs")
@@ -39,10 +57,11 @@ def common_hubs(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """The hubs that two solutions share, and a random half of those that only one has."""
-    first, second = (each[len(model.weights) :] for each in inputs)
-    budget.spend(40_000 + 50 * len(first))
+    first, second = (solution[len(model.weights) :] for solution in inputs)
+    budget.spend(_COMPARISON_STEPS + _COMPARISON_STEPS_PER_HUB * len(first))
+    shared = first[np.isin(first, second)]
     disputed = rng.permutation(np.setxor1d(first, second))
-    return np.concatenate([first[np.isin(first, second)], disputed[: len(disputed) // 2]])
+    return np.concatenate([shared, disputed[: len(disputed) // 2]])
 
 
 @heuristic(takes="hubs")
@@ -50,24 +69,25 @@ def rebuild_from_hubs(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
     """A ring through given hubs. The other vertices, heaviest first, join the nearest hub with room."""
-    return _built(model, inputs[0], rng, budget)
+    return _built_round(model, inputs[0], rng, budget)
 
 
 def _central_first(model: RingModel, rng: np.random.Generator) -> Array:
+    """All vertices in a random order, which favours the central ones as far as the ring costs more than
+    the spokes. Without capacities it favours none."""
     count = len(model.weights)
-    remoteness = _remoteness(model.tours.graph, rng.integers(count, size=12))
-    pull = (
-        rng.random() * min(10.0, model.ring_factor / max(1, model.star_factor) - 1)
-        if model.is_capacitated
-        else 0
-    )
-    return np.argsort(
-        max(0.0, pull) * remoteness / max(1.0, remoteness.mean()) + rng.random(count), kind="stable"
-    )
+    remoteness = _costs_to_sample(model.tours.graph, rng.integers(count, size=_REMOTENESS_SAMPLE))
+    pull = 0.0
+    if model.is_capacitated:
+        ring_surcharge = model.ring_factor / max(1, model.star_factor) - 1
+        pull = max(0.0, rng.random() * min(_STRONGEST_PULL, ring_surcharge))
+    keys = pull * remoteness / max(1.0, remoteness.mean()) + rng.random(count)
+    return np.argsort(keys, kind="stable")
 
 
 @kernel
-def _remoteness(graph: Graph, sample: Array) -> Array:
+def _costs_to_sample(graph: Graph, sample: Array) -> Array:
+    """For each vertex, the sum of its costs to the sample's."""
     totals = np.zeros(graph.size)
     for vertex in range(graph.size):
         for other in sample:
@@ -75,15 +95,18 @@ def _remoteness(graph: Graph, sample: Array) -> Array:
     return totals
 
 
-def _built(model: RingModel, hubs: Array, rng: np.random.Generator, budget: Budget) -> Solution:
-    count, root = len(model.weights), model.tours.root
-    by_weight = np.argsort(-model.weights * rng.uniform(0.9, 1.1, count), kind="stable")
-    first = np.concatenate([[root] if root != NO_ROOT else [], hubs]).astype(np.int64)
-    design = new_design(model, np.full(count, NOBODY), np.zeros(0, np.int32))
-    design.price[0] = 1e30
-    _fill(model, design, first, by_weight, _central_first(model, rng), random_stream(rng), budget)
+def _built_round(model: RingModel, hubs: Array, rng: np.random.Generator, budget: Budget) -> Solution:
+    """A feasible solution with these hubs, the root, and any more that it needs."""
+    count = len(model.weights)
+    if model.tours.root != NO_ROOT:
+        hubs = np.append(model.tours.root, hubs)
+    heaviest_first = np.argsort(-model.weights * rng.uniform(*_WEIGHT_NOISE, size=count), kind="stable")
+    spares = _central_first(model, rng)
+    design = new_design(model, hub_of=np.full(count, NOBODY), ring=np.zeros(0, np.int32))
+    design.price[0] = _PROHIBITIVE_PRICE
+    _fill(model, design, hubs.astype(np.int64), heaviest_first, spares, random_stream(rng), budget)
     hub_of, ring = np.split(solution_of(design), [count])
-    shorter = shortened(model, ring, 0, rng, budget)
+    shorter = shortened(model, ring, rng, budget, kick_steps_per_hub=0)
     return joined(hub_of, ring if shorter is None else shorter)
 
 
@@ -91,31 +114,40 @@ def _built(model: RingModel, hubs: Array, rng: np.random.Generator, budget: Budg
 def _fill(
     model: RingModel, design: Design, hubs: Array, leaves: Array, spares: Array, stream: Array, budget: Budget
 ) -> None:
-    """A leaf that fits nowhere gets a new hub: the first spare that can carry it, or else itself."""
+    """Open the hubs in an empty design, and attach the other vertices in the order of `leaves`, overloading
+    no hub. Where more hubs are needed, they are taken in the order of `spares`, which holds every vertex."""
     for vertex in hubs:
-        _open_if_free(model, design, vertex, budget)
+        _open_if_unattached(model, design, vertex, budget)
     for vertex in spares:
-        if size(design.ring) < LEAST_HUBS:
-            _open_if_free(model, design, vertex, budget)
+        if size(design.ring) >= LEAST_HUBS:
+            break
+        _open_if_unattached(model, design, vertex, budget)
     for leaf in leaves:
         if design.hub_of[leaf] != NOBODY:
             continue
         hub = best_hub(model, design, leaf, stream, budget)
-        if design.load[hub] + model.weights[leaf] > model.capacity:
-            for hub in spares:
-                if hub == leaf or (
-                    design.hub_of[hub] == NOBODY
-                    and model.weights[hub] + model.weights[leaf] <= model.capacity
-                ):
-                    break
-            _open_if_free(model, design, hub, budget)
-            spend(budget, len(spares))
-        design.totals[CHANGES] = 0
+        if not has_room(model, design, hub, leaf):
+            hub = _first_to_carry(model, design, leaf, spares)
+            _open_if_unattached(model, design, hub, budget)
+            spend(budget, _STEPS_PER_SPARE * len(spares))
+        clear_log(design)
         assign(model, design, leaf, hub)
 
 
+@inline
+def _first_to_carry(model: RingModel, design: Design, leaf: int, spares: Array) -> int:
+    """The first unattached spare that could be the leaf's hub, which may be the leaf itself."""
+    for spare in spares:
+        if spare == leaf:
+            break
+        if design.hub_of[spare] == NOBODY and model.weights[spare] + model.weights[leaf] <= model.capacity:
+            return spare
+    return leaf
+
+
 @inner
-def _open_if_free(model: RingModel, design: Design, vertex: int, budget: Budget) -> None:
-    design.totals[CHANGES] = 0
+def _open_if_unattached(model: RingModel, design: Design, vertex: int, budget: Budget) -> None:
+    clear_log(design)
     if design.hub_of[vertex] == NOBODY:
-        put_on_ring(model, design, vertex, best_place(model, design, vertex, NOWHERE, budget)[0])
+        place, _ = best_place(model, design, vertex, NOWHERE, budget)
+        put_on_ring(model, design, vertex, place)

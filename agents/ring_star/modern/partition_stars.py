@@ -5,13 +5,16 @@ from typing import Any
 import numpy as np
 
 from teamsim.kit import Budget, Solution, heuristic
-from teamsim.problems.ring_star.model import RingModel, evaluate_design
+from teamsim.problems.ring_star.model import RingModel
 
 from ...common.exact.tree import Tree
 from ...pctsp.bounds.tour_program import tour_edges
-from ..bounds.branch_and_cut import has_room_for_all_pairs
-from ..bounds.ring_program import Cuts, Options, RingProgram
+from ..bounds.branch_and_cut import has_room_for_all_pairs, value_of
+from ..bounds.ring_program import Attachments, CutPool, RingProgram
 from .annealing import is_capacitated
+
+_Star = tuple[int, tuple[int, ...]]
+"""A hub and its leaves."""
 
 
 @heuristic(inputs=4, repeats=False, refuses=has_room_for_all_pairs, applies=is_capacitated)
@@ -25,22 +28,31 @@ def partition_stars(
 ) -> Solution | None:
     """The best ring and stars that the last MEMORY solutions it was shown can be cut into."""
     count = len(model.weights)
-    seen = {each.tobytes(): each for each in [*inputs, *state.get("seen", [])]}
-    state["seen"] = solutions = list(seen.values())[: max(memory, len(inputs))]
-    stars = sorted({star for solution in solutions for star in _stars(solution[:count].tolist())})
-    entries = [(number, leaf, hub) for number, (hub, leaves) in enumerate(stars) for leaf in leaves]
-    edges = np.unique(np.concatenate([tour_edges(model.tours, each[count:]) for each in solutions]))
-    program = RingProgram(
-        model, edges, Options(*np.array(entries, int).reshape(-1, 3).T), True, Cuts(), budget
+    newest_first = [*inputs, *state.get("seen", [])]
+    distinct = {solution.tobytes(): solution for solution in newest_first}
+    solutions = list(distinct.values())[: max(memory, len(inputs))]
+    state["seen"] = solutions
+
+    stars = {star for solution in solutions for star in _stars_of(solution[:count].tolist())}
+    edges = np.unique(np.concatenate([tour_edges(model.tours, solution[count:]) for solution in solutions]))
+    formulation = RingProgram(
+        model, edges, _as_attachments(sorted(stars)), CutPool(), budget, whole_stars=True
     )
-    cutoff = int(evaluate_design(model, inputs[0])[1])
-    Tree.of(len(program.lower), 0).explore(program, program.lower, program.upper, cutoff, budget)
-    return program.found if len(program.found) else None
+    tree = Tree.of(len(formulation.lower), bound=0)
+    tree.explore(formulation, formulation.lower, formulation.upper, value_of(model, inputs[0]), budget)
+    return formulation.found
 
 
-def _stars(hub_of: list[int]) -> list[tuple[int, tuple[int, ...]]]:
-    leaves: dict[int, list[int]] = {}
+def _stars_of(hub_of: list[int]) -> list[_Star]:
+    """Those that have leaves. A hub alone needs no column but its y."""
+    leaves_of: dict[int, list[int]] = {}
     for leaf, hub in enumerate(hub_of):
         if leaf != hub:
-            leaves.setdefault(hub, []).append(leaf)
-    return [(hub, tuple(each)) for hub, each in leaves.items()]
+            leaves_of.setdefault(hub, []).append(leaf)
+    return [(hub, tuple(leaves)) for hub, leaves in leaves_of.items()]
+
+
+def _as_attachments(stars: list[_Star]) -> Attachments:
+    entries = [(number, leaf, hub) for number, (hub, leaves) in enumerate(stars) for leaf in leaves]
+    numbers, leaves, hubs = np.array(entries, int).reshape(-1, 3).T
+    return Attachments(numbers, leaves, hubs)

@@ -15,13 +15,19 @@ from teamsim.kit import (
     kernel,
     random_stream,
 )
+from teamsim.problems.pctsp.model import Model
 from teamsim.problems.ring_star.model import RingModel, joined
 
 from ...pctsp.kernels.descent import VALUE, descend, new_descent, wake_all
 from ...pctsp.kernels.kicks import kick_repeatedly
 
 _NEIGHBOURS = 8
-_STEPS_PER_HUB = 30_000
+_CHAIN_DEPTH = 4
+
+_KICK_STEPS_PER_HUB = 30_000
+_SETUP_STEPS = 50_000
+_SETUP_STEPS_PER_VERTEX = 50
+_STEPS_PER_PAIR_OF_HUBS = 3
 
 
 @heuristic(repeats=False)
@@ -29,42 +35,57 @@ def shorten_ring(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:
     """Find a shorter ring through the same hubs."""
-    count = len(model.weights)
-    shorter = shortened(model, inputs[0][count:], _STEPS_PER_HUB, rng, budget)
-    return None if shorter is None else joined(inputs[0][:count], shorter)
+    hub_of, ring = np.split(inputs[0], [len(model.weights)])
+    shorter = shortened(model, ring, rng, budget, kick_steps_per_hub=_KICK_STEPS_PER_HUB)
+    return None if shorter is None else joined(hub_of, shorter)
 
 
 def shortened(
-    model: RingModel, ring: Array, steps_per_hub: int, rng: np.random.Generator, budget: Budget
+    model: RingModel, ring: Array, rng: np.random.Generator, budget: Budget, *, kick_steps_per_hub: int
 ) -> Solution | None:
-    """The ring as a plain TSP, in which a hub's neighbours are hubs."""
-    ring, graph = as_solution(ring), model.tours.graph
-    budget.spend(50_000 + 50 * graph.size + 3 * len(ring) ** 2)
-    neighbours = frozen(_nearest_hubs(graph, ring, min(_NEIGHBOURS, len(ring) - 1)), np.int32)
-    prizes = frozen(np.bincount(ring, minlength=graph.size), np.int64)
-    tours = model.tours._replace(
-        graph=graph._replace(neighbours=neighbours), prizes=prizes, min_prize=len(ring), total_prize=len(ring)
-    )
-    descent = new_descent(tours, ring, 4)
-    before = descent.totals[VALUE]
+    """A shorter ring through the same hubs, if one is found. The first descent is finished whatever the
+    budget, and the kicks that follow keep to it."""
+    ring = as_solution(ring)
+    tsp = _tsp_through(model, ring, budget)
+    descent = new_descent(tsp, ring, _CHAIN_DEPTH)
+    length_before = descent.totals[VALUE]
     wake_all(descent)
-    descend(tours, descent, Budget(HUGE, budget.spent))
-    kicking = Budget(min(budget.steps, int(budget.spent[0]) + steps_per_hub * len(ring)), budget.spent)
-    best, length = kick_repeatedly(tours, descent, random_stream(rng), kicking)
-    return best if length < before else None
+    descend(tsp, descent, Budget(HUGE, budget.spent))
+    last_step = min(budget.steps, int(budget.spent[0]) + kick_steps_per_hub * len(ring))
+    best, length = kick_repeatedly(tsp, descent, random_stream(rng), Budget(last_step, budget.spent))
+    return best if length < length_before else None
+
+
+def _tsp_through(model: RingModel, ring: Solution, budget: Budget) -> Model:
+    """A PCTSP in which only hubs have prizes, all the prize is needed, and a hub's neighbours are hubs."""
+    graph = model.tours.graph
+    hubs = len(ring)
+    budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * graph.size + _STEPS_PER_PAIR_OF_HUBS * hubs**2)
+    neighbours = _nearest_hubs(graph, ring, min(_NEIGHBOURS, hubs - 1))
+    return model.tours._replace(
+        graph=graph._replace(neighbours=frozen(neighbours, np.int32)),
+        prizes=frozen(np.bincount(ring, minlength=graph.size), np.int64),
+        min_prize=hubs,
+        total_prize=hubs,
+    )
 
 
 @kernel
 def _nearest_hubs(graph: Graph, ring: Solution, width: int) -> Array:
-    nearest, costs = np.zeros((graph.size, width), np.int32), np.empty(width, np.int64)
+    """A hub's row has the `width` nearest other hubs, nearest first, by insertion sort. A leaf's is zeros."""
+    nearest = np.zeros((graph.size, width), np.int32)
+    costs = np.empty(width, np.int64)
     for hub in ring:
         costs[:] = HUGE
         for other in ring:
-            price, rank = cost(graph, hub, other), width - 1
-            if other == hub or price >= costs[rank]:
+            edge_cost = cost(graph, hub, other)
+            rank = width - 1
+            if other == hub or edge_cost >= costs[rank]:
                 continue
-            while rank and costs[rank - 1] > price:
-                costs[rank], nearest[hub, rank] = costs[rank - 1], nearest[hub, rank - 1]
+            while rank > 0 and costs[rank - 1] > edge_cost:
+                costs[rank] = costs[rank - 1]
+                nearest[hub, rank] = nearest[hub, rank - 1]
                 rank -= 1
-            costs[rank], nearest[hub, rank] = price, other
+            costs[rank] = edge_cost
+            nearest[hub, rank] = other
     return nearest

@@ -2,33 +2,31 @@ import itertools
 
 import numpy as np
 import pytest
+from provers import prove
 from scipy.optimize import Bounds, LinearConstraint, milp
 from tours import all_tours, call, edges, feasible_tour, optimum, random_instance, value
 
 import teamsim
 import teamsim_agents.pctsp as agents
-from teamsim.core.heuristic import Bound
+from teamsim.core.heuristic import STEPS_PER_SECOND, Budget
 from teamsim.core.source import Source
-from teamsim.files import codec
 from teamsim.loading import plugins
 from teamsim.loading.instances import read_instance
 from teamsim.problems.geometry.network import matrix_fields
 from teamsim.problems.pctsp.generators import dissertation
 from teamsim.problems.pctsp.options import assemble
-from teamsim_agents.common.exact.min_cuts import weak_sets
-from teamsim_agents.pctsp.bounds.guide import point_of, write_guide
+from teamsim_agents.common.exact.min_cuts import components, weak_sets
+from teamsim_agents.common.exact.pace import earned_pace
+from teamsim_agents.pctsp.bounds.cuts import blossoms
+from teamsim_agents.pctsp.bounds.guide import read_guide, write_guide
+from teamsim_agents.pctsp.bounds.support_graph import SupportGraph
 
 pytestmark = pytest.mark.compiled
 
 
-def bounds_of(agent, instance, tour, steps=10**9, jobs=400, **parameters):
-    """Every bound that the agent gives until it retires, with its state stored between jobs as in a run."""
-    state, found = {}, []
-    while state.get("pace", 1) and len(found) < jobs:
-        returned = call(agent, instance, tour, steps=steps, state=state, **parameters)
-        state = codec.decode(codec.encode(state))
-        found.append((returned if isinstance(returned, Bound) else returned[-1]).value)
-    return [instance.to_objective(each) for each in found]
+def bounds_of(agent, instance, tour, steps=10**9, **parameters):
+    bounds, _ = prove(agent, instance, tour, steps, **parameters)
+    return bounds
 
 
 def optimum_by_dynamic_programming(instance):
@@ -71,14 +69,15 @@ def test_every_optimal_of_the_default_team_is_true():
 
 
 def relaxation_by_scipy(instance, whole_vertices, whole_edges):
-    size, pairs = instance.size, (itertools.combinations if instance.symmetric else itertools.permutations)
+    size = instance.size
+    pairs = itertools.combinations if instance.symmetric else itertools.permutations
     tails, heads = np.array(list(pairs(range(size), 2))).T
-    leaving, entering = (np.arange(size)[:, None] == ends for ends in (tails, heads))
-    blocks = (
-        [[-2 * np.eye(size), leaving | entering]]
-        if instance.symmetric
-        else [[-np.eye(size), leaving], [-np.eye(size), entering]]
-    )
+    leaving = np.arange(size)[:, None] == tails
+    entering = np.arange(size)[:, None] == heads
+    if instance.symmetric:
+        blocks = [[-2 * np.eye(size), leaving | entering]]
+    else:
+        blocks = [[-np.eye(size), leaving], [-np.eye(size), entering]]
     prize = LinearConstraint(np.append(instance.prizes, 0 * tails), lb=instance.min_prize)
     found = milp(
         np.append(-instance.penalties, instance.matrix[tails, heads]),
@@ -109,7 +108,8 @@ def test_the_weaker_bounds_are_valid_also_where_the_best_tour_is_tiny():
         best, tour = optimum(instance), feasible_tour(instance, seed)
         by_degrees = bounds_of(agents.degree_bound, instance, tour, steps=10)
         assert max(by_degrees + bounds_of(agents.relaxation, instance, tour, whole_edges=True)) <= best, seed
-        useful += by_degrees[-1] > 0
+        if by_degrees[-1] > 0:
+            useful += 1
     assert useful > 20
 
 
@@ -128,12 +128,69 @@ def test_weak_sets_are_found_whenever_there_are_any():
         assert bool(len(found)) == any(map(is_weak, subsets))
 
 
+def test_components_are_named_by_their_lowest_vertices():
+    tails, heads = np.array([5, 3, 4, 6]), np.array([6, 4, 5, 1])
+    assert components(tails, heads, 7).tolist() == [0, 1, 2, 1, 1, 1, 1]
+
+
+def test_two_half_triangles_joined_by_three_whole_edges_break_a_blossom_at_each_triangle():
+    tails = np.array([0, 1, 0, 3, 4, 3, 0, 1, 2])
+    heads = np.array([1, 2, 2, 4, 5, 5, 3, 4, 5])
+    support = SupportGraph(tails, heads, x=np.array([0.5] * 6 + [1.0] * 3), y=np.ones(6))
+    cuts = blossoms(support, Budget.of(1))
+    assert [cut.members for cut in cuts] == [[0, 1, 2], [3, 4, 5]]
+    for cut in cuts:
+        assert [divmod(code, 6) for code in cut.teeth] == [(0, 3), (1, 4), (2, 5)]
+        assert cut.limit == 1
+
+
+@pytest.mark.parametrize(
+    ("bound", "seconds", "patient", "pace"),
+    [
+        (1000, 0.5, True, 0),  # The gap is closed.
+        (500, 0.5, False, 1),  # On trial.
+        (995, 10, False, 1),
+        (980, 10, False, 1 / 4),  # Twice a tight gap.
+        (995, 60, False, 1 / 2),
+        (500, 10, False, 0.02),
+        (500, 60, True, 1),
+    ],
+)
+def test_a_prover_slows_as_the_gap_is_wider_and_time_goes_by(bound, seconds, patient, pace):
+    steps = seconds * STEPS_PER_SECOND
+    assert earned_pace(bound, best=1000, steps=steps, patient=patient) == pytest.approx(pace)
+
+
+def test_the_degree_bound_charges_each_vertex_but_two_half_its_two_cheapest_edges():
+    """On a line at 0, 10, 30, 60 and 100 those halves are 20, 15, 25, 35 and 55."""
+    places = np.array([0, 10, 30, 60, 100])
+    instance = teamsim.pctsp(costs=abs(places[:, None] - places), prizes=[1] * 5, min_prize=5)
+    assert bounds_of(agents.degree_bound, instance, range(5), steps=10)[-1] == 20 + 15 + 25
+
+
+def guide_of(instance, tour):
+    support = SupportGraph.of_tour(tour, instance.size)
+    return write_guide(instance.model, support, merit=instance.matrix.astype(float))
+
+
+def test_a_guide_that_is_a_tour_uses_just_its_vertices_and_edges():
+    for seed in range(10):
+        instance = random_instance(seed, size=14)
+        tour = np.random.default_rng(seed).permutation(14)[:9]
+        guide = read_guide(guide_of(instance, tour))
+        assert set(np.flatnonzero(guide.visits == 1)) == set(tour)
+        used = {(tail, guide.heads[tail, rank]) for tail, rank in np.argwhere(guide.uses == 1)}
+        expected = edges(instance, tour)
+        if instance.symmetric:
+            expected |= {(head, tail) for tail, head in expected}
+        assert used == expected
+
+
 def test_a_guide_that_is_a_tour_yields_that_tour_or_a_better_one():
     for seed in range(100):
         instance = random_instance(seed, size=1 + seed % 20)
         tour = feasible_tour(instance, seed)
-        guide = write_guide(instance.model, point_of(instance.size, tour), instance.matrix.astype(float))
-        found = call(agents.guided_search, instance, guide, steps=1)
+        found = call(agents.guided_search, instance, guide_of(instance, tour), steps=1)
         assert not len(tour) or value(instance, found) <= value(instance, tour), seed
 
 
@@ -145,8 +202,10 @@ def test_merging_finds_the_best_tour_over_the_union_of_edges():
         union = set().union(*(edges(instance, tour) for tour in tours))
         within = [tour for tour in all_tours(6) if len(tour) > 2 and edges(instance, tour) <= union]
         found = call(agents.merge_tours, instance, *tours)
-        merged += found is not None
-        best = min(value(instance, tour) for tour in [*tours, *([] if found is None else [found])])
+        best = min(value(instance, tour) for tour in tours)
+        if found is not None:
+            merged += 1
+            best = min(best, value(instance, found))
         assert best == min(value(instance, tour) for tour in [*within, *tours])
     assert merged > 10
 

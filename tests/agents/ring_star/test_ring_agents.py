@@ -3,17 +3,15 @@ import itertools
 
 import numpy as np
 import pytest
+from provers import prove
 from rings import optimum, random_instance, value
 from tours import call
 
 import teamsim
 import teamsim_agents.ring_star as agents
-from teamsim.core.heuristic import Budget
-from teamsim.files import codec
-from teamsim.jit.toolkit import random_stream
-from teamsim_agents.ring_star.kernels.design import OVERLOAD, VALUE, new_design, solution_of
+from teamsim.core.heuristic import Continue
+from teamsim_agents.ring_star.bounds.ring_program import least_bins
 from teamsim_agents.ring_star.literature.greedy_stars import _knapsack
-from teamsim_agents.ring_star.modern.annealing import _anneal
 
 
 def start(instance, seed=0):
@@ -42,30 +40,38 @@ def test_the_knapsack_finds_the_best_ratio():
             for each in packings
             if weights[each].sum() <= 15
         )
-        taken, rank = _knapsack(costs, weights, 15, 2.0)
-        assert rank == pytest.approx(best) == (2 + costs[taken].sum()) / (1 + weights[taken].sum())
+        taken, ratio = _knapsack(costs, weights, 15, 2.0)
+        assert ratio == pytest.approx(best) == (2 + costs[taken].sum()) / (1 + weights[taken].sum())
 
 
-def test_the_running_totals_stay_true_through_every_move_and_its_undoing():
-    for seed in range(40):
-        instance = random_instance(seed, size=3 + seed)
-        model, stream = instance.model, random_stream(np.random.default_rng(seed))
-        design = new_design(model, *np.split(start(instance, seed), [instance.size]))
-        heat = 1.0 + design.totals[VALUE] / instance.size
-        design.price[0] = heat / max(1, model.weights.max())
-        best, claimed = _anneal(
-            model,
-            design,
-            np.arange(1, 8) / 7,
-            (heat, heat),
-            (design.price[0],) * 2,
-            2**62,
-            stream,
-            Budget.of(150_000),
-        )
-        again = new_design(model, *np.split(solution_of(design), [instance.size]))
-        assert design.totals[[VALUE, OVERLOAD]].tolist() == again.totals[[VALUE, OVERLOAD]].tolist(), seed
-        assert not len(best) or instance.to_objective(claimed) == value(instance, best)
+def test_greedy_stars_take_the_leaves_of_least_cost_per_weight():
+    """The root has room for 2. Vertex 1 is nearest, at 3 for a weight of 1, but vertex 2 costs 4 for 2."""
+    places = np.array([0, 3, 4, 50, 90])
+    costs = abs(places[:, None] - places)
+    instance = teamsim.ring_star(costs=costs, weights=[1, 1, 2, 3, 3], capacity=3, root=0)
+    assert call(agents.greedy_stars, instance).tolist() == [0, 1, 0, 3, 4, 0, 1, 3, 4]
+
+
+@pytest.mark.parametrize("annealer", [agents.change_hubs, agents.reinsert_stars], ids=lambda each: each.name)
+def test_a_round_of_annealing_gives_ever_better_solutions_and_continues_until_its_last_slice(annealer):
+    improved = 0
+    for seed in range(6):
+        instance = random_instance(seed, size=10)
+        first = start(instance, seed)
+        state = {}
+        values = [value(instance, first)]
+        for job in itertools.count(1):
+            outputs = call(annealer, instance, first, seed=job, steps=30_000, state=state, effort=0.01)
+            solutions = [each for each in outputs if not isinstance(each, Continue)]
+            values += [value(instance, each) for each in solutions]
+            if len(solutions) == len(outputs):
+                break
+        # The effort is 100,000 steps, or three whole jobs, and a round has two slices more than it fills.
+        assert job == (5 if instance.model.is_capacitated else 2)
+        assert all(later < earlier for earlier, later in itertools.pairwise(values))
+        if len(values) > 1:
+            improved += 1
+    assert improved >= 5
 
 
 def test_rebuilding_keeps_the_common_hubs_and_a_shorter_ring_keeps_the_stars():
@@ -76,7 +82,8 @@ def test_rebuilding_keeps_the_common_hubs_and_a_shorter_ring_keeps_the_stars():
         rebuilt = call(agents.rebuild_from_hubs, instance, call(agents.common_hubs, instance, first, second))
         assert value(instance, rebuilt) < np.inf
         assert set(first[14:]) & set(second[14:]) <= set(rebuilt[14:])
-        if (shorter := call(agents.shorten_ring, instance, second, steps=200_000)) is not None:
+        shorter = call(agents.shorten_ring, instance, second, steps=200_000)
+        if shorter is not None:
             shortened += 1
             assert value(instance, shorter) <= value(instance, second)
             assert (shorter[:14] == second[:14]).all()
@@ -88,7 +95,8 @@ def test_assembled_rings_are_feasible_and_better_than_their_first_parent():
     for seed in range(30):
         instance = dataclasses.replace(random_instance(seed, size=16), capacity=None)
         first, second = start(instance, seed), start(instance, seed + 1)
-        if (child := call(agents.assemble_rings, instance, first, second, seed=seed)) is not None:
+        child = call(agents.assemble_rings, instance, first, second, seed=seed)
+        if child is not None:
             gains += 1
             assert value(instance, child) < value(instance, first)
     assert gains > 5
@@ -102,16 +110,20 @@ def test_assembled_rings_are_feasible_and_better_than_their_first_parent():
 def test_provers_rise_to_the_brute_force_optimum_and_never_past_it(prover, steps):
     for seed in range(60):
         instance = random_instance(seed)
-        best, poor, state = optimum(instance), start(instance), {}
-        found, bound = [value(instance, poor)], None
-        while state.get("pace", 1):
-            *solutions, bound = call(prover, instance, poor, steps=steps, state=state)
-            state = codec.decode(codec.encode(state))
-            found += [value(instance, each) for each in solutions]
-            assert instance.to_objective(bound.value) <= best, seed
-        assert min(found) == best == pytest.approx(instance.to_objective(bound.value), rel=1e-6, abs=1e-6), (
-            seed
-        )
+        best = optimum(instance)
+        poor = start(instance)
+        bounds, solutions = prove(prover, instance, poor, steps)
+        assert max(bounds) <= best, seed
+        assert bounds[-1] == pytest.approx(best, rel=1e-6, abs=1e-6), seed
+        assert min(value(instance, each) for each in [poor, *solutions]) == best, seed
+
+
+@pytest.mark.parametrize(
+    ("weights", "bins"),
+    [([3, 3, 3, 2], 2), ([6, 6, 6], 3), ([5, 5, 5, 5], 2), ([7, 7, 4, 4, 4], 4), ([0, 0], 0)],
+)
+def test_the_bound_on_bins_of_ten_is_exact_in_simple_cases(weights, bins):
+    assert least_bins(np.array(weights), capacity=10) == bins
 
 
 @pytest.mark.compiled
@@ -121,12 +133,11 @@ def test_partitioning_is_at_least_as_good_as_any_solution_it_was_shown():
         instance = random_instance(seed, size=9)
         shown = [start(instance, seed + 100 * number) for number in range(4)]
         found = call(agents.partition_stars, instance, *shown, state={})
-        result, best = (
-            value(instance, shown[0] if found is None else found),
-            min(value(instance, each) for each in shown),
-        )
-        assert result <= best
-        beyond += result < best
+        result = value(instance, shown[0] if found is None else found)
+        best_shown = min(value(instance, each) for each in shown)
+        assert result <= best_shown
+        if result < best_shown:
+            beyond += 1
     assert beyond > 5
 
 

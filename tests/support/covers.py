@@ -29,10 +29,12 @@ SMALL_CODES = [
 
 
 def random_graph(seed, size=None):
+    """Odd seeds give the vertices costs."""
     rng = np.random.default_rng(seed)
     size = size or int(rng.integers(1, 26))
     edges = simple_edges(rng.integers(0, size, (int(rng.integers(3 * size)), 2)), size)
-    return Covering(vertices=size, edges=edges, costs=rng.integers(1, 6, size) if seed % 2 else None)
+    vertex_costs = rng.integers(1, 6, size) if seed % 2 else None
+    return Covering(vertices=size, edges=edges, costs=vertex_costs)
 
 
 def small_instances(graphs=12):
@@ -65,6 +67,7 @@ def value(instance, solution):
 def optimum(instance, integral=True):
     # Equal rows and columns are merged, because SciPy's HiGHS crashes on those of some short coverings.
     table = np.unique(np.column_stack([costs(instance), np.unique(reach(instance), axis=1)]), axis=0)
-    rows, integrality = LinearConstraint(table[:, 1:].T, lb=1), np.full(len(table), integral)
+    rows = LinearConstraint(table[:, 1:].T, lb=1)
+    integrality = np.full(len(table), integral)
     least = milp(table[:, 0], constraints=rows, integrality=integrality, bounds=(0, 1)).fun
     return round(least) if integral else least

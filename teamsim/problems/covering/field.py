@@ -9,6 +9,8 @@ from teamsim.core.problem import Array
 
 
 class Field(NamedTuple):
+    """Its order is `prime ** degree`. The tables give the sum and the product of any two symbols."""
+
     prime: int
     degree: int
     plus: Array
@@ -18,9 +20,10 @@ class Field(NamedTuple):
 def prime_power(number: int) -> tuple[int, int] | None:
     """The prime and the exponent, if there are such."""
     prime = next(each for each in range(2, number + 1) if number % each == 0)
-    return next(
-        ((prime, power) for power in range(1, number.bit_length() + 1) if prime**power == number), None
-    )
+    for exponent in range(1, number.bit_length() + 1):
+        if prime**exponent == number:
+            return prime, exponent
+    return None
 
 
 @cache
@@ -30,16 +33,25 @@ def finite_field(order: int) -> Field:
     factors = prime_power(order)
     assert factors is not None
     prime, degree = factors
-    values = prime ** np.arange(degree)
-    digits = np.arange(order)[:, None] // values % prime
-    plus = (digits[:, None] + digits) % prime @ values
-    for remainder in digits:
-        # Each symbol times 1, x, x^2 and so on.
-        shifted = [digits]
-        for _ in range(degree - 1):
-            last = shifted[-1]
-            shifted.append((np.pad(last, ((0, 0), (1, 0)))[:, :-1] - last[:, -1:] * remainder) % prime)
-        times = np.einsum("bk,kad->abd", digits, np.array(shifted)) % prime @ values
-        if times[1:, 1:].all():
+    units = prime ** np.arange(degree)
+    polynomials = np.arange(order)[:, None] // units % prime
+    plus = ((polynomials[:, None] + polynomials) % prime) @ units
+    for lower_terms in polynomials:
+        times = _products(polynomials, lower_terms, prime) @ units
+        is_irreducible = times[1:, 1:].all()  # Otherwise its factors would multiply to 0.
+        if is_irreducible:
             break
     return Field(prime, degree, plus, times)
+
+
+def _products(polynomials: Array, lower_terms: Array, prime: int) -> Array:
+    """The coefficients of the product of each two polynomials, modulo x^degree + `lower_terms`."""
+    degree = len(lower_terms)
+    times_power_of_x = [polynomials]
+    for _ in range(degree - 1):
+        last = times_power_of_x[-1]
+        shifted = np.pad(last[:, :-1], ((0, 0), (1, 0)))
+        overflow = last[:, -1:]
+        times_power_of_x.append((shifted - overflow * lower_terms) % prime)
+    # a times b is the sum, over k, of b's coefficient k times a x^k.
+    return np.einsum("bk,kad->abd", polynomials, np.array(times_power_of_x)) % prime

@@ -14,16 +14,18 @@ from teamsim.core.source import Source
 from teamsim.problems.covering import solution_files
 from teamsim.problems.covering.field import prime_power
 from teamsim.problems.covering.words import (
+    all_multiples,
     are_symmetries,
     ball_size,
     centres_within,
-    multiples,
     near_pairs,
     symbols_of,
     words_of,
 )
 
 MOST_WORDS = 2_000_000
+TOO_MANY_PLACES = MOST_WORDS.bit_length()
+"""So many places make too many words, even with two symbols each."""
 MOST_SYMBOLS = 256
 MOST_VERTICES = 10_000_000
 MOST_COST = 1_000_000
@@ -60,6 +62,7 @@ class Covering(Instance):
     """Of a code: how many symbols each place has."""
     radius: int = 1
     short: bool = False
+    """Whether it is a short covering, in which a word covers the balls round all its scalar multiples."""
 
     @classmethod
     def code(
@@ -67,12 +70,14 @@ class Covering(Instance):
     ) -> "Covering":
         if not all(2 <= each <= MOST_SYMBOLS for each in alphabets):
             raise InputError(f"an alphabet must have from 2 to {MOST_SYMBOLS} symbols")
-        if len(alphabets) > MOST_WORDS.bit_length() or math.prod(alphabets) > MOST_WORDS:
+        if len(alphabets) >= TOO_MANY_PLACES or math.prod(alphabets) > MOST_WORDS:
             raise InputError(f"the space has more words than the limit of {MOST_WORDS:,}")
         if short and (len(set(alphabets)) > 1 or not prime_power(alphabets[0])):
             raise InputError("a short covering needs a finite field: one q, which is a prime power")
-        words, radius = math.prod(alphabets), min(radius, len(alphabets))
-        return cls(name=name, vertices=words, alphabets=list(alphabets), radius=radius, short=short)
+        radius = min(radius, len(alphabets))
+        return cls(
+            name=name, vertices=math.prod(alphabets), alphabets=list(alphabets), radius=radius, short=short
+        )
 
     @property
     def size(self) -> int:
@@ -84,16 +89,26 @@ class Covering(Instance):
 
     @property
     def view(self) -> CoveringView:
-        pairs = np.zeros((0, 2), int)
-        if self.edges is not None:
-            pairs = np.concatenate([np.tile(np.arange(self.size), (2, 1)).T, self.edges, self.edges[:, ::-1]])
-        elif self.alphabets and self.size * self.ball_size <= MOST_VIEWED_PAIRS:
-            pairs = near_pairs(self.alphabets, self.radius, self.short)
+        pairs = self._covering_pairs()
         keys = np.unique(pairs[:, 0] * self.size + pairs[:, 1])
         starts = np.searchsorted(keys, np.arange(self.size + 1) * self.size)
-        costs = frozen(np.ones(self.size) if self.costs is None else self.costs, np.int64)
-        lists = frozen(starts, np.int64), frozen(keys % self.size, np.int32)
-        return CoveringView(self.size, costs, *lists, frozen(self.alphabets or [], np.int64), self.radius)
+        return CoveringView(
+            size=self.size,
+            costs=frozen(np.ones(self.size) if self.costs is None else self.costs, np.int64),
+            starts=frozen(starts, np.int64),
+            covered=frozen(keys % self.size, np.int32),
+            alphabets=frozen(self.alphabets or [], np.int64),
+            radius=self.radius,
+        )
+
+    def _covering_pairs(self) -> Array:
+        """A row for each vertex and each vertex that it covers; none for a code that has too many."""
+        if self.edges is not None:
+            vertices = np.arange(self.size)
+            return np.concatenate([np.column_stack([vertices, vertices]), self.edges, self.edges[:, ::-1]])
+        if self.alphabets and self.size * self.ball_size <= MOST_VIEWED_PAIRS:
+            return near_pairs(self.alphabets, self.radius, self.short)
+        return np.zeros((0, 2), int)
 
     @cached_property
     def ball_size(self) -> int:
@@ -101,50 +116,53 @@ class Covering(Instance):
         if self.alphabets is None:
             assert self.edges is not None
             return 1 + int(np.bincount(self.edges.ravel(), minlength=1).max())
-        return ball_size(self.alphabets, self.radius) * (self.alphabets[0] if self.short else 1)
+        balls = self.alphabets[0] if self.short else 1
+        return balls * ball_size(self.alphabets, self.radius)
 
     def times_covered(self, members: Array) -> Array:
         """For each vertex, by how many members; in a short covering, by how many of their multiples."""
         if self.alphabets is None:
             assert self.edges is not None
             chosen = np.bincount(members, minlength=self.size)
-            heads = self.edges[:, ::-1][chosen.astype(bool)[self.edges]]
-            return chosen + np.bincount(heads, minlength=self.size)
+            is_chosen_end = (chosen > 0)[self.edges]
+            other_ends = self.edges[:, ::-1][is_chosen_end]
+            return chosen + np.bincount(other_ends, minlength=self.size)
         if self.short:
-            members = np.unique(
-                [multiples(members, self.alphabets, each) for each in range(self.alphabets[0])]
-            )
+            members = np.unique(all_multiples(members, self.alphabets))
         return centres_within(members, self.alphabets, self.radius)
 
     def objective(self, solution: Solution) -> float:
         if solution.ndim != 1 or (solution >= self.size).any():
             raise Infeasible(f"a solution must be a list of vertices from 0 to {self.size - 1}")
         members = members_of(solution)
-        if (listed := np.bincount(members, minlength=1)).max() > 1:
-            raise Infeasible(f"{self._called(listed.argmax())} is listed more than once")
-        if len(bare := np.flatnonzero(self.times_covered(members) == 0)):
-            others = f", nor are {len(bare) - 1} more" if len(bare) > 1 else ""
-            raise Infeasible(f"{self._called(bare[0])} is not covered{others}")
+        times_listed = np.bincount(members, minlength=1)
+        if times_listed.max() > 1:
+            raise Infeasible(f"{self._name_of(times_listed.argmax())} is listed more than once")
+        uncovered = np.flatnonzero(self.times_covered(members) == 0)
+        if len(uncovered):
+            others = f", nor are {len(uncovered) - 1} more" if len(uncovered) > 1 else ""
+            raise Infeasible(f"{self._name_of(uncovered[0])} is not covered{others}")
         return len(members) if self.costs is None else int(self.costs[members].sum())
 
     @classmethod
     def evaluate(cls, model: "Covering", solution: Solution) -> tuple[Solution, float]:
         value = model.objective(solution)
-        if len(recorded := solution[solution < 0]) and not are_symmetries(~recorded, model.alphabets or []):
+        recorded = solution[solution < 0]
+        if len(recorded) and not are_symmetries(~recorded, model.alphabets or []):
             raise Infeasible("a vertex cannot be negative")
         return np.concatenate([np.sort(members_of(solution)), recorded]), value
 
-    def _called(self, vertex: Any) -> str:
-        (name,) = self.describe(np.array([vertex], np.int32))["members"]
-        return f"vertex {name}" if self.alphabets is None else f"the word {' '.join(map(str, name))}"
+    def _name_of(self, vertex: Any) -> str:
+        (described,) = self.describe(np.array([vertex], np.int32))["members"]
+        if self.alphabets is None:
+            return f"vertex {described}"
+        return f"the word {_spelled(described)}"
 
     def describe(self, solution: Solution) -> dict[str, Any]:
         members = members_of(solution)
-        return {
-            "members": (
-                members + self.first_id if self.alphabets is None else symbols_of(members, self.alphabets)
-            ).tolist()
-        }
+        if self.alphabets is None:
+            return {"members": (members + self.first_id).tolist()}
+        return {"members": symbols_of(members, self.alphabets).tolist()}
 
     def solution_from(self, description: Mapping[str, Any]) -> Solution:
         members = list(description["members"])
@@ -154,18 +172,13 @@ class Covering(Instance):
                     raise Infeasible(f"the graph has no vertex {each}")
             return np.array(members, np.int32) - self.first_id
         for word in members:
-            fits = (
-                _is_within(symbol, 0, size - 1) for symbol, size in zip(word, self.alphabets, strict=True)
-            )
-            if len(word) != len(self.alphabets) or not all(fits):
-                raise Infeasible(f"the space has no word {' '.join(map(str, word))}")
+            if not _is_word(word, self.alphabets):
+                raise Infeasible(f"the space has no word {_spelled(word)}")
         return words_of(np.array(members, int).reshape(-1, len(self.alphabets)), self.alphabets)
 
     def format_solution(self, solution: Solution) -> str:
         members = self.describe(solution)["members"]
-        lines = (
-            [len(members), *members] if self.alphabets is None else [" ".join(map(str, w)) for w in members]
-        )
+        lines = [len(members), *members] if self.alphabets is None else [_spelled(word) for word in members]
         return "".join(f"{line}\n" for line in lines)
 
     def read_solution(self, source: Source) -> Solution:
@@ -174,6 +187,7 @@ class Covering(Instance):
         return self.solution_from({"members": solution_files.read_words(source, len(self.alphabets))})
 
     def distance(self, first: Solution, second: Solution) -> float:
+        """Jaccard's: the part of all their members that only one of them has."""
         first, second = members_of(first), members_of(second)
         shared = int(np.isin(first, second, kind="table").sum())
         return 1 - shared / (len(first) + len(second) - shared)
@@ -188,7 +202,9 @@ class Covering(Instance):
     def histogram(self, solution: Solution) -> Histogram:
         times = self.times_covered(members_of(solution))
         counts = np.bincount(np.minimum(times, _MOST_BARS))[1:].tolist()
-        labels = [f"{each}{'+' if each == _MOST_BARS else ''}" for each in range(1, len(counts) + 1)]
+        labels = [str(each) for each in range(1, len(counts) + 1)]
+        if len(labels) == _MOST_BARS:
+            labels[-1] += "+"
         things = "vertices" if self.alphabets is None else "words"
         return Histogram(f"{things} by times covered", dict(zip(labels, counts, strict=True)))
 
@@ -202,7 +218,18 @@ class Covering(Instance):
 
 
 def members_of(solution: Solution) -> Solution:
+    """Without the symmetries that may be recorded after them."""
     return solution[solution >= 0]
+
+
+def _spelled(word: Sequence[Any]) -> str:
+    return " ".join(map(str, word))
+
+
+def _is_word(symbols: Sequence[Any], alphabets: list[int]) -> bool:
+    if len(symbols) != len(alphabets):
+        return False
+    return all(_is_within(symbol, 0, size - 1) for symbol, size in zip(symbols, alphabets, strict=True))
 
 
 def _is_within(number: object, least: int, most: int) -> bool:

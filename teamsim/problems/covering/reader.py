@@ -9,7 +9,7 @@ from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
 from teamsim.files.numbers import Block
-from teamsim.problems.covering.instance import MOST_COST, MOST_VERTICES, MOST_WORDS, Covering
+from teamsim.problems.covering.instance import MOST_COST, MOST_VERTICES, TOO_MANY_PLACES, Covering
 
 PREFIXES = ("code:", "short-code:")
 _GRAPH_KINDS = ("ds", "td", "tw", "tww")
@@ -18,10 +18,13 @@ _COMMENT = re.compile(r"^[ \t]*[c#].*", _FLAGS)
 _HEADER = re.compile(r"^[ \t]*p[ \t]+([a-z]+)[ \t]+(\d{1,30})[ \t]+(\d{1,30})[ \t]*$", _FLAGS)
 _COST = re.compile(r"^[ \t]*n[ \t]+(\d{1,15})[ \t]+(\d{1,15})[ \t]*$", _FLAGS)
 _NOT_AN_EDGE = re.compile(r"^(?![ \t]*(?:\d{1,15}[ \t]+\d{1,15}[ \t]*)?$).*", _FLAGS)
+_CODE_SETTING = re.compile(r"[nr]=\d{1,30}|q=\d{1,30}(/\d{1,30})*", re.ASCII)
+_CHARACTERS_TO_RECOGNISE = 2**20
 
 
 def recognises(source: Source) -> float:
-    return float(_HEADER.search(source.text, 0, 2**20) is not None)
+    header = _HEADER.search(source.text, 0, _CHARACTERS_TO_RECOGNISE)
+    return 0.0 if header is None else 1.0
 
 
 def read(source: Source, options: Mapping[str, str]) -> Covering:
@@ -37,26 +40,37 @@ def read(source: Source, options: Mapping[str, str]) -> Covering:
 
 def _read_code(name: str) -> Covering:
     kind, _, settings = re.sub(r"\s", "", name.lower()).partition(":")
+    given = _code_settings(kind, settings)
+    (radius,) = given["r"]
+    return Covering.code(_alphabets(given), radius, short=kind == "short-code", name=f"{kind}:{settings}")
+
+
+def _code_settings(kind: str, settings: str) -> dict[str, list[int]]:
+    """The numbers given for q, n and r. With an alphabet for each place, n may be left out."""
     given: dict[str, list[int]] = {}
     for setting in settings.split(","):
-        if (
-            not re.fullmatch(r"[nr]=\d{1,30}|q=\d{1,30}(/\d{1,30})*", setting, re.ASCII)
-            or setting[0] in given
-        ):
+        key, _, numbers = setting.partition("=")
+        if not _CODE_SETTING.fullmatch(setting) or key in given:
             raise InputError(f"{setting!r} is not understood; write {kind}:q=3,n=6,r=1 or code:q=3/3/2/2,r=1")
-        given[setting[0]] = [int(each) for each in setting[2:].split("/")]
-    for key in "qr" if len(given.get("q", ())) > 1 else "qnr":
+        given[key] = [int(each) for each in numbers.split("/")]
+    if len(given.get("q", ())) > 1:
+        given.setdefault("n", [len(given["q"])])
+    for key in ("q", "n", "r"):
         if key not in given:
             raise InputError(f"{key} is missing")
-    alphabets, (radius,) = given["q"], given["r"]
-    (length,) = given.get("n", [len(alphabets)])
-    if len(alphabets) > 1 and length != len(alphabets):
-        raise InputError(f"n is {length}, but q lists {len(alphabets)} alphabets")
+    return given
+
+
+def _alphabets(given: dict[str, list[int]]) -> list[int]:
+    alphabets = given["q"]
+    (length,) = given["n"]
+    if len(alphabets) > 1:
+        if length != len(alphabets):
+            raise InputError(f"n is {length}, but q lists {len(alphabets)} alphabets")
+        return alphabets
     if length < 1:
         raise InputError("n must be at least 1")
-    if len(alphabets) == 1:
-        alphabets *= min(length, MOST_WORDS.bit_length())  # So many are refused already.
-    return Covering.code(alphabets, radius, kind == "short-code", f"{kind}:{settings}")
+    return alphabets * min(length, TOO_MANY_PLACES)  # A huge n is refused without a list of that length.
 
 
 def _read_graph(source: Source) -> Covering:
@@ -64,48 +78,70 @@ def _read_graph(source: Source) -> Covering:
     header = _HEADER.search(text)
     if header is None:
         raise source.error("the line `p ds VERTICES EDGES` is missing")
-    line, kind, size, count = (
-        1 + text.count("\n", 0, header.start()),
-        header[1],
-        int(header[2]),
-        int(header[3]),
-    )
+    header_line = 1 + text.count("\n", 0, header.start())
+    size, edge_count = _read_header(source, header, header_line)
+    rows_before = Block(source, text[: header.start()], 1).rows()
+    if rows_before:
+        line, _ = rows_before[0]
+        raise source.error("only comments may stand before the line `p ds VERTICES EDGES`", line)
+
+    body = text[header.end() :]
+    costs = _read_costs(source, body, size)
+    if costs is not None:
+        body = _COST.sub("", body)
+    edges = _read_edges(source, body, header_line, size, edge_count)
+    return Covering(name=source.stem, vertices=size, edges=simple_edges(edges, size), costs=costs)
+
+
+def _read_header(source: Source, header: re.Match[str], line: int) -> tuple[int, int]:
+    """The numbers of vertices and of edges."""
+    kind = header[1]
+    size = int(header[2])
     if kind.lower() not in _GRAPH_KINDS:
         raise source.error(f"`p {kind}` is not a graph in PACE's format; expected `p ds`", line)
     if not 1 <= size <= MOST_VERTICES:
         raise source.error(
             f"it has {size} vertices; there must be from 1 to the limit of {MOST_VERTICES:,}", line
         )
-    if before := Block(source, text[: header.start()], 1).rows():
-        raise source.error("only comments may stand before the line `p ds VERTICES EDGES`", before[0][0])
-    body = text[header.end() :]
-    costs = _costs(source, body, size)
-    block = Block(source, body if costs is None else _COST.sub("", body), line)
-    if wrong := _NOT_AN_EDGE.search(block.text):
-        at = line + block.text.count("\n", 0, wrong.start())
-        raise source.error(f"expected the two vertices of an edge, found {wrong[0].strip()[:30]!r}", at)
+    return size, int(header[3])
+
+
+def _read_edges(source: Source, body: str, header_line: int, size: int, count: int) -> Array:
+    """From the text after the header, with vertices numbered from 0."""
+    block = Block(source, body, header_line)
+    wrong = _NOT_AN_EDGE.search(block.text)
+    if wrong is not None:
+        line = header_line + block.text.count("\n", 0, wrong.start())
+        raise source.error(f"expected the two vertices of an edge, found {wrong[0].strip()[:30]!r}", line)
     edges = np.fromstring(block.text.strip(), np.int64, sep=" ").reshape(-1, 2)
     if len(edges) != count:
         hint = "; is the file cut short?" if len(edges) < count else ""
-        raise source.error(f"it should have {count} edges, and has {len(edges)}{hint}", line)
-    if len(outside := np.flatnonzero(((edges < 1) | (edges > size)).any(axis=1))):
-        raise source.error(f"vertices are numbered from 1 to {size}", block.rows()[outside[0]][0])
-    return Covering(name=source.stem, vertices=size, edges=simple_edges(edges - 1, size), costs=costs)
+        raise source.error(f"it should have {count} edges, and has {len(edges)}{hint}", header_line)
+    outside = np.flatnonzero(((edges < 1) | (edges > size)).any(axis=1))
+    if len(outside):
+        line, _ = block.rows()[outside[0]]
+        raise source.error(f"vertices are numbered from 1 to {size}", line)
+    return edges - 1
 
 
 def simple_edges(edges: Array, size: int) -> Array:
     """Each edge once, and no loops."""
     tails, heads = edges.astype(np.int64).T
-    keys = np.sort((np.minimum(tails, heads) * size + np.maximum(tails, heads))[tails != heads])
-    return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], size)).astype(np.int32)
+    keys = np.minimum(tails, heads) * size + np.maximum(tails, heads)
+    keys = np.sort(keys[tails != heads])
+    is_first_of_its_kind = np.diff(keys, prepend=-1) > 0
+    return np.column_stack(np.divmod(keys[is_first_of_its_kind], size)).astype(np.int32)
 
 
-def _costs(source: Source, body: str, size: int) -> Array | None:
+def _read_costs(source: Source, body: str, size: int) -> Array | None:
     """From lines `n VERTEX COST`, as in DIMACS's formats. A vertex without one costs 1."""
     given: dict[int, int] = {}
-    for vertex, cost in (map(int, each) for each in _COST.findall(body)):
-        if vertex in given or not 1 <= vertex <= size:
-            raise source.error(f"vertex {vertex} {'has two costs' if vertex in given else 'does not exist'}")
+    for match in _COST.finditer(body):
+        vertex, cost = int(match[1]), int(match[2])
+        if vertex in given:
+            raise source.error(f"vertex {vertex} has two costs")
+        if not 1 <= vertex <= size:
+            raise source.error(f"vertex {vertex} does not exist")
         if not 1 <= cost <= MOST_COST:
             raise source.error(f"the cost of vertex {vertex} must be from 1 to {MOST_COST:,}")
         given[vertex] = cost

@@ -5,16 +5,20 @@ from collections.abc import Iterator
 
 from teamsim.core.source import Source
 
+_CELL = re.compile(r"[^\s,;()\[\]]+")
+_WHOLE_NUMBER = re.compile("[0-9]{1,30}")
+
 
 def _rows(source: Source) -> Iterator[tuple[int, list[str]]]:
-    """Comments start with `c` or `#`."""
+    """Each line that holds numbers, after its own number. Comments start with `c` or `#`."""
     for line, text in enumerate(source.text.split("\n"), 1):
-        cells = re.findall(r"[^\s,;()\[\]]+", text)
-        if cells and cells[0][0] not in "cC#":
-            for cell in cells:
-                if not re.fullmatch("[0-9]{1,30}", cell):
-                    raise source.error(f"{cell[:30]!r} is not a whole number of 0 or more", line)
-            yield line, cells
+        cells = _CELL.findall(text)
+        if not cells or cells[0].startswith(("c", "C", "#")):
+            continue
+        for cell in cells:
+            if not _WHOLE_NUMBER.fullmatch(cell):
+                raise source.error(f"{cell[:30]!r} is not a whole number of 0 or more", line)
+        yield line, cells
 
 
 def read_vertices(source: Source) -> list[int]:
@@ -31,7 +35,8 @@ def read_words(source: Source, length: int) -> list[list[int]]:
     """Symbols of one digit need nothing between them."""
     words = []
     for line, cells in _rows(source):
-        symbols = list(cells[0]) if len(cells) == 1 < length else cells
+        is_run_together = len(cells) == 1 and length > 1
+        symbols = list(cells[0]) if is_run_together else cells
         if len(symbols) != length:
             raise source.error(f"this word has {len(symbols)} symbols, and should have {length}", line)
         words.append([int(symbol) for symbol in symbols])

@@ -19,6 +19,7 @@ def words_of(symbols: Array, alphabets: Sequence[int]) -> Array:
 
 
 def ball_size(alphabets: Sequence[int], radius: int) -> int:
+    """The sizes of the spheres are the coefficients of the product of 1 + (q - 1) x over the places."""
     spheres = np.ones(1, np.int64)
     for size in alphabets:
         spheres = np.convolve(spheres, [1, size - 1])
@@ -26,13 +27,20 @@ def ball_size(alphabets: Sequence[int], radius: int) -> int:
 
 
 def multiples(words: Array, alphabets: Sequence[int], scalar: int) -> Array:
-    return words_of(finite_field(alphabets[0]).times[scalar][symbols_of(words, alphabets)], alphabets)
+    times_scalar = finite_field(alphabets[0]).times[scalar]
+    return words_of(times_scalar[symbols_of(words, alphabets)], alphabets)
+
+
+def all_multiples(words: Array, alphabets: Sequence[int]) -> list[Array]:
+    """The words times each scalar, zero included."""
+    return [multiples(words, alphabets, scalar) for scalar in range(alphabets[0])]
 
 
 def centres_within(centres: Array, alphabets: Sequence[int], radius: int) -> Array:
     """For every word, how many of the centres are within the radius. It takes the places one at a time,
     so its time does not depend on the size of a ball."""
     size = math.prod(alphabets)
+    # at_distance[d][w] counts the centres that differ from w in d of the places so far, and in no other.
     at_distance = [np.bincount(centres, minlength=size).astype(np.int32)]
     for place, symbols in enumerate(alphabets):
         if len(at_distance) <= radius:
@@ -40,28 +48,35 @@ def centres_within(centres: Array, alphabets: Sequence[int], radius: int) -> Arr
         layers = [each.reshape(math.prod(alphabets[:place]), symbols, -1) for each in at_distance]
         for distance in range(len(layers) - 1, 0, -1):
             nearer = layers[distance - 1]
-            layers[distance] += np.einsum("abc->ac", nearer)[:, None] - nearer
+            with_any_symbol = np.einsum("abc->ac", nearer)[:, None]
+            layers[distance] += with_any_symbol - nearer
     return np.sum(at_distance, axis=0)
 
 
 def near_pairs(alphabets: Sequence[int], radius: int, short: bool) -> Array:
     """A row for each word and each word that it covers. In a short covering, some come more than once."""
     words = np.arange(math.prod(alphabets))
-    changes = symbols_of(np.flatnonzero(centres_within(words[:1], alphabets, radius)), alphabets)
+    zero = words[:1]
+    ball_round_zero = symbols_of(np.flatnonzero(centres_within(zero, alphabets, radius)), alphabets)
+    centres_of_words = all_multiples(words, alphabets) if short else [words]
     pairs = []
-    for centres in [multiples(words, alphabets, each) for each in range(alphabets[0])] if short else [words]:
+    for centres in centres_of_words:
         symbols = symbols_of(centres, alphabets)
-        pairs += [
-            np.column_stack([words, words_of((symbols + each) % alphabets, alphabets)]) for each in changes
-        ]
+        for change in ball_round_zero:
+            covered = words_of((symbols + change) % alphabets, alphabets)
+            pairs.append(np.column_stack([words, covered]))
     return np.concatenate(pairs)
 
 
 def are_symmetries(images: Array, alphabets: Sequence[int]) -> bool:
     """Whether these are one or more permutations of all places' symbols that keep each place together."""
-    if not alphabets or len(images) % sum(alphabets):
+    point_count = sum(alphabets)
+    if point_count == 0 or len(images) % point_count != 0:
         return False
-    rows, place_of = images.reshape(-1, sum(alphabets)), np.repeat(np.arange(len(alphabets)), alphabets)
-    if (np.sort(rows) != np.arange(len(place_of))).any():
+    rows = images.reshape(-1, point_count)
+    if (np.sort(rows) != np.arange(point_count)).any():
         return False
-    return not np.diff(place_of[rows])[:, np.diff(place_of) == 0].any()
+    place_of = np.repeat(np.arange(len(alphabets)), alphabets)
+    shares_place_with_next = np.diff(place_of) == 0
+    is_parted_from_next = np.diff(place_of[rows]) != 0
+    return not (shares_place_with_next & is_parted_from_next).any()

@@ -96,6 +96,8 @@ def test_vertices_may_have_costs():
         (PATH.replace("ds 4", "ds 1000000000"), "limit of 10,000,000"),
         (PATH.replace("ds", "hs"), "expected `p ds`"),
         (PATH + "n 2 0\n", "cost of vertex 2"),
+        (PATH + "n 2 3\nn 2 4\n", "vertex 2 has two costs"),
+        (PATH + "n 5 3\n", "vertex 5 does not exist"),
         ("1 4\n" + PATH, "line 1: .* before"),
     ],
 )
@@ -130,3 +132,21 @@ def test_the_generator_gives_the_mean_degree_with_no_edge_twice():
     assert len(read(graph(50, 1, {"degree": "5"})).edges) == 125
     assert len(read(graph(7, 1, {})).edges) == 21
     assert graph(50, 1, {}) == graph(50, 1, {}) != graph(50, 2, {})
+
+
+@pytest.mark.parametrize("images", [[0], [10**8] * 4, [0, 0, 2, 3], [0, 2, 1, 3]])
+def test_only_true_symmetries_may_follow_a_code(images):
+    instance = read_instance("code:q=2,n=2,r=1")
+    assert instance.evaluate(instance, np.append([0, 3], ~np.array([3, 2, 0, 1])))[1] == 2
+    with pytest.raises(Infeasible):
+        instance.evaluate(instance, np.append([0, 3], ~np.array(images)))
+
+
+def test_the_distance_is_the_part_of_the_members_that_is_not_shared():
+    assert read(PATH).distance(np.array([0, 2]), np.array([1, 2, 3])) == 3 / 4
+
+
+def test_the_histogram_gathers_the_most_covered_in_its_last_bar():
+    star = read("p ds 10 9\n" + "".join(f"1 {leaf}\n" for leaf in range(2, 11)))
+    _, bars = star.histogram(np.arange(10))
+    assert bars == {"1": 0, "2": 9, "3": 0, "4": 0, "5": 0, "6": 0, "7": 0, "8+": 1}

@@ -1,9 +1,10 @@
-"""Heuristics for dominating sets and covering codes. The teams are the TOML files beside them."""
+"""Heuristics for dominating sets and covering codes. The teams are the TOML files in `teams`."""
 
-from .bounds.branch_and_bound import branch_and_bound, repair_exactly
-from .bounds.lower_bounds import lagrangian_bound, sphere_bound
-from .codes.constructions import multiply_codes, split_alphabet
+from .bounds.branch_and_bound import branch_and_bound
+from .bounds.lagrangian_bound import lagrangian_bound
+from .bounds.sphere_bound import sphere_bound
 from .codes.linear_cosets import linear_cosets
+from .codes.multiply_codes import multiply_codes
 from .codes.prescribe_symmetry import (
     draw_groups,
     drop_symmetry,
@@ -12,9 +13,13 @@ from .codes.prescribe_symmetry import (
     relax_group,
     search_orbits,
 )
-from .literature.reactive_tabu import hmgc, hmgc_population, reactive_tabu
+from .codes.split_alphabet import split_alphabet
+from .literature.hmgc import hmgc, hmgc_population
+from .literature.reactive_tabu import reactive_tabu
 from .modern.greedy_cover import greedy_cover
-from .modern.row_weighting import row_weighting, search_regions
+from .modern.repair_exactly import repair_exactly
+from .modern.row_weighting import row_weighting
+from .modern.search_regions import search_regions
 
 HEURISTICS = [
     greedy_cover,

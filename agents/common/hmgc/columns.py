@@ -4,25 +4,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, kernel, spend
+from teamsim.kit import Array, Budget, inline, kernel, spend
 
-MOST_COLUMNS = 200
+_MOST_COLUMNS = 200
 _MOST_ELEMENTS = 1_000_000
+
+_STEPS_PER_OFFER = 20
+_STEPS_PER_OFFERED_ELEMENT = 2
+_STEPS_PER_COMPARISON = 10
 
 
 class Columns(NamedTuple):
     similarity: float
+    """The most that two columns may be alike: their shared elements over all their elements (Jaccard)."""
     filled: Array
     """One number: how many columns there are."""
     starts: Array
+    """Where each column begins in `elements`."""
     elements: Array
     marks: Array
+    """A flag for each element of the problem, all False between offers."""
 
     @classmethod
-    def empty(cls, element_count: int, similarity: float, most: int = MOST_COLUMNS) -> "Columns":
+    def empty(cls, element_count: int, similarity: float, most: int = _MOST_COLUMNS) -> "Columns":
         room = min(most * element_count, max(_MOST_ELEMENTS, 2 * element_count))
-        starts, marks = np.zeros(most + 1, np.int64), np.zeros(element_count, np.bool_)
-        return cls(float(similarity), np.zeros(1, np.int64), starts, np.empty(room, np.int32), marks)
+        return cls(
+            similarity=float(similarity),
+            filled=np.zeros(1, np.int64),
+            starts=np.zeros(most + 1, np.int64),
+            elements=np.empty(room, np.int32),
+            marks=np.zeros(element_count, np.bool_),
+        )
+
+    @classmethod
+    def none(cls) -> "Columns":
+        """For a search whose columns nobody wants: it refuses every offer."""
+        return cls.empty(element_count=0, similarity=0, most=0)
 
     def listed(self) -> list[Array]:
         return [self.elements[self.starts[each] : self.starts[each + 1]] for each in range(self.filled[0])]
@@ -30,26 +47,38 @@ class Columns(NamedTuple):
 
 @kernel
 def offer(columns: Columns, elements: Array, budget: Budget) -> bool:
-    """Keep a solution if there is room, and its Jaccard similarity to each column is at most the
-    threshold."""
-    count, starts = columns.filled[0], columns.starts
-    if count + 1 == len(starts) or starts[count] + len(elements) > len(columns.elements):
+    """Keep a solution as a column if there is room and no column is too like it. Returns whether it did."""
+    count = columns.filled[0]
+    start = columns.starts[count]
+    if count + 1 == len(columns.starts) or start + len(elements) > len(columns.elements):
         return False
+    spend(budget, _STEPS_PER_OFFER + _STEPS_PER_OFFERED_ELEMENT * len(elements))
+
     for element in elements:
         columns.marks[element] = True
-    is_new = True
-    for column in range(count - 1, -1, -1):
-        shared, size = 0, starts[column + 1] - starts[column]
-        for element in columns.elements[starts[column] : starts[column + 1]]:
-            shared += columns.marks[element]
-        spend(budget, 10 + size)
-        if shared > columns.similarity * (size + len(elements) - shared):
-            is_new = False
-            break
-    for place in range(len(elements)):
-        columns.marks[elements[place]] = False
-        columns.elements[starts[count] + place] = elements[place]
-    starts[count + 1] = starts[count] + len(elements)
-    columns.filled[0] += is_new
-    spend(budget, 20 + 2 * len(elements))
-    return is_new
+    is_too_alike = _has_column_like_marked(columns, len(elements), budget)
+    for element in elements:
+        columns.marks[element] = False
+    if is_too_alike:
+        return False
+
+    for index in range(len(elements)):
+        columns.elements[start + index] = elements[index]
+    columns.starts[count + 1] = start + len(elements)
+    columns.filled[0] += 1
+    return True
+
+
+@inline
+def _has_column_like_marked(columns: Columns, marked: int, budget: Budget) -> bool:
+    """The latest columns come first, because a search is most likely to be near those."""
+    for column in range(columns.filled[0] - 1, -1, -1):
+        elements = columns.elements[columns.starts[column] : columns.starts[column + 1]]
+        shared = 0
+        for element in elements:
+            if columns.marks[element]:
+                shared += 1
+        spend(budget, _STEPS_PER_COMPARISON + len(elements))
+        if shared > columns.similarity * (len(elements) + marked - shared):
+            return True
+    return False

@@ -13,6 +13,13 @@ from teamsim.kit import Array, Budget
 
 from ..exact.linear_program import BASIC, INFINITY, LinearProgram, Row
 
+_MOST_ITERATIONS = 10**6
+_LOOSE_UPPER_BOUND = 2
+"""On the master's variables, none of which can exceed 1. So it never binds, and has no dual of its own."""
+
+_STEPS_PER_COLUMN = 30_000
+_ENTRIES_PER_STEP = 2
+
 
 class Discounts(NamedTuple):
     """What is taken off the costs of some elements, which are in order."""
@@ -22,8 +29,9 @@ class Discounts(NamedTuple):
 
     @classmethod
     def of(cls, elements: Sequence[int] | Array = (), amounts: Sequence[float] | Array = ()) -> "Discounts":
-        distinct, places = np.unique(np.asarray(elements, np.int64), return_inverse=True)
-        sums = np.bincount(places, np.asarray(amounts, float)).astype(float)
+        """The amounts of a repeated element are added up, and only positive sums are kept."""
+        distinct, indices = np.unique(np.asarray(elements, np.int64), return_inverse=True)
+        sums = np.bincount(indices, np.asarray(amounts, float)).astype(float)
         return cls(distinct[sums > 0], sums[sums > 0])
 
     def plus(self, other: "Discounts") -> "Discounts":
@@ -38,6 +46,7 @@ class Master(NamedTuple):
     """L, the dual of the row that makes the columns' weights sum to 1."""
     discounts: Discounts
     in_basis: Array
+    """For each column, whether it is basic or as cheap as the cheapest."""
 
 
 def solver_free_duals(
@@ -46,21 +55,25 @@ def solver_free_duals(
     """Section 5.2.2: the column with the least slack gives all of it to one element that no earlier
     column has."""
     slack = costs - costs.min()
-    elements, owners = np.concatenate(columns), np.repeat(np.arange(len(columns)), [*map(len, columns)])
-    is_spoken_for, is_waiting = (
-        np.zeros(elements.max(initial=0) + 1, np.bool_),
-        np.ones(len(columns), np.bool_),
-    )
-    chosen, amounts = [], []
-    for _ in columns:
-        column = int(np.where(is_waiting, slack, np.inf).argmin())
-        free = columns[column][~is_spoken_for[columns[column]]]
-        is_waiting[column], is_spoken_for[free] = False, True
+    entries = np.concatenate(columns)
+    column_of_entry = _column_of_each_entry(columns)
+    is_in_earlier_column = np.zeros(entries.max(initial=0) + 1, np.bool_)
+    is_waiting = np.ones(len(columns), np.bool_)
+    chosen = []
+    amounts = []
+    while is_waiting.any():
+        tightest = int(np.where(is_waiting, slack, np.inf).argmin())
+        is_waiting[tightest] = False
+        column = columns[tightest]
+        free = column[~is_in_earlier_column[column]]
         if len(free):
-            chosen.append(rng.choice(free))
-            amounts.append(slack[column])
-            slack[owners[elements == chosen[-1]]] -= amounts[-1]
-    budget.spend(len(columns) * (30_000 + len(elements) // 2))
+            is_in_earlier_column[free] = True
+            element = rng.choice(free)
+            amount = slack[tightest]
+            slack[column_of_entry[entries == element]] -= amount
+            chosen.append(element)
+            amounts.append(amount)
+    budget.spend(len(columns) * (_STEPS_PER_COLUMN + len(entries) // _ENTRIES_PER_STEP))
     return Discounts.of(chosen, amounts)
 
 
@@ -69,35 +82,56 @@ def solve_master(
 ) -> Master:
     """With HiGHS: the master gives L, and a second program over its optimal duals takes one with large
     discounts, none above `ceiling`."""
-    elements, places = np.unique(np.concatenate(columns), return_inverse=True)
-    rows = np.split(places, np.cumsum([*map(len, columns)])[:-1])
-    level = _level(rows, costs, len(elements), budget)
+    elements, renumbered = _renumbered(columns)
+    level = _master_optimum(renumbered, costs, len(elements), budget)
+    is_cheapest = costs == costs.min()
     if not len(elements):
-        return Master(level, Discounts.of(), costs == costs.min())
-    slack, unit = np.maximum(0, costs - level), ceiling or 1.0
-    program = LinearProgram(
-        -rng.uniform(1, 2, len(elements)), np.zeros(len(elements)), np.ones(len(elements))
-    )
-    program.add_rows(
-        [Row(row, np.ones(len(row)), -INFINITY, room / unit) for row, room in zip(rows, slack, strict=True)],
-        budget,
-    )
-    program.solve(budget, most_iterations=10**6)
-    # A row that binds in the dual is a column that is basic in the master.
-    in_basis = (program.basis()[1] != BASIC) | (costs == costs.min())
-    return Master(level, Discounts.of(elements, ceiling * program.solution().clip(0)), in_basis)
+        return Master(level, Discounts.of(), in_basis=is_cheapest)
 
-
-def _level(rows: list[Array], costs: Array, element_count: int, budget: Budget) -> float:
-    """The master's columns are the solutions' weights, then an x for each element, which equals its use."""
-    count, all_costs = len(rows), np.append(costs, np.zeros(element_count))
-    owners, places = np.repeat(np.arange(count), [*map(len, rows)]), np.concatenate(rows)
-    users = np.split(owners[np.argsort(places, kind="stable")], np.bincount(places).cumsum())[:element_count]
-    uses = [
-        Row(np.append(each, count + at), np.append(np.ones(len(each)), -1), 0, 0)
-        for at, each in enumerate(users)
+    # The variables are the discounts as fractions of the ceiling. Random weights vary which get the slack.
+    weights = rng.uniform(1, 2, len(elements))
+    program = LinearProgram(-weights, np.zeros(len(elements)), np.ones(len(elements)))
+    slacks = np.maximum(0, costs - level) / (ceiling or 1.0)
+    rows = [
+        Row(column, np.ones(len(column)), -INFINITY, slack)
+        for column, slack in zip(renumbered, slacks, strict=True)
     ]
-    program = LinearProgram(all_costs, np.zeros(len(all_costs)), np.full(len(all_costs), 2))
-    program.add_rows([Row(np.arange(count), np.ones(count), 1, 1), *uses], budget)
-    program.solve(budget, most_iterations=10**6)
+    program.add_rows(rows, budget)
+    program.solve(budget, most_iterations=_MOST_ITERATIONS)
+
+    # A row that binds in the dual is a column that is basic in the master.
+    _, row_statuses = program.basis()
+    discounts = Discounts.of(elements, ceiling * program.solution().clip(0))
+    return Master(level, discounts, in_basis=(row_statuses != BASIC) | is_cheapest)
+
+
+def _column_of_each_entry(columns: list[Array]) -> Array:
+    return np.repeat(np.arange(len(columns)), [len(column) for column in columns])
+
+
+def _renumbered(columns: list[Array]) -> tuple[Array, list[Array]]:
+    """The elements that occur, and the columns with each element replaced by its index among those."""
+    elements, indices = np.unique(np.concatenate(columns), return_inverse=True)
+    ends = np.cumsum([len(column) for column in columns])
+    return elements, np.split(indices, ends[:-1])
+
+
+def _master_optimum(columns: list[Array], costs: Array, element_count: int, budget: Budget) -> float:
+    """The variables are the columns' weights, which sum to 1, then an x for each element, which equals the
+    weight of the columns that use it."""
+    count = len(columns)
+    entries = np.concatenate(columns)
+    users = _column_of_each_entry(columns)[np.argsort(entries, kind="stable")]
+    users_by_element = np.split(users, np.bincount(entries).cumsum())
+
+    rows = [Row(np.arange(count), np.ones(count), 1, 1)]
+    for element in range(element_count):
+        its_users = users_by_element[element]
+        rows.append(Row(np.append(its_users, count + element), np.append(np.ones(len(its_users)), -1), 0, 0))
+
+    variables = count + element_count
+    all_costs = np.append(costs, np.zeros(element_count))
+    program = LinearProgram(all_costs, np.zeros(variables), np.full(variables, _LOOSE_UPPER_BOUND))
+    program.add_rows(rows, budget)
+    program.solve(budget, most_iterations=_MOST_ITERATIONS)
     return program.estimate()

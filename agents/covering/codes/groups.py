@@ -9,16 +9,27 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, random_stream
-from teamsim.problems.covering.model import ball_size
+from teamsim.problems.covering.model import Covering, ball_size
 
-from ..kernels.core import MOST_LISTED
-from ..kernels.cover import Cover, ball_cover, cost_of, tabulated
-from ..kernels.greedy import greedy, trimmed
-from ..kernels.symmetry import join_orbits, points_of, random_element, random_extension
+from ..kernels.greedy import greedy, without_redundant
+from ..kernels.orbits import join_orbits, points_of
+from ..kernels.set_system import MOST_TABULATED_WORDS, SetSystem, cost_of, system_of_balls, tabulated
+from ..kernels.symmetry import random_extension, random_product
 from ..kernels.weighting import improved
 
-FEWEST_ORBITS = 8
+_FEWEST_ORBITS = 8
+_MOST_OVERSHOOT = 4
+"""A generator is refused if it leaves fewer orbits than the aim divided by this."""
 _EXTENSION_TRIES = 30
+_MOST_DRAWS_PER_EXTENSION = 6
+_MOST_DROPPED_GENERATORS = 2
+_GREEDY_TRIES = 4
+_FINALISTS = (6, 2)
+"""How many groups go into each of a race's later rounds, which get a quarter of the budget each."""
+
+_STEPS_PER_PROPOSAL = 20_000
+_STEPS_PER_FIRST_CODE = 100_000
+_STEPS_PER_WORD = 8
 
 
 class Group(NamedTuple):
@@ -27,126 +38,145 @@ class Group(NamedTuple):
     """The least word of each word's orbit."""
     orbits: int
 
+    def distinct_leaders(self) -> Array:
+        """In order. An orbit's number is its index here."""
+        return np.flatnonzero(self.leaders == np.arange(len(self.leaders)))
 
-class Trial(NamedTuple):
-    """The best code so far under one group."""
 
-    value: int
+class OrbitCode(NamedTuple):
+    """A code that is a union of a group's orbits."""
+
     group: Group
-    cover: Cover
+    system: SetSystem
+    """Its sets and its elements are both the orbits. A set costs its number of words."""
     members: Array
+
+    @property
+    def size(self) -> int:
+        return cost_of(self.system, self.members)
 
     @property
     def solution(self) -> Solution:
         """The code's words, then the generators as negative numbers."""
-        leaders = self.group.leaders
-        is_chosen = np.zeros(len(leaders), np.bool_)
-        is_chosen[_leading(leaders)[self.members]] = True
-        return np.concatenate([np.flatnonzero(is_chosen[leaders]), ~self.group.generators.ravel()]).astype(
-            np.int32
-        )
+        group = self.group
+        is_chosen_leader = np.zeros(len(group.leaders), np.bool_)
+        is_chosen_leader[group.distinct_leaders()[self.members]] = True
+        words = np.flatnonzero(is_chosen_leader[group.leaders])
+        return np.concatenate([words, ~group.generators.ravel()]).astype(np.int32)
 
 
-def _leading(leaders: Array) -> Array:
-    return np.flatnonzero(leaders == np.arange(len(leaders)))
-
-
-class Workshop:
-    """Makes groups of one space and searches under them, for one job."""
+class GroupSearch:
+    """Makes groups of one space and searches for codes under them, for one job."""
 
     def __init__(
         self, alphabets: Sequence[int], radius: int, rng: np.random.Generator, budget: Budget
     ) -> None:
-        self.alphabets, self.radius, self.rng, self.budget = alphabets, radius, rng, budget
-        self.stream, self.points, self.words = random_stream(rng), points_of(alphabets), math.prod(alphabets)
+        self.alphabets = alphabets
+        self.radius = radius
+        self.rng = rng
+        self.budget = budget
+        self.stream = random_stream(rng)
+        self.points = points_of(tuple(alphabets))
+        self.point_count = sum(alphabets)
+        self.word_count = math.prod(alphabets)
 
-    @cached_property
-    def ball(self) -> int:
-        return ball_size(self.alphabets, self.radius)
+    @classmethod
+    def of(cls, instance: Covering, rng: np.random.Generator, budget: Budget) -> "GroupSearch":
+        assert instance.alphabets is not None
+        return cls(instance.alphabets, instance.radius, rng, budget)
 
     @cached_property
     def most_orbits(self) -> int:
-        return min(self.words, MOST_LISTED // self.ball)
+        """The most whose balls can be tabulated."""
+        return min(self.word_count, MOST_TABULATED_WORDS // ball_size(self.alphabets, self.radius))
 
-    def some_orbit_count(self, least: int, most: int) -> int:
+    def random_orbit_count(self, least: int, most: int) -> int:
         """A number of orbits to aim at, each doubling as likely as the next."""
-        most = max(FEWEST_ORBITS, min(most, self.most_orbits, self.words // 2))
+        most = max(_FEWEST_ORBITS, min(most, self.most_orbits, self.word_count // 2))
         return round(most * min(1, least / most) ** self.rng.random())
+
+    def generators_of(self, solution: Solution) -> Array:
+        """Those that `OrbitCode.solution` recorded."""
+        return (~solution[solution < 0]).astype(np.int64).reshape(-1, self.point_count)
+
+    def trivial_group(self) -> Group:
+        no_generators = np.zeros((0, self.point_count), np.int64)
+        return Group(no_generators, np.arange(self.word_count, dtype=np.int32), self.word_count)
 
     def group(self, generators: Sequence[Array] | Array) -> Group:
         """Generators that change no orbit are left out."""
-        nothing = np.zeros((0, len(self.points.place_of)), np.int64)
-        group = Group(nothing, np.arange(self.words, dtype=np.int32), self.words)
-        for each in generators:
-            group = self.joined(group, each)
+        group = self.trivial_group()
+        for symmetry in generators:
+            group = self._with_generator(group, symmetry)
         return group
 
-    def generators_of(self, solution: Solution) -> Array:
-        return (~solution[solution < 0]).astype(np.int64).reshape(-1, len(self.points.place_of))
-
-    def joined(self, group: Group, symmetry: Array) -> Group:
+    def _with_generator(self, group: Group, symmetry: Array) -> Group:
         leaders = group.leaders.copy()
         orbits = join_orbits(self.points, leaders, symmetry, self.budget)
-        return (
-            Group(np.vstack([group.generators, symmetry]), leaders, orbits)
-            if orbits < group.orbits
-            else group
-        )
+        if orbits == group.orbits:
+            return group
+        return Group(np.vstack([group.generators, symmetry]), leaders, orbits)
 
     def extended(self, group: Group, orbits: int) -> Group:
         """Add generators until there are at most so many orbits. Each normalises the group so far, which so
         grows by a small factor, where two unrelated symmetries would generate nearly everything."""
+        fewest = min(_FEWEST_ORBITS, self.word_count // 4)
         for _ in range(_EXTENSION_TRIES):
             if group.orbits <= orbits:
                 break
-            draws = int(self.rng.integers(1, 7))
-            larger = self.joined(
-                group, random_extension(self.points, group.generators, draws, self.stream, self.budget)
-            )
-            if larger.orbits >= min(FEWEST_ORBITS, self.words // 4) and larger.orbits * 4 >= orbits:
+            draws = int(self.rng.integers(1, _MOST_DRAWS_PER_EXTENSION + 1))
+            symmetry = random_extension(self.points, group.generators, draws, self.stream, self.budget)
+            larger = self._with_generator(group, symmetry)
+            if larger.orbits >= fewest and larger.orbits * _MOST_OVERSHOOT >= orbits:
                 group = larger
         return group
 
     def subgroup(self, generators: Array) -> Group:
         """Generated by fewer elements: some of the generators, or random products of them."""
-        count = int(self.rng.integers(max(0, len(generators) - 2), max(1, len(generators))))
+        fewest = max(0, len(generators) - _MOST_DROPPED_GENERATORS)
+        count = int(self.rng.integers(fewest, max(1, len(generators))))
         if self.rng.random() < 0.5:
-            return self.group(generators[np.sort(self.rng.permutation(len(generators))[:count])])
-        return self.group([random_element(generators, self.stream) for _ in range(count)])
+            kept = np.sort(self.rng.permutation(len(generators))[:count])
+            return self.group(generators[kept])
+        return self.group([random_product(generators, self.stream) for _ in range(count)])
 
-    def trial(self, group: Group, words: Array | None = None) -> Trial | None:
-        """A first code, greedy or from the orbits of these words. None if the orbits are too many."""
+    def first_code(self, group: Group, words: Array | None = None) -> OrbitCode | None:
+        """A greedy code, or one from the orbits of these words. None if the orbits are too many."""
         if group.orbits > self.most_orbits:
             return None
-        leading, numbers = _leading(group.leaders), np.empty(self.words, np.int32)
-        numbers[leading] = np.arange(group.orbits)
-        class_of = numbers[group.leaders]
-        balls = ball_cover(
-            self.alphabets, self.radius, leading, class_of, np.bincount(class_of), group.orbits
+        leaders = group.distinct_leaders()
+        orbit_of_leader = np.empty(self.word_count, np.int32)
+        orbit_of_leader[leaders] = np.arange(group.orbits)
+        orbit_of = orbit_of_leader[group.leaders]
+        on_demand = system_of_balls(
+            self.alphabets, self.radius, leaders, orbit_of, costs=np.bincount(orbit_of), needed=group.orbits
         )
-        cover = tabulated(balls, self.budget)
-        self.budget.spend(100_000 + 8 * self.words)
+        system = tabulated(on_demand, self.budget)
+        self.budget.spend(_STEPS_PER_FIRST_CODE + _STEPS_PER_WORD * self.word_count)
         if words is None:
-            members = greedy(cover, self.rng, self.stream, self.budget, 4)
+            members = greedy(system, self.rng, self.stream, self.budget, tries=_GREEDY_TRIES)
         else:
-            members = trimmed(cover, np.unique(class_of[words]), self.budget)
-        return Trial(cost_of(cover, members), group, cover, members)
+            members = without_redundant(system, np.unique(orbit_of[words]), self.budget)
+        return OrbitCode(group, system, members)
 
-    def searched(self, trial: Trial, steps: int) -> Trial:
-        members = improved(trial.cover, trial.members, steps, self.stream, self.budget)
-        return trial._replace(value=cost_of(trial.cover, members), members=members)
+    def searched(self, code: OrbitCode, steps: int) -> OrbitCode:
+        return code._replace(members=improved(code.system, code.members, steps, self.stream, self.budget))
 
-    def race(self, propose: Callable[[], Trial | None], effort: float) -> Solution | None:
-        """Search briefly under each proposed group for half the budget, then at length under the best few."""
-        budget, trials = self.budget, list[Trial]()
+    def race(self, propose: Callable[[], OrbitCode | None], effort: float) -> Solution | None:
+        """For half the budget, search from each proposed code for `effort` steps an entry of its lists. Then
+        search at length from the best few."""
+        budget = self.budget
+        codes = []
         while 2 * budget.spent[0] < budget.steps:
-            budget.spend(20_000)
-            if trial := propose():
-                trials.append(
-                    self.searched(trial, min(budget.steps // 2, int(effort * len(trial.cover.elements))))
-                )
-        for count in (6, 2):
+            budget.spend(_STEPS_PER_PROPOSAL)
+            code = propose()
+            if code is not None:
+                steps = min(budget.steps // 2, int(effort * len(code.system.elements)))
+                codes.append(self.searched(code, steps))
+        if not codes:
+            return None
+        for count in _FINALISTS:
             # Among equals, the smaller group has more still to give.
-            trials = sorted(trials, key=lambda each: (each.value, -each.group.orbits))[:count]
-            trials = [self.searched(each, budget.steps // 4 // len(trials)) for each in trials]
-        return min(trials, key=lambda each: each.value).solution if trials else None
+            finalists = sorted(codes, key=lambda each: (each.size, -each.group.orbits))[:count]
+            codes = [self.searched(each, budget.steps // 4 // len(finalists)) for each in finalists]
+        return min(codes, key=lambda each: each.size).solution

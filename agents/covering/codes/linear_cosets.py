@@ -1,12 +1,28 @@
 """Linear codes and unions of their cosets: the matrix method of Blokhuis and Lam (1984)."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, heuristic
 from teamsim.problems.covering.model import Covering, finite_field, prime_power
 
-from .groups import Group, Trial, Workshop
-from .prescribe_symmetry import is_code, workshop
+from ..kernels.presolve import is_code
+from .groups import Group, GroupSearch, OrbitCode
+
+_LEAST_EXTENDED_ORBITS = 40
+_MOST_EXTENDED_ORBITS = 600
+
+_STEPS_PER_CODE = 100_000
+_STEPS_PER_VECTOR_ENTRY = 10_000
+
+
+class _Coordinate(NamedTuple):
+    """One digit of a place's symbols, when they are written to the base of the field's order."""
+
+    place: int
+    unit: int
 
 
 @heuristic(inputs=0, applies=is_code)
@@ -21,55 +37,76 @@ def linear_cosets(
 ) -> Solution | None:
     """Try random linear codes with about LEAST to MOST cosets as the group, half of them with more
     symmetries."""
-    shop = workshop(instance, rng, budget)
+    search = GroupSearch.of(instance, rng, budget)
 
-    def propose() -> Trial | None:
-        group = linear_code(shop, shop.some_orbit_count(least, most))
+    def propose() -> OrbitCode | None:
+        group = linear_code(search, search.random_orbit_count(least, most))
         if rng.random() < 0.5 or group.orbits > most:
-            group = shop.extended(
-                group, shop.some_orbit_count(min(40, group.orbits // 2), min(600, group.orbits - 1))
+            orbits = search.random_orbit_count(
+                least=min(_LEAST_EXTENDED_ORBITS, group.orbits // 2),
+                most=min(_MOST_EXTENDED_ORBITS, group.orbits - 1),
             )
-        return shop.trial(group)
+            group = search.extended(group, orbits)
+        return search.first_code(group)
 
-    return shop.race(propose, effort)
+    return search.race(propose, effort)
 
 
-def linear_code(shop: Workshop, cosets: int) -> Group:
-    """The translations by a random linear code with at most so many cosets, if there is one.
+def linear_code(search: GroupSearch, cosets: int) -> Group:
+    """The translations by a random linear code with at most so many cosets, if there is one."""
+    order = int(search.rng.choice(_field_orders(search.alphabets)))
+    coordinates = _coordinates(search.alphabets, order)
+    dimension = 0
+    while dimension < len(coordinates) and search.word_count > cosets * order**dimension:
+        dimension += 1
 
-    An alphabet whose size the field's order divides d times counts as d coordinates, and a rest left alone.
-    """
-    rng, alphabets = shop.rng, shop.alphabets
-    order = int(rng.choice([d for q in alphabets for d in range(2, q + 1) if q % d == 0 and prime_power(d)]))
-    coordinates = [
-        (at, order**d) for at, q in enumerate(alphabets) for d in range(8) if q % order ** (d + 1) == 0
-    ]
-    dimension = next(
-        (k for k in range(len(coordinates)) if shop.words <= cosets * order**k), len(coordinates)
-    )
-    columns = _check_columns(order, len(coordinates) - dimension, dimension, rng)
-    basis = np.hstack([np.eye(dimension, dtype=int), columns])[:, rng.permutation(len(coordinates))]
+    checks = _check_columns(order, len(coordinates) - dimension, dimension, search.rng)
+    systematic = np.hstack([np.eye(dimension, dtype=int), checks])
+    basis = systematic[:, search.rng.permutation(len(coordinates))]
+    # Translations only add, so the group needs each row times each of 1, x, x^2 and so on.
     field = finite_field(order)
     vectors = [field.times[field.prime**power, row] for row in basis for power in range(field.degree)]
-    shop.budget.spend(100_000 + 10_000 * len(vectors) * len(coordinates))
-    return shop.group([_translation(shop, order, coordinates, vector) for vector in vectors])
+    search.budget.spend(_STEPS_PER_CODE + _STEPS_PER_VECTOR_ENTRY * len(vectors) * len(coordinates))
+    return search.group([_translation(search, order, coordinates, vector) for vector in vectors])
+
+
+def _field_orders(alphabets: Sequence[int]) -> list[int]:
+    """The prime powers that divide an alphabet's size, each as often as there are places that it suits."""
+    orders = []
+    for symbols in alphabets:
+        orders += [order for order in range(2, symbols + 1) if symbols % order == 0 and prime_power(order)]
+    return orders
+
+
+def _coordinates(alphabets: Sequence[int], order: int) -> list[_Coordinate]:
+    """An alphabet whose size the order divides d times has d coordinates, and a rest that is left alone."""
+    coordinates = []
+    for place, symbols in enumerate(alphabets):
+        unit = 1
+        while symbols % (unit * order) == 0:
+            coordinates.append(_Coordinate(place, unit))
+            unit *= order
+    return coordinates
 
 
 def _check_columns(order: int, height: int, count: int, rng: np.random.Generator) -> Array:
     """As rows, the columns of a parity-check matrix beside its identity. As far as can be, none is a multiple
     of another, which would waste the words next to zero."""
-    leading_ones = [order**place + np.arange(1, order**place) for place in range(height)]
-    numbers = np.concatenate(
-        [rng.permutation(np.concatenate([*leading_ones, np.zeros(0, int)])), order ** np.arange(height)]
-    )
-    return np.resize(numbers, count)[:, None] // order ** np.arange(height) % order
+    # A column is handled as the number that has its entries as digits.
+    units = order ** np.arange(height)
+    with_leading_one = np.zeros(0, int)
+    for unit in units:
+        with_leading_one = np.append(with_leading_one, unit + np.arange(1, unit))
+    numbers = np.resize(np.concatenate([rng.permutation(with_leading_one), units]), count)
+    return numbers[:, None] // units % order
 
 
-def _translation(shop: Workshop, order: int, coordinates: list[tuple[int, int]], vector: Array) -> Array:
-    symmetry, starts = np.arange(len(shop.points.place_of)), shop.points.starts
+def _translation(search: GroupSearch, order: int, coordinates: list[_Coordinate], vector: Array) -> Array:
+    """The symmetry that adds the vector to every word."""
+    plus = finite_field(order).plus
+    starts = search.points.starts
+    symmetry = np.arange(search.point_count)
     for (place, unit), amount in zip(coordinates, vector, strict=True):
-        digits = np.arange(shop.alphabets[place]) // unit % order
-        symmetry[starts[place] : starts[place + 1]] += (
-            finite_field(order).plus[digits, amount] - digits
-        ) * unit
+        digits = np.arange(search.alphabets[place]) // unit % order
+        symmetry[starts[place] : starts[place + 1]] += (plus[digits, amount] - digits) * unit
     return symmetry

@@ -5,20 +5,13 @@ import numpy as np
 from teamsim.kit import Budget, Solution, heuristic, random_stream
 from teamsim.problems.covering.model import Covering, members_of
 
-from ..kernels.core import core_of, has_small_balls
+from ..kernels.presolve import has_small_balls, is_code, presolve
 from ..kernels.weighting import improved
-from .groups import Trial, Workshop
+from .groups import GroupSearch, OrbitCode
 
 Inputs = tuple[Solution, ...]
 
-
-def is_code(instance: Covering) -> bool:
-    return instance.alphabets is not None and not instance.short
-
-
-def workshop(instance: Covering, rng: np.random.Generator, budget: Budget) -> Workshop:
-    assert instance.alphabets is not None
-    return Workshop(instance.alphabets, instance.radius, rng, budget)
+_DROP_STEPS = 50_000
 
 
 @heuristic(inputs=0, applies=is_code)
@@ -32,10 +25,13 @@ def draw_groups(
     effort: float = 100.0,
 ) -> Solution | None:
     """Try random groups of about LEAST to MOST orbits, and keep the one with the smallest code."""
-    shop = workshop(instance, rng, budget)
-    return shop.race(
-        lambda: shop.trial(shop.extended(shop.group([]), shop.some_orbit_count(least, most))), effort
-    )
+    search = GroupSearch.of(instance, rng, budget)
+
+    def propose() -> OrbitCode | None:
+        orbits = search.random_orbit_count(least, most)
+        return search.first_code(search.extended(search.trivial_group(), orbits))
+
+    return search.race(propose, effort)
 
 
 @heuristic(applies=is_code)
@@ -43,14 +39,16 @@ def mutate_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 100.0
 ) -> Solution | None:
     """Go down to a subgroup, and up again by other symmetries."""
-    shop = workshop(instance, rng, budget)
-    generators = shop.generators_of(inputs[0])
-    orbits = shop.group(generators).orbits
+    search = GroupSearch.of(instance, rng, budget)
+    generators = search.generators_of(inputs[0])
+    orbits_before = search.group(generators).orbits
 
-    def propose() -> Trial | None:
-        return shop.trial(shop.extended(shop.subgroup(generators), shop.some_orbit_count(orbits, 2 * orbits)))
+    def propose() -> OrbitCode | None:
+        subgroup = search.subgroup(generators)
+        orbits = search.random_orbit_count(orbits_before, 2 * orbits_before)
+        return search.first_code(search.extended(subgroup, orbits))
 
-    return shop.race(propose, effort)
+    return search.race(propose, effort)
 
 
 @heuristic(applies=is_code)
@@ -58,9 +56,13 @@ def extend_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 100.0
 ) -> Solution | None:
     """Add a symmetry to the group, which leaves fewer orbits to choose among."""
-    shop = workshop(instance, rng, budget)
-    group = shop.group(shop.generators_of(inputs[0]))
-    return shop.race(lambda: shop.trial(shop.extended(group, group.orbits - 1)), effort)
+    search = GroupSearch.of(instance, rng, budget)
+    group = search.group(search.generators_of(inputs[0]))
+
+    def propose() -> OrbitCode | None:
+        return search.first_code(search.extended(group, group.orbits - 1))
+
+    return search.race(propose, effort)
 
 
 @heuristic(applies=is_code)
@@ -68,9 +70,14 @@ def relax_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 300.0
 ) -> Solution | None:
     """Go on from the code under subgroups, which leave it more freedom."""
-    shop = workshop(instance, rng, budget)
-    generators, words = shop.generators_of(inputs[0]), members_of(inputs[0])
-    return shop.race(lambda: shop.trial(shop.subgroup(generators), words), effort)
+    search = GroupSearch.of(instance, rng, budget)
+    generators = search.generators_of(inputs[0])
+    words = members_of(inputs[0])
+
+    def propose() -> OrbitCode | None:
+        return search.first_code(search.subgroup(generators), words)
+
+    return search.race(propose, effort)
 
 
 @heuristic(applies=is_code)
@@ -78,18 +85,21 @@ def search_orbits(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget
 ) -> Solution | None:
     """Search at length for a smaller code under the same group."""
-    shop = workshop(instance, rng, budget)
-    trial = shop.trial(shop.group(shop.generators_of(inputs[0])), members_of(inputs[0]))
-    return trial and shop.searched(trial, budget.steps).solution
+    search = GroupSearch.of(instance, rng, budget)
+    group = search.group(search.generators_of(inputs[0]))
+    code = search.first_code(group, members_of(inputs[0]))
+    if code is None:
+        return None
+    return search.searched(code, budget.steps).solution
 
 
 @heuristic(repeats=False, applies=is_code)
 def drop_symmetry(instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget) -> Solution:
     """Search briefly from the code with no group at all, and hand it on."""
-    budget.spend(50_000)
+    budget.spend(_DROP_STEPS)
     if not has_small_balls(instance):
         return members_of(inputs[0])
-    core = core_of(instance, reduce=False)
-    return core.solution(
-        improved(core.cover, core.members(inputs[0]), budget.steps // 2, random_stream(rng), budget)
-    )
+    presolved = presolve(instance, reduce=False)
+    start = presolved.members(inputs[0])
+    members = improved(presolved.system, start, budget.steps // 2, random_stream(rng), budget)
+    return presolved.solution(members)

@@ -1,1 +1,1 @@
-"""Compiled parts that the covering heuristics share."""
+"""The parts that the covering heuristics share, most of them compiled."""

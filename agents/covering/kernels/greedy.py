@@ -3,55 +3,86 @@ fast where balls are large."""
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, below, kernel, spend
+from teamsim.kit import Array, Budget, below, inline, kernel, spend
 
-from .cover import NONE, Cover, count_in, counts_of, element_count, elements_of, sets_of
+from .set_system import NONE, SetSystem, change_counts, counts_of, element_count, elements_of, sets_of
+
+_SETUP_STEPS = 20_000
+_STEPS_PER_ELEMENT = 15
+_STEPS_PER_CANDIDATE = 20
+_STEPS_PER_MEMBER = 40
 
 
-def greedy(cover: Cover, rng: np.random.Generator, stream: Array, budget: Budget, tries: int = 12) -> Array:
-    order = rng.permutation(element_count(cover))
-    budget.spend(20_000 + 15 * len(order))
-    return trimmed(cover, _complete(cover, order, tries, stream, budget), budget)
+def greedy(
+    system: SetSystem, rng: np.random.Generator, stream: Array, budget: Budget, tries: int = 12
+) -> Array:
+    """Take the elements in random order, and give each uncovered one the best of `tries` of its sets."""
+    order = rng.permutation(element_count(system))
+    budget.spend(_SETUP_STEPS + _STEPS_PER_ELEMENT * len(order))
+    return without_redundant(system, _cover_in_order(system, order, tries, stream, budget), budget)
 
 
-def trimmed(cover: Cover, members: Array, budget: Budget) -> Array:
+def without_redundant(system: SetSystem, members: Array, budget: Budget) -> Array:
     """The dearest sets are the first to go."""
-    members = members[np.argsort(-cover.costs[members], kind="stable")].astype(np.int32)
-    return members[_needed(cover, members, counts_of(cover, members, budget), budget)]
+    members = members[np.argsort(-system.costs[members], kind="stable")].astype(np.int32)
+    counts = counts_of(system, members, budget)
+    return members[_drop_redundant(system, members, counts, budget)]
 
 
 @kernel
-def _complete(cover: Cover, order: Array, tries: int, stream: Array, budget: Budget) -> Array:
-    """Cover each element that is still bare with the best of a few of its sets."""
-    counts, members, size = np.zeros(len(order), np.int32), np.empty(len(cover.costs), np.int32), 0
+def _cover_in_order(system: SetSystem, order: Array, tries: int, stream: Array, budget: Budget) -> Array:
+    counts = np.zeros(len(order), np.int32)
+    members = np.empty(len(system.costs), np.int32)
+    size = 0
     for element in order:
-        if counts[element]:
-            continue
-        first, end = sets_of(cover, element, budget)
-        best, best_yield = NONE, 0.0
-        for attempt in range(min(tries, end - first)):
-            candidate = cover.sets[first + (attempt if end - first <= tries else below(stream, end - first))]
-            start, stop = elements_of(cover, candidate, budget)
-            gain = 0
-            for each in cover.elements[start:stop]:
-                gain += counts[each] == 0
-            if gain / cover.costs[candidate] > best_yield:
-                best, best_yield = candidate, gain / cover.costs[candidate]
-            spend(budget, 20 + stop - start)
-        members[size] = best
-        count_in(cover, members[size : size + 1], counts, 1, budget)
-        size += 1
+        if counts[element] == 0:
+            members[size] = _best_of_tries(system, counts, element, tries, stream, budget)
+            change_counts(system, members[size : size + 1], counts, 1, budget)
+            size += 1
     return members[:size]
 
 
+@inline
+def _best_of_tries(
+    system: SetSystem, counts: Array, element: int, tries: int, stream: Array, budget: Budget
+) -> int:
+    """The set that newly covers most for its cost, among all the element's sets or `tries` random ones."""
+    first, end = sets_of(system, element, budget)
+    choices = end - first
+    best = NONE
+    best_ratio = 0.0
+    for attempt in range(min(tries, choices)):
+        index = attempt if choices <= tries else below(stream, choices)
+        candidate = system.sets[first + index]
+        ratio = _newly_covered(system, counts, candidate, budget) / system.costs[candidate]
+        if ratio > best_ratio:
+            best = candidate
+            best_ratio = ratio
+    return best
+
+
+@inline
+def _newly_covered(system: SetSystem, counts: Array, candidate: int, budget: Budget) -> int:
+    first, end = elements_of(system, candidate, budget)
+    gain = 0
+    for element in system.elements[first:end]:
+        if counts[element] == 0:
+            gain += 1
+    spend(budget, _STEPS_PER_CANDIDATE + end - first)
+    return gain
+
+
 @kernel
-def _needed(cover: Cover, members: Array, counts: Array, budget: Budget) -> Array:
+def _drop_redundant(system: SetSystem, members: Array, counts: Array, budget: Budget) -> Array:
+    """Take out of `counts`, in turn, each member that covers no element alone. Returns which ones stay."""
     is_needed = np.zeros(len(members), np.bool_)
-    for place in range(len(members)):
-        first, end = elements_of(cover, members[place], budget)
-        for element in cover.elements[first:end]:
-            is_needed[place] |= counts[element] == 1
-        if not is_needed[place]:
-            count_in(cover, members[place : place + 1], counts, -1, budget)
-        spend(budget, 40 + end - first)
+    for index in range(len(members)):
+        first, end = elements_of(system, members[index], budget)
+        for element in system.elements[first:end]:
+            if counts[element] == 1:
+                is_needed[index] = True
+                break
+        if not is_needed[index]:
+            change_counts(system, members[index : index + 1], counts, -1, budget)
+        spend(budget, _STEPS_PER_MEMBER + end - first)
     return is_needed

@@ -1,25 +1,30 @@
-"""The classical reductions of a set cover, none of which loses the optimum.
+"""The classical reductions of a set cover problem, none of which loses the optimum.
 
-An element with one set forces it. A set gives way to one that holds all its elements and costs no more.
-An element needs no attention if every set of some other element holds it too.
+An element with one set forces it. A set is dominated by one that holds all its elements and costs no more.
+An element is dominated, and needs no attention, if every set of some other element holds it too.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, exhausted, inner, kernel, spend
+from teamsim.kit import Array, Budget, exhausted, inline, inner, kernel, spend
 
-from .cover import NONE, Cover, element_count
+from .set_system import NONE, SetSystem, element_count
+
+_STEPS_PER_SWEEP = 10_000
+_STEPS_PER_MARKED_LIST = 30
+_STEPS_PER_ENTRY = 4
 
 
 class Reduction(NamedTuple):
     sets: Array
+    """Those that are left."""
     elements: Array
     """Those that are left."""
     forced: Array
-    heirs: Array
-    """For each set, the one left that takes its place, by its index in `sets`; or NONE."""
+    replacements: Array
+    """For each set, the one left that does its work, by its index in `sets`; or NONE."""
 
 
 class _Side(NamedTuple):
@@ -33,32 +38,93 @@ class _Side(NamedTuple):
     is_due: Array
     """Whether the list has shrunk since it was last compared."""
     marks: Array
+    """The item of the other side in whose list each was last marked."""
 
 
-def _side(starts: Array, lists: Array) -> _Side:
-    everyone = np.ones(len(starts) - 1, np.bool_)
-    return _Side(starts, lists, everyone, np.diff(starts), everyone.copy(), np.full(len(everyone), NONE))
+def _new_side(starts: Array, lists: Array) -> _Side:
+    count = len(starts) - 1
+    return _Side(
+        starts,
+        lists,
+        is_left=np.ones(count, np.bool_),
+        degrees=np.diff(starts),
+        is_due=np.ones(count, np.bool_),
+        marks=np.full(count, NONE),
+    )
 
 
-def reduction(cover: Cover, budget: Budget) -> Reduction:
-    """The cover must have its lists. What the budget does not reach is left as it is."""
-    sets, elements = _side(cover.set_starts, cover.elements), _side(cover.element_starts, cover.sets)
-    heirs, is_forced = np.arange(len(cover.costs)), np.zeros(len(cover.costs), np.bool_)
-    while _sweep(cover.costs, sets, elements, heirs, is_forced, budget):
-        budget.spend(10_000 + len(heirs) + element_count(cover))
-    while (heirs[heirs] != heirs).any():
-        heirs = heirs[heirs]
+def reduction(system: SetSystem, budget: Budget) -> Reduction:
+    """The system must be tabulated. What the budget does not reach is left as it is."""
+    sets = _new_side(system.set_starts, system.elements)
+    elements = _new_side(system.element_starts, system.sets)
+    dominators = np.arange(len(system.costs))
+    is_forced = np.zeros(len(system.costs), np.bool_)
+    while _sweep(system.costs, sets, elements, dominators, is_forced, budget):
+        budget.spend(_STEPS_PER_SWEEP + len(system.costs) + element_count(system))
+    # A dominator may have been dominated in its turn.
+    while (dominators[dominators] != dominators).any():
+        dominators = dominators[dominators]
     numbers = np.where(sets.is_left, sets.is_left.cumsum() - 1, NONE)
     return Reduction(
-        np.flatnonzero(sets.is_left),
-        np.flatnonzero(elements.is_left),
-        np.flatnonzero(is_forced),
-        numbers[heirs],
+        sets=np.flatnonzero(sets.is_left),
+        elements=np.flatnonzero(elements.is_left),
+        forced=np.flatnonzero(is_forced),
+        replacements=numbers[dominators],
     )
+
+
+@kernel
+def _sweep(
+    costs: Array, sets: _Side, elements: _Side, dominators: Array, is_forced: Array, budget: Budget
+) -> bool:
+    """Examine each element and each set that is due, and return whether there was any."""
+    was_any_due = False
+    for element in range(len(elements.is_left)):
+        if elements.is_left[element] and elements.is_due[element] and not exhausted(budget):
+            was_any_due = True
+            _examine_element(sets, elements, element, is_forced, budget)
+    for chosen in range(len(costs)):
+        if sets.is_left[chosen] and sets.is_due[chosen] and not exhausted(budget):
+            was_any_due = True
+            _examine_set(costs, sets, elements, chosen, dominators, budget)
+    return was_any_due
+
+
+@inline
+def _examine_element(sets: _Side, elements: _Side, element: int, is_forced: Array, budget: Budget) -> None:
+    """Force its set if it has only one. Otherwise remove the elements that it dominates."""
+    smallest = _mark_list(elements, sets, element, budget)
+    neighbours = sets.lists[sets.starts[smallest] : sets.starts[smallest + 1]]
+    if elements.degrees[element] == 1:
+        is_forced[smallest] = True
+        for each in neighbours:
+            _remove(elements, sets, each)
+        _remove(sets, elements, smallest)
+        return
+    for each in neighbours:
+        if _includes(elements, sets, each, element, budget):
+            _remove(elements, sets, each)
+
+
+@inline
+def _examine_set(
+    costs: Array, sets: _Side, elements: _Side, chosen: int, dominators: Array, budget: Budget
+) -> None:
+    """Remove the set if it is empty or dominated, and note its dominator."""
+    rarest = _mark_list(sets, elements, chosen, budget)
+    if rarest == NONE:
+        _remove(sets, elements, chosen)
+        return
+    for each in elements.lists[elements.starts[rarest] : elements.starts[rarest + 1]]:
+        if costs[each] <= costs[chosen] and _includes(sets, elements, each, chosen, budget):
+            dominators[chosen] = each
+            _remove(sets, elements, chosen)
+            return
 
 
 @inner
 def _remove(side: _Side, other: _Side, item: int) -> None:
+    """The lists that held the item get shorter, and so are due again."""
     if side.is_left[item]:
         side.is_left[item] = False
         for each in side.lists[side.starts[item] : side.starts[item + 1]]:
@@ -68,54 +134,29 @@ def _remove(side: _Side, other: _Side, item: int) -> None:
 
 @inner
 def _mark_list(side: _Side, other: _Side, item: int, budget: Budget) -> int:
-    """Mark what is left of the item's list, and return the one of those whose own list is shortest."""
-    side.is_due[item], rarest = False, NONE
+    """Mark what is left of the item's list, and return the one of those whose own list is shortest, or NONE.
+    Any item whose list includes the marked one is in that short list."""
+    side.is_due[item] = False
+    shortest = NONE
     for each in side.lists[side.starts[item] : side.starts[item + 1]]:
         if other.is_left[each]:
             other.marks[each] = item
-            if rarest == NONE or other.degrees[each] < other.degrees[rarest]:
-                rarest = each
-    spend(budget, 30 + 4 * (side.starts[item + 1] - side.starts[item]))
-    return rarest
+            if shortest == NONE or other.degrees[each] < other.degrees[shortest]:
+                shortest = each
+    spend(budget, _STEPS_PER_MARKED_LIST + _STEPS_PER_ENTRY * (side.starts[item + 1] - side.starts[item]))
+    return shortest
 
 
 @inner
 def _includes(side: _Side, other: _Side, larger: int, marked: int, budget: Budget) -> bool:
+    """Whether `larger` is another item, whose list holds all that is left of the list of `marked`."""
     if larger == marked or not side.is_left[larger] or side.degrees[larger] < side.degrees[marked]:
         return False
-    spare = side.degrees[larger] - side.degrees[marked]
+    unmarked_allowed = side.degrees[larger] - side.degrees[marked]
     for each in side.lists[side.starts[larger] : side.starts[larger + 1]]:
-        spend(budget, 4)
-        spare -= other.is_left[each] and other.marks[each] != marked
-        if spare < 0:
-            return False
+        spend(budget, _STEPS_PER_ENTRY)
+        if other.is_left[each] and other.marks[each] != marked:
+            unmarked_allowed -= 1
+            if unmarked_allowed < 0:
+                return False
     return True
-
-
-@kernel
-def _sweep(
-    costs: Array, sets: _Side, elements: _Side, heirs: Array, is_forced: Array, budget: Budget
-) -> bool:
-    """Returns whether anything was due."""
-    was_due = False
-    for element in range(len(elements.is_left)):
-        if elements.is_left[element] and elements.is_due[element] and not exhausted(budget):
-            was_due, rarest = True, _mark_list(elements, sets, element, budget)
-            is_forced[rarest] |= elements.degrees[element] == 1
-            for each in sets.lists[sets.starts[rarest] : sets.starts[rarest + 1]]:
-                if is_forced[rarest] or _includes(elements, sets, each, element, budget):
-                    _remove(elements, sets, each)
-            if is_forced[rarest]:
-                _remove(sets, elements, rarest)
-    for chosen in range(len(costs)):
-        if sets.is_left[chosen] and sets.is_due[chosen] and not exhausted(budget):
-            was_due, rarest = True, _mark_list(sets, elements, chosen, budget)
-            if rarest == NONE:
-                _remove(sets, elements, chosen)
-                continue
-            for each in elements.lists[elements.starts[rarest] : elements.starts[rarest + 1]]:
-                if costs[each] <= costs[chosen] and _includes(sets, elements, each, chosen, budget):
-                    heirs[chosen] = each
-                    _remove(sets, elements, chosen)
-                    break
-    return was_due

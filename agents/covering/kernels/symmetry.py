@@ -1,130 +1,169 @@
-"""Symmetries of a Hamming space, and the orbits of the groups that they generate.
+"""Random symmetries from which groups are built. A group is given by its generators, one a row; `orbits`
+says how a symmetry is written."""
 
-A point is a place with one of its symbols, numbered place by place. A symmetry is a permutation of the
-points that keeps each place's points together, so it moves words without changing their distances.
-"""
-
-from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, below, inner, kernel, shuffle, spend
+from teamsim.kit import Array, Budget, below, inline, inner, kernel, shuffle, spend
 
-from .cover import NONE
-from .union_find import root_of
+from .orbits import Points, symbol_count
+from .set_system import NONE
 
-_TRIES = 24
+_FACTORS_PER_GENERATOR = 3
+_EXTRA_FACTOR_LIMIT = 6
+_EXPONENT_LIMIT = 3
+_TRIES_PER_ROUND = 24
+_MOST_GUESSING_ROUNDS = 2
+_GUESSES_PER_TRY = 2
+"""On average, so many of the conjugates are guessed."""
+_LARGEST_ORDER = 2**40
+"""Keeps a least common multiple from overflowing."""
 
-
-class Points(NamedTuple):
-    starts: Array
-    """Each place's first point, and the number of points."""
-    place_of: Array
-    values: Array
-    """What each point adds to a word's number."""
-
-
-def points_of(alphabets: Sequence[int]) -> Points:
-    return _points(tuple(alphabets))
-
-
-@lru_cache(maxsize=64)
-def _points(alphabets: tuple[int, ...]) -> Points:
-    starts, place_of = np.cumsum([0, *alphabets]), np.repeat(np.arange(len(alphabets)), alphabets)
-    strides = np.prod(alphabets) // np.cumprod(alphabets)
-    return Points(starts, place_of, (np.arange(starts[-1]) - starts[place_of]) * strides[place_of])
+_STEPS_PER_TRY = 200
+_STEPS_PER_CONJUGATE_POINT = 30
+_STEPS_PER_IMAGE = 30
 
 
-@kernel
-def join_orbits(points: Points, leaders: Array, symmetry: Array, budget: Budget) -> int:
-    """`leaders` holds the least word of each word's orbit. Add a generator, and return the number of
-    orbits."""
-    images, size = np.zeros(len(leaders), np.int32), 1
-    for place in range(len(points.starts) - 2, -1, -1):
-        for point in range(points.starts[place + 1] - 1, points.starts[place] - 1, -1):
-            offset, value = points.values[point], points.values[symmetry[point]]
-            for word in range(size):
-                images[offset + word] = images[word] + value
-        size *= points.starts[place + 1] - points.starts[place]
-    for word in range(size):
-        if leaders[word] != leaders[images[word]]:
-            first, second = root_of(leaders, word), root_of(leaders, images[word])
-            leaders[max(first, second)] = min(first, second)
-    count = 0
-    for word in range(size):
-        leaders[word] = leaders[leaders[word]]
-        count += leaders[word] == word
-    spend(budget, 10_000 + 12 * size)
-    return count
+class _PartialMap(NamedTuple):
+    """A symmetry h under construction, such that h g h^-1 is the chosen conjugate of each generator g."""
+
+    generators: Array
+    conjugates: Array
+    images: Array
+    """Of each point, or NONE."""
+    is_image: Array
+    mapped_counts: Array
+    """How many of each place's points have an image."""
+    place_images: Array
+    """The place that those images are in, if there are any."""
+    trail: Array
+    """The points that the latest choice has mapped, so that it can be undone."""
 
 
 @kernel
-def random_element(generators: Array, stream: Array) -> Array:
-    """A product of some of the generators."""
-    element = np.arange(generators.shape[1])
-    for _ in range((3 * len(generators) + below(stream, 6)) * (len(generators) > 0)):
+def random_extension(points: Points, generators: Array, draws: int, stream: Array, budget: Budget) -> Array:
+    """Of `draws` normalising symmetries of small order, the one that moves most points. One that fixes many
+    takes words to others close by, whose balls overlap."""
+    best = np.arange(len(points.place_of))
+    most_moved = 0
+    for _ in range(draws):
+        symmetry = _random_power(_random_normalising(points, generators, stream, budget), stream)
+        moved = 0
+        for point in range(len(symmetry)):
+            if symmetry[point] != point:
+                moved += 1
+        if moved > most_moved:
+            best = symmetry
+            most_moved = moved
+    return best
+
+
+@kernel
+def random_product(generators: Array, stream: Array) -> Array:
+    """An element of the group: a product of small powers of random generators."""
+    product = np.arange(generators.shape[1])
+    factors = _FACTORS_PER_GENERATOR * len(generators) + below(stream, _EXTRA_FACTOR_LIMIT)
+    if len(generators) == 0:
+        return product
+    for _ in range(factors):
         factor = generators[below(stream, len(generators))]
-        for _ in range(below(stream, 3)):
-            for point in range(len(element)):
-                element[point] = factor[element[point]]
-    return element
+        exponent = below(stream, _EXPONENT_LIMIT)
+        for _ in range(exponent):
+            for point in range(len(product)):
+                product[point] = factor[product[point]]
+    return product
 
 
 @kernel
-def normalising(points: Points, generators: Array, stream: Array, budget: Budget) -> Array:
+def _random_power(symmetry: Array, stream: Array) -> Array:
+    """A power whose order is a random cycle's length, or a divisor of that, or as near as powers allow."""
+    count = len(symmetry)
+    cycle_lengths = np.empty(count, np.int64)
+    order = 1
+    for point in range(count):
+        cycle_lengths[point] = _cycle_length(symmetry, point)
+        order = min(_LARGEST_ORDER, np.lcm(order, cycle_lengths[point]))
+    exponent = order // _random_divisor(cycle_lengths[below(stream, count)], stream)
+    power = np.arange(count)
+    for point in range(count):
+        for _ in range(exponent % cycle_lengths[point]):
+            power[point] = symmetry[power[point]]
+    return power
+
+
+@inline
+def _cycle_length(symmetry: Array, point: int) -> int:
+    length = 1
+    image = symmetry[point]
+    while image != point:
+        image = symmetry[image]
+        length += 1
+    return length
+
+
+@inline
+def _random_divisor(number: int, stream: Array) -> int:
+    """One above 1, or the number itself if no draw hits one."""
+    for _ in range(number):
+        divisor = 1 + below(stream, number)
+        if divisor > 1 and number % divisor == 0:
+            return divisor
+    return number
+
+
+@kernel
+def _random_normalising(points: Points, generators: Array, stream: Array, budget: Budget) -> Array:
     """A random symmetry h such that, for each generator g, h g h^-1 is in the group again.
 
-    It guesses those conjugates, and falls back on g itself, which the identity always satisfies.
+    Its first tries guess some of those conjugates. The last round takes g itself, for which there is always
+    an h: the identity, if no other is found.
     """
-    count, places = len(points.place_of), len(points.starts) - 1
-    conjugates, order, choices = generators.copy(), np.arange(count), np.arange(count)
-    partial = _Partial(np.empty(count, np.int64), np.empty(count, np.bool_), np.empty((2, places), np.int64))
-    trail = np.empty(count, np.int64)
-    for tries_left in range(_TRIES * below(stream, 3), -_TRIES, -1):
+    count = len(points.place_of)
+    places = len(points.starts) - 1
+    partial = _PartialMap(
+        generators=generators,
+        conjugates=generators.copy(),
+        images=np.empty(count, np.int64),
+        is_image=np.empty(count, np.bool_),
+        mapped_counts=np.empty(places, np.int64),
+        place_images=np.empty(places, np.int64),
+        trail=np.empty(count, np.int64),
+    )
+    order = np.arange(count)
+    candidates = np.arange(count)
+    guessing_tries = _TRIES_PER_ROUND * below(stream, _MOST_GUESSING_ROUNDS + 1)
+    for attempt in range(guessing_tries + _TRIES_PER_ROUND):
         for index in range(len(generators)):
-            is_guessed = tries_left > 0 and below(stream, len(generators)) < 2
-            guess = random_element(generators, stream) if is_guessed else generators[index]
+            conjugate = generators[index]
+            if attempt < guessing_tries and below(stream, len(generators)) < _GUESSES_PER_TRY:
+                conjugate = random_product(generators, stream)
             for point in range(count):
-                conjugates[index, point] = guess[point]
+                partial.conjugates[index, point] = conjugate[point]
         shuffle(stream, order)
-        spend(budget, 200 + 30 * count * len(generators))
-        if _complete(points, generators, conjugates, partial, order, choices, trail, stream, budget):
+        spend(budget, _STEPS_PER_TRY + _STEPS_PER_CONJUGATE_POINT * count * len(generators))
+        if _map_all_points(points, partial, order, candidates, stream, budget):
             return partial.images
     return np.arange(count)
 
 
-class _Partial(NamedTuple):
-    images: Array
-    is_image: Array
-    places: Array
-    """Row 0 has each place's image, and row 1 how many of its points have one."""
-
-
 @inner
-def _complete(
-    points: Points,
-    generators: Array,
-    conjugates: Array,
-    partial: _Partial,
-    order: Array,
-    choices: Array,
-    trail: Array,
-    stream: Array,
-    budget: Budget,
+def _map_all_points(
+    points: Points, partial: _PartialMap, order: Array, candidates: Array, stream: Array, budget: Budget
 ) -> bool:
-    """Give one point after another a random image that does not lead to a contradiction."""
+    """Clear the map, then give one point after another a random image that leads to no contradiction.
+    Returns False at the first point that has none."""
     for point in order:
-        partial.images[point], partial.is_image[point] = NONE, False
-        partial.places[1, points.place_of[point]] = 0
+        partial.images[point] = NONE
+        partial.is_image[point] = False
+        partial.mapped_counts[points.place_of[point]] = 0
     for point in order:
         if partial.images[point] != NONE:
             continue
-        shuffle(stream, choices)
-        for image in choices:
-            spend(budget, 30)
-            if _propagate(points, generators, conjugates, partial, point, image, trail):
+        shuffle(stream, candidates)
+        for image in candidates:
+            spend(budget, _STEPS_PER_IMAGE)
+            if _map_orbit(points, partial, point, image):
                 break
         if partial.images[point] == NONE:
             return False
@@ -132,83 +171,54 @@ def _complete(
 
 
 @inner
-def _propagate(
-    points: Points,
-    generators: Array,
-    conjugates: Array,
-    partial: _Partial,
-    point: int,
-    image: int,
-    trail: Array,
-) -> bool:
-    """Map the point's whole orbit by h(g(p)) = g'(h(p)), or undo it all."""
-    if not _assign(points, partial, point, image):
+def _map_orbit(points: Points, partial: _PartialMap, point: int, image: int) -> bool:
+    """Map the point, and with it its whole orbit by h(g(p)) = g'(h(p)), where g' is the conjugate of g. On a
+    contradiction, undo it all and return False."""
+    if not _map_point(points, partial, point, image):
         return False
-    trail[0], done, count = point, 0, 1
+    trail = partial.trail
+    trail[0] = point
+    count = 1
+    done = 0
     while done < count:
-        for index in range(len(generators)):
-            moved, target = generators[index, trail[done]], conjugates[index, partial.images[trail[done]]]
-            if partial.images[moved] == NONE and _assign(points, partial, moved, target):
+        for index in range(len(partial.generators)):
+            moved = partial.generators[index, trail[done]]
+            target = partial.conjugates[index, partial.images[trail[done]]]
+            if partial.images[moved] == NONE and _map_point(points, partial, moved, target):
                 trail[count] = moved
                 count += 1
             elif partial.images[moved] != target:
                 for each in trail[:count]:
-                    partial.is_image[partial.images[each]], partial.images[each] = False, NONE
-                    partial.places[1, points.place_of[each]] -= 1
+                    _unmap_point(points, partial, each)
                 return False
         done += 1
     return True
 
 
 @inner
-def _assign(points: Points, partial: _Partial, point: int, image: int) -> bool:
-    source, target, starts = points.place_of[point], points.place_of[image], points.starts
-    if partial.is_image[image] or starts[source + 1] - starts[source] != starts[target + 1] - starts[target]:
+def _map_point(points: Points, partial: _PartialMap, point: int, image: int) -> bool:
+    """Give the point this image, unless the map would then not take places one to one to places of the same
+    size. Returns whether it did."""
+    source = points.place_of[point]
+    target = points.place_of[image]
+    if partial.is_image[image] or symbol_count(points, source) != symbol_count(points, target):
         return False
-    if partial.places[1, source]:
-        if partial.places[0, source] != target:
+    if partial.mapped_counts[source] > 0:
+        if partial.place_images[source] != target:
             return False
     else:
-        for other in range(starts[target], starts[target + 1]):
+        for other in range(points.starts[target], points.starts[target + 1]):
             if partial.is_image[other]:
                 return False
-    partial.images[point], partial.is_image[image], partial.places[0, source] = image, True, target
-    partial.places[1, source] += 1
+    partial.images[point] = image
+    partial.is_image[image] = True
+    partial.place_images[source] = target
+    partial.mapped_counts[source] += 1
     return True
 
 
-@kernel
-def random_power(symmetry: Array, stream: Array) -> Array:
-    """A power whose order is a random cycle's length, or a divisor of that, or as near as powers allow."""
-    count = len(symmetry)
-    lengths, order = np.ones(count, np.int64), 1
-    for point in range(count):
-        image = symmetry[point]
-        while image != point:
-            image, lengths[point] = symmetry[image], lengths[point] + 1
-        order = min(2**40, np.lcm(order, lengths[point]))
-    wanted = lengths[below(stream, count)]
-    for _ in range(wanted):
-        divisor = 1 + below(stream, wanted)
-        if wanted % divisor == 0 and divisor > 1:
-            wanted = divisor
-            break
-    power = np.arange(count)
-    for point in range(count):
-        for _ in range(order // wanted % lengths[point]):
-            power[point] = symmetry[power[point]]
-    return power
-
-
-@kernel
-def random_extension(points: Points, generators: Array, draws: int, stream: Array, budget: Budget) -> Array:
-    """Of several normalising symmetries of small order, the one that moves most. One that fixes much takes
-    words to others close by, whose balls overlap."""
-    best, most = np.arange(len(points.place_of)), 0
-    for _ in range(draws):
-        symmetry, moved = random_power(normalising(points, generators, stream, budget), stream), 0
-        for point in range(len(symmetry)):
-            moved += symmetry[point] != point
-        if moved > most:
-            best, most = symmetry, moved
-    return best
+@inline
+def _unmap_point(points: Points, partial: _PartialMap, point: int) -> None:
+    partial.is_image[partial.images[point]] = False
+    partial.images[point] = NONE
+    partial.mapped_counts[points.place_of[point]] -= 1

@@ -1,6 +1,7 @@
-"""Reactive tabu search (Battiti and Tecchiolli, 1994) for a cheap cover, under costs of any sign.
+"""A reactive tabu search for a cheap cover, under costs of any sign. The design is our own, after Battiti and
+Tecchiolli (1994).
 
-A move adds or drops one set. Each bare element is charged a penalty, which rises while there are any and
+A move adds or drops one set. Each uncovered element is charged a penalty, which rises while there are any and
 falls while there are none, so the search swings across the border of feasibility.
 """
 
@@ -11,118 +12,204 @@ import numpy as np
 from teamsim.kit import Array, Budget, below, exhausted, inline, inner, kernel, spend, uniform
 
 from ...common.hmgc.columns import Columns, offer
-from .cover import NONE, Cover, sets_of
-from .selection import BARE, CLOCK, COST, SIZE, Selection, add, drop, is_preferred, some_members, store
+from .partial_cover import (
+    CLOCK,
+    COST,
+    SIZE,
+    UNCOVERED,
+    PartialCover,
+    add,
+    copy_members,
+    drop,
+    is_preferred,
+    sample_members,
+)
+from .set_system import NONE, SetSystem, element_count, sets_of
 
-_TENURE, _PENALTY, _CYCLE, _ADAPTED, _CHAOS, _ESCAPING = range(6)
-_HASH, _SEEN, _REPEATS = range(3)
+# The entries of `Reaction.controls`. Checkpoints hold them in this order.
+TENURE = 0  # For how many iterations a flipped set is tabu.
+_PENALTY = 1  # For each uncovered element.
+_MEAN_CYCLE = 2  # A moving average of the iterations between two visits to a state.
+_TENURE_CHANGED = 3  # The clock when the tenure last changed.
+_CHAOS = 4  # The visits to often repeated states since the last escape.
+ESCAPE_MOVES = 5  # The random moves that are still to be made.
+
+# The columns of `Reaction.visits`.
+_HASH, _LAST_VISIT, _REPETITIONS = range(3)
 _SLOTS = 4096
-_OFTEN = 3
-"""A state seen more times than this is a sign of a trap, and more signs than this start an escape."""
-_RISE, _FALL = 1.002, 0.9
-_BARE_SAMPLE = 12
+
+_FIRST_MEAN_CYCLE = 10
+_OLD_CYCLE_WEIGHT, _NEW_CYCLE_WEIGHT = 0.9, 0.1
+_TENURE_RISE, _TENURE_FALL = 1.1, 0.9
+_MOST_TENURE_ABOVE_SIZE = 5.0
+_MOST_REPETITIONS = 3
+"""A state that has come back more often than this is a sign of a trap."""
+_MOST_CHAOS = 3
+"""More such signs than this start an escape."""
+_PENALTY_RISE, _PENALTY_FALL = 1.002, 0.9
+_LEAST_PENALTY, _MOST_PENALTY = 1e-3, 1e9
+_UNCOVERED_SAMPLE = 12
+_COST_TOLERANCE = 1e-9
+
+_STEPS_PER_MOVE = 100
+_STEPS_PER_ELEMENT = 15
+_STEPS_PER_CANDIDATE = 2
 
 
 class Reaction(NamedTuple):
     """All that the search has learnt."""
 
-    gauges: Array
+    controls: Array
     visits: Array
+    """A hash table of the states visited. A new state overwrites the one in its slot."""
 
     @classmethod
-    def fresh(cls, cover: Cover) -> "Reaction":
-        penalty = float(cover.costs.mean()) if len(cover.costs) else 1.0
-        return cls(np.array([1, penalty, 10, 0, 0, 0], float), np.zeros((_SLOTS, 3), np.int64))
+    def fresh(cls, system: SetSystem) -> "Reaction":
+        controls = np.zeros(ESCAPE_MOVES + 1)
+        controls[TENURE] = 1
+        controls[_PENALTY] = system.costs.mean() if len(system.costs) else 1.0
+        controls[_MEAN_CYCLE] = _FIRST_MEAN_CYCLE
+        return cls(controls, visits=np.zeros((_SLOTS, _REPETITIONS + 1), np.int64))
 
 
 @kernel
 def search(
-    cover: Cover,
-    costs: Array,
-    selection: Selection,
+    system: SetSystem,
+    prices: Array,
+    cover: PartialCover,
     reaction: Reaction,
     columns: Columns,
     stream: Array,
     budget: Budget,
 ) -> tuple[Array, Array]:
-    """The cheapest covers passed, under `costs` and under the cover's own. Both are empty if none was."""
-    totals, gauges = selection.totals, reaction.gauges
-    priced, best = np.empty(len(costs), np.int32), np.empty(len(costs), np.int32)
-    priced_size, best_size, least_price, least_cost = 0, 0, np.inf, np.inf
-    price, key = 0.0, 0
-    for each in selection.members[: totals[SIZE]]:
-        price, key = price + costs[each], key ^ _code(each)
+    """Move `cover` until the budget is spent, with `prices` in place of the system's costs, and offer each
+    complete cover that it passes to `columns`.
+
+    Returns the best of those by price, and the best by true cost. Both are empty if there was none.
+    """
+    totals = cover.totals
+    best_priced = np.empty(len(prices), np.int32)
+    best_priced_size = 0
+    least_price = np.inf
+    best = np.empty(len(prices), np.int32)
+    best_size = 0
+    least_cost = np.inf
+
+    price = 0.0
+    state_hash = 0
+    for member in cover.members[: totals[SIZE]]:
+        price += prices[member]
+        state_hash ^= _hash_of(member)
+
     while True:
-        if totals[BARE] == 0:
-            offer(columns, selection.members[: totals[SIZE]], budget)
-            if price < least_price - 1e-9:
-                priced_size, least_price = store(selection, priced, budget), price
+        if totals[UNCOVERED] == 0:
+            offer(columns, cover.members[: totals[SIZE]], budget)
+            if price < least_price - _COST_TOLERANCE:
+                best_priced_size = copy_members(cover, best_priced, budget)
+                least_price = price
             if totals[COST] < least_cost:
-                best_size, least_cost = store(selection, best, budget), totals[COST]
-        if exhausted(budget) or not len(selection.bare):
-            return priced[:priced_size], best[:best_size]
+                best_size = copy_members(cover, best, budget)
+                least_cost = totals[COST]
+        if exhausted(budget) or element_count(system) == 0:
+            return best_priced[:best_priced_size], best[:best_size]
         totals[CLOCK] += 1
-        gauges[_PENALTY] = min(1e9, max(1e-3, gauges[_PENALTY] * (_RISE if totals[BARE] else _FALL)))
-        _react(reaction, key, totals[CLOCK], totals[SIZE], stream)
-        flip = _move(cover, costs, selection, gauges, stream, budget)
-        if selection.places[flip] == NONE:
-            add(cover, selection, flip, budget)
-            price += costs[flip]
+        _adapt_penalty(reaction.controls, totals[UNCOVERED])
+        react(reaction, state_hash, totals[CLOCK], totals[SIZE], stream)
+        chosen = _set_to_flip(system, prices, cover, reaction.controls, stream, budget)
+        if cover.member_indices[chosen] == NONE:
+            add(system, cover, chosen, budget)
+            price += prices[chosen]
         else:
-            drop(cover, selection, flip, budget)
-            price -= costs[flip]
-        key ^= _code(flip)
+            drop(system, cover, chosen, budget)
+            price -= prices[chosen]
+        state_hash ^= _hash_of(chosen)
 
 
 @inline
-def _code(chosen: int) -> int:
-    """A set's part in the hash of a state. Two rounds of mixing keep sets apart in 62 bits."""
-    low = (int(chosen) + 1) * 1_103_515_245 % 2_147_483_647
-    return low * (low + 12_345) % 2_147_483_629 * 2**31 + low * low % 2_147_483_587
+def _hash_of(chosen: int) -> int:
+    """A state's hash is the exclusive or of its members'. Two rounds of mixing, modulo numbers just below
+    2^31 so that nothing overflows, keep sets apart in 62 bits."""
+    mixed = (int(chosen) + 1) * 1_103_515_245 % 2_147_483_647
+    high = mixed * (mixed + 12_345) % 2_147_483_629
+    low = mixed * mixed % 2_147_483_587
+    return high * 2**31 + low
+
+
+@inline
+def _adapt_penalty(controls: Array, uncovered: int) -> None:
+    factor = _PENALTY_RISE if uncovered > 0 else _PENALTY_FALL
+    controls[_PENALTY] = min(_MOST_PENALTY, max(_LEAST_PENALTY, controls[_PENALTY] * factor))
 
 
 @inner
-def _react(reaction: Reaction, key: int, now: int, size: int, stream: Array) -> None:
-    """Lengthen the tenure when a state comes again, shorten it when none has for a while, and escape a
-    trap."""
-    gauges, visit = reaction.gauges, reaction.visits[key % _SLOTS]
-    if visit[_HASH] != key:
-        visit[_HASH], visit[_REPEATS] = key, 0
-        if now - gauges[_ADAPTED] > gauges[_CYCLE]:
-            gauges[_TENURE], gauges[_ADAPTED] = max(1.0, 0.9 * gauges[_TENURE]), now
+def react(reaction: Reaction, state_hash: int, now: int, size: int, stream: Array) -> None:
+    """Record a visit to a state of `size` members. Lengthen the tenure when a state comes again, shorten it
+    when none has for a while, and start an escape from a trap."""
+    controls = reaction.controls
+    visit = reaction.visits[state_hash % _SLOTS]
+    if visit[_HASH] == state_hash:
+        visit[_REPETITIONS] += 1
+        cycle = now - visit[_LAST_VISIT]
+        controls[_MEAN_CYCLE] = _OLD_CYCLE_WEIGHT * controls[_MEAN_CYCLE] + _NEW_CYCLE_WEIGHT * cycle
+        controls[TENURE] = min(size + _MOST_TENURE_ABOVE_SIZE, _TENURE_RISE * controls[TENURE] + 1)
+        controls[_TENURE_CHANGED] = now
+        if visit[_REPETITIONS] > _MOST_REPETITIONS:
+            controls[_CHAOS] += 1
     else:
-        visit[_REPEATS] += 1
-        gauges[_CYCLE] = 0.9 * gauges[_CYCLE] + 0.1 * (now - visit[_SEEN])
-        gauges[_TENURE], gauges[_ADAPTED] = min(size + 5.0, 1.1 * gauges[_TENURE] + 1), now
-        gauges[_CHAOS] += visit[_REPEATS] > _OFTEN
-    visit[_SEEN] = now
-    if gauges[_CHAOS] > _OFTEN:
-        gauges[_CHAOS], gauges[_ESCAPING] = 0, 1 + int(min(size, gauges[_CYCLE]) * (1 + uniform(stream)) / 2)
+        visit[_HASH] = state_hash
+        visit[_REPETITIONS] = 0
+        if now - controls[_TENURE_CHANGED] > controls[_MEAN_CYCLE]:
+            controls[TENURE] = max(1.0, _TENURE_FALL * controls[TENURE])
+            controls[_TENURE_CHANGED] = now
+    visit[_LAST_VISIT] = now
+    if controls[_CHAOS] > _MOST_CHAOS:
+        controls[_CHAOS] = 0
+        longest = min(size, controls[_MEAN_CYCLE])
+        controls[ESCAPE_MOVES] = 1 + int(longest * (1 + uniform(stream)) / 2)
 
 
 @inner
-def _move(
-    cover: Cover, costs: Array, selection: Selection, gauges: Array, stream: Array, budget: Budget
+def _set_to_flip(
+    system: SetSystem, prices: Array, cover: PartialCover, controls: Array, stream: Array, budget: Budget
 ) -> int:
-    """The best flip that is not tabu, among some members and the sets of some bare elements; or a random
-    one."""
-    totals, penalty = selection.totals, gauges[_PENALTY]
-    best, least, recent = NONE, np.inf, totals[CLOCK] - int(gauges[_TENURE])
-    first, end = some_members(selection, stream)
-    for each in selection.members[first:end]:
-        change = penalty * selection.scores[each] - costs[each]
-        if change <= least and is_preferred(selection, each, best, change < least, recent):
-            best, least = each, change
-    spend(budget, 100 + 2 * (end - first))
-    offset = below(stream, totals[BARE])
-    for place in range(min(_BARE_SAMPLE, totals[BARE])):
-        first, end = sets_of(cover, selection.bare[(offset + place) % totals[BARE]], budget)
-        for each in cover.sets[first:end]:
-            change = costs[each] - penalty * selection.scores[each]
-            if change <= least and is_preferred(selection, each, best, change < least, recent):
-                best, least = each, change
-        spend(budget, 15 + 2 * (end - first))
-    if gauges[_ESCAPING] or best == NONE:
-        gauges[_ESCAPING] = max(0, gauges[_ESCAPING] - 1)
-        return selection.members[below(stream, totals[SIZE])] if totals[SIZE] else below(stream, len(costs))
+    """The best flip. During an escape, or if all are tabu, a random member instead."""
+    best = _best_flip(system, prices, cover, controls, stream, budget)
+    if controls[ESCAPE_MOVES] > 0:
+        controls[ESCAPE_MOVES] -= 1
+    elif best != NONE:
+        return best
+    if cover.totals[SIZE] == 0:
+        return below(stream, len(prices))
+    return cover.members[below(stream, cover.totals[SIZE])]
+
+
+@inline
+def _best_flip(
+    system: SetSystem, prices: Array, cover: PartialCover, controls: Array, stream: Array, budget: Budget
+) -> int:
+    """Among some members and the sets of some uncovered elements, the set whose flip most lowers price plus
+    penalty and is not tabu; or NONE."""
+    penalty = controls[_PENALTY]
+    tabu_from = cover.totals[CLOCK] - int(controls[TENURE])
+    best = NONE
+    least = np.inf
+
+    first, end = sample_members(cover, stream)
+    for each in cover.members[first:end]:
+        change = penalty * cover.scores[each] - prices[each]
+        if change <= least and is_preferred(cover, each, best, change < least, tabu_from):
+            best = each
+            least = change
+    spend(budget, _STEPS_PER_MOVE + _STEPS_PER_CANDIDATE * (end - first))
+
+    uncovered = cover.totals[UNCOVERED]
+    offset = below(stream, uncovered)
+    for index in range(min(_UNCOVERED_SAMPLE, uncovered)):
+        first, end = sets_of(system, cover.uncovered[(offset + index) % uncovered], budget)
+        for each in system.sets[first:end]:
+            change = prices[each] - penalty * cover.scores[each]
+            if change <= least and is_preferred(cover, each, best, change < least, tabu_from):
+                best = each
+                least = change
+        spend(budget, _STEPS_PER_ELEMENT + _STEPS_PER_CANDIDATE * (end - first))
     return best

@@ -4,76 +4,92 @@ import numpy as np
 
 from teamsim.kit import Array, Budget, below, exhausted, inline, kernel, spend
 
-from .cover import NONE, Cover, cost_of, sets_of
-from .selection import (
-    BARE,
+from .partial_cover import (
     CLOCK,
     COST,
     SIZE,
-    Selection,
+    UNCOVERED,
+    PartialCover,
     add,
+    change_scores,
+    copy_members,
     drop,
     is_preferred,
-    new_selection,
-    reward_sets,
-    some_members,
-    store,
+    new_partial_cover,
+    sample_members,
 )
+from .set_system import NONE, SetSystem, cost_of, sets_of
+
+_STEPS_PER_CHOICE = 40
+_STEPS_PER_CANDIDATE = 2
 
 
-def improved(cover: Cover, members: Array, steps: int, stream: Array, budget: Budget) -> Array:
+def improved(system: SetSystem, members: Array, steps: int, stream: Array, budget: Budget) -> Array:
     """The best cover that a search of so many steps finds, starting from this one."""
-    selection = new_selection(cover, members, budget)
-    found = search_below(cover, selection, cost_of(cover, members), stream, budget.next(steps))
+    cover = new_partial_cover(system, members, budget)
+    found = search_below(system, cover, cost_of(system, members), stream, budget.next(steps))
     return found if len(found) else members
 
 
 @kernel
-def search_below(cover: Cover, selection: Selection, limit: int, stream: Array, budget: Budget) -> Array:
-    """The best cover found that costs less than `limit`, or no sets at all.
+def search_below(system: SetSystem, cover: PartialCover, limit: int, stream: Array, budget: Budget) -> Array:
+    """The best cover found that costs less than `limit`, or no sets at all. `cover` is left where the search
+    stops.
 
-    Each step covers a random bare element, and drops members until the cost is below the limit again.
-    Elements that stay bare gain weight, which drives the search away from where it has been.
+    Each iteration covers a random uncovered element, and drops members until the cost is below the limit
+    again. Elements that stay uncovered gain weight, which drives the search away from where it has been.
     """
-    totals, best, best_size = selection.totals, np.empty(len(cover.costs), np.int32), 0
+    totals = cover.totals
+    best = np.empty(len(system.costs), np.int32)
+    best_size = 0
     while True:
-        if totals[BARE] == 0 and totals[COST] < limit:
-            best_size, limit = store(selection, best, budget), totals[COST]
+        if totals[UNCOVERED] == 0 and totals[COST] < limit:
+            best_size = copy_members(cover, best, budget)
+            limit = totals[COST]
         if exhausted(budget) or limit == 0:
             return best[:best_size]
         totals[CLOCK] += 1
-        if totals[BARE]:
-            add(cover, selection, _best_for(cover, selection, stream, budget), budget)
+        if totals[UNCOVERED] > 0:
+            add(system, cover, _set_to_add(system, cover, stream, budget), budget)
         while totals[COST] >= limit:
-            drop(cover, selection, _least_missed(cover, selection, stream, budget), budget)
-        for element in selection.bare[: totals[BARE]]:
-            selection.weights[element] += 1
-            reward_sets(cover, selection, element, 1, budget)
+            drop(system, cover, _member_to_drop(system, cover, stream, budget), budget)
+        for element in cover.uncovered[: totals[UNCOVERED]]:
+            cover.weights[element] += 1
+            change_scores(system, cover, element, 1, budget)
 
 
 @inline
-def _best_for(cover: Cover, selection: Selection, stream: Array, budget: Budget) -> int:
-    """Of a random bare element's sets, other than those just dropped, the one that gains most for its cost.
-    On a tie, the one that has been out the longest."""
-    first, end = sets_of(cover, selection.bare[below(stream, selection.totals[BARE])], budget)
-    recent = selection.totals[CLOCK] - 1
-    best, best_score, best_cost = NONE, -1, 1
-    for each in cover.sets[first:end]:
-        lead = selection.scores[each] * best_cost - best_score * cover.costs[each]
-        if lead >= 0 and is_preferred(selection, each, best, lead > 0, recent):
-            best, best_score, best_cost = each, selection.scores[each], cover.costs[each]
-    spend(budget, 40 + 2 * (end - first))
-    return cover.sets[first + below(stream, end - first)] if best == NONE else best
+def _set_to_add(system: SetSystem, cover: PartialCover, stream: Array, budget: Budget) -> int:
+    """Of a random uncovered element's sets, other than those just dropped, the one that gains most for its
+    cost. If all were just dropped, a random one."""
+    element = cover.uncovered[below(stream, cover.totals[UNCOVERED])]
+    first, end = sets_of(system, element, budget)
+    tabu_from = cover.totals[CLOCK] - 1
+    best = NONE
+    best_score, best_cost = -1, 1  # A ratio below any set's. Ratios are compared by cross-multiplying.
+    for each in system.sets[first:end]:
+        lead = cover.scores[each] * best_cost - best_score * system.costs[each]
+        if lead >= 0 and is_preferred(cover, each, best, lead > 0, tabu_from):
+            best = each
+            best_score, best_cost = cover.scores[each], system.costs[each]
+    spend(budget, _STEPS_PER_CHOICE + _STEPS_PER_CANDIDATE * (end - first))
+    if best == NONE:
+        return system.sets[first + below(stream, end - first)]
+    return best
 
 
 @inline
-def _least_missed(cover: Cover, selection: Selection, stream: Array, budget: Budget) -> int:
-    """The member that loses least for its cost, other than the one just added."""
-    first, end = some_members(selection, stream)
-    best, best_score, best_cost = NONE, 1, 0
-    for each in selection.members[first:end]:
-        lead = best_score * cover.costs[each] - selection.scores[each] * best_cost
-        if lead >= 0 and is_preferred(selection, each, best, lead > 0, selection.totals[CLOCK]):
-            best, best_score, best_cost = each, selection.scores[each], cover.costs[each]
-    spend(budget, 40 + 2 * (end - first))
-    return selection.members[selection.totals[SIZE] - 1] if best == NONE else best
+def _member_to_drop(system: SetSystem, cover: PartialCover, stream: Array, budget: Budget) -> int:
+    """The member that loses least for its cost. The one just added goes only if there is no other."""
+    first, end = sample_members(cover, stream)
+    best = NONE
+    best_score, best_cost = 1, 0  # An infinite ratio.
+    for each in cover.members[first:end]:
+        lead = best_score * system.costs[each] - cover.scores[each] * best_cost
+        if lead >= 0 and is_preferred(cover, each, best, lead > 0, cover.totals[CLOCK]):
+            best = each
+            best_score, best_cost = cover.scores[each], system.costs[each]
+    spend(budget, _STEPS_PER_CHOICE + _STEPS_PER_CANDIDATE * (end - first))
+    if best == NONE:
+        return cover.members[cover.totals[SIZE] - 1]
+    return best

@@ -5,14 +5,14 @@ import numpy as np
 from teamsim.kit import Budget, Solution, heuristic, random_stream
 from teamsim.problems.covering.model import Covering
 
-from ..kernels.core import core_of
 from ..kernels.greedy import greedy
+from ..kernels.presolve import presolve
 
 
 @heuristic(inputs=0)
 def greedy_cover(
     instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
-    """Take the vertices in random order, and cover each bare one with the best of a few neighbours."""
-    core = core_of(instance, reduce=False)
-    return core.solution(greedy(core.cover, rng, random_stream(rng), budget))
+    """Take the vertices in random order, and give each uncovered one the best of a few neighbours."""
+    presolved = presolve(instance, reduce=False)
+    return presolved.solution(greedy(presolved.system, rng, random_stream(rng), budget))

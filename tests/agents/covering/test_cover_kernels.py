@@ -8,130 +8,199 @@ from teamsim.core.heuristic import Budget
 from teamsim.jit.toolkit import random_stream
 from teamsim.loading.instances import read_instance
 from teamsim.problems.covering.words import symbols_of, words_of
-from teamsim_agents.covering.codes.groups import Workshop
+from teamsim_agents.common.hmgc.columns import Columns
+from teamsim_agents.covering.codes.groups import GroupSearch
 from teamsim_agents.covering.codes.linear_cosets import linear_code
-from teamsim_agents.covering.kernels import core as cores
-from teamsim_agents.covering.kernels.cover import cost_of, element_count, tabulated
+from teamsim_agents.covering.kernels import presolve as presolving
+from teamsim_agents.covering.kernels import tabu
+from teamsim_agents.covering.kernels.crossover import partition_crossover
 from teamsim_agents.covering.kernels.greedy import greedy
-from teamsim_agents.covering.kernels.regions import Patchwork, merged
-from teamsim_agents.covering.kernels.selection import BARE, members_in, new_selection
+from teamsim_agents.covering.kernels.partial_cover import UNCOVERED, members_in, new_partial_cover
+from teamsim_agents.covering.kernels.presolve import presolve
+from teamsim_agents.covering.kernels.regions import RegionalCover
+from teamsim_agents.covering.kernels.set_system import cost_of, element_count, lists_on_demand, tabulated
 from teamsim_agents.covering.kernels.weighting import search_below
 
 
-def table_of(cover):
-    cover, table = tabulated(cover, Budget.of(0)), np.zeros((len(cover.costs), element_count(cover)), int)
+def table_of(system):
+    """How many times each set lists each element."""
+    system = tabulated(system, Budget.of(0))
+    table = np.zeros((len(system.costs), element_count(system)), int)
     for chosen, row in enumerate(table):
-        np.add.at(row, cover.elements[cover.set_starts[chosen] : cover.set_starts[chosen + 1]], 1)
+        np.add.at(row, system.elements[system.set_starts[chosen] : system.set_starts[chosen + 1]], 1)
     return table
 
 
-def some_cover(cover, seed):
+def system_of(instance):
+    return presolve(instance, reduce=False).system
+
+
+def new_stream(seed=0):
+    return random_stream(np.random.default_rng(seed))
+
+
+def some_cover(system, seed):
     rng = np.random.default_rng(seed)
-    return greedy(cover, rng, random_stream(rng), Budget.of(0), tries=2)
+    return greedy(system, rng, random_stream(rng), Budget.of(0), tries=2)
 
 
-@pytest.fixture(params=["listed", "on demand"])
-def either_way(request, monkeypatch):
-    if request.param == "on demand":
-        monkeypatch.setattr(cores, "MOST_LISTED", 0)
+@pytest.fixture(params=[False, True], ids=["tabulated", "on demand"])
+def on_demand(request, monkeypatch):
+    if request.param:
+        monkeypatch.setattr(presolving, "MOST_TABULATED_WORDS", 0)
+    return request.param
 
 
-def test_a_core_has_the_lists_of_its_instance(either_way):
+def test_a_set_system_has_the_lists_of_its_instance(on_demand):
+    assert lists_on_demand(system_of(read_instance("code:q=2,n=3,r=1"))) == on_demand
     for instance in small_instances():
-        core = cores.core_of(instance, reduce=False)
-        vertices = core.vertex_of
-        assert (
-            table_of(core.cover) == reach(instance)[vertices][:, vertices[: element_count(core.cover)]]
-        ).all()
+        presolved = presolve(instance, reduce=False)
+        sets = presolved.vertex_of
+        elements = sets[: element_count(presolved.system)]
+        assert (table_of(presolved.system) == reach(instance)[sets][:, elements]).all()
 
 
-def test_scores_stay_true_through_a_search(either_way):
+def test_scores_stay_true_through_a_search(on_demand):
     for seed, instance in enumerate(small_instances()):
-        cover, stream = (
-            cores.core_of(instance, reduce=False).cover,
-            random_stream(np.random.default_rng(seed)),
-        )
-        members = some_cover(cover, seed)
-        selection = new_selection(cover, members, Budget.of(0))
-        search_below(cover, selection, cost_of(cover, members), stream, Budget.of(20_000))
-        table, is_member = table_of(cover), np.isin(np.arange(len(cover.costs)), members_in(selection))
+        system = system_of(instance)
+        members = some_cover(system, seed)
+        cover = new_partial_cover(system, members, Budget.of(0))
+        search_below(system, cover, cost_of(system, members), new_stream(seed), Budget.of(20_000))
+
+        table = table_of(system)
+        is_member = np.isin(np.arange(len(system.costs)), members_in(cover))
         counts = table[is_member].sum(axis=0)
-        losses, gains = (table @ (selection.weights * (counts == times)) for times in (1, 0))
-        assert (selection.scores == np.where(is_member, losses, gains)).all()
-        assert sorted(selection.bare[: selection.totals[BARE]]) == np.flatnonzero(counts == 0).tolist()
+        losses = table @ np.where(counts == 1, cover.weights, 0)
+        gains = table @ np.where(counts == 0, cover.weights, 0)
+        assert (cover.scores == np.where(is_member, losses, gains)).all()
+        assert sorted(cover.uncovered[: cover.totals[UNCOVERED]]) == np.flatnonzero(counts == 0).tolist()
+
+
+def test_an_iteration_adds_weight_to_the_elements_that_it_leaves_uncovered():
+    system = system_of(read_instance("code:q=2,n=3,r=1"))
+    cover = new_partial_cover(system, np.array([0b000, 0b111]), Budget.of(0))
+    search_below(system, cover, 2, new_stream(), Budget.of(1))
+    assert sorted(cover.weights) == [1, 1, 1, 1, 2, 2, 2, 2]
+    assert (cover.counts[cover.weights == 2] == 0).all()
+
+
+def tenures_after(state_hashes):
+    reaction = tabu.Reaction.fresh(system_of(random_graph(0)))
+    tenures = []
+    for now, state_hash in enumerate(state_hashes):
+        tabu.react(reaction, state_hash, now, 100, new_stream())
+        tenures.append(reaction.controls[tabu.TENURE])
+    return tenures
+
+
+def test_the_tenure_grows_when_a_state_repeats_and_shrinks_when_none_does():
+    assert tenures_after([1, 2, 3]) == [1, 1, 1]
+    tenures = tenures_after([1, 2, 1, 2, *range(3, 20)])
+    assert 1 < tenures[2] < tenures[3]
+    assert tenures[-1] < tenures[3]
+
+
+def test_a_state_that_keeps_coming_back_starts_an_escape():
+    reaction = tabu.Reaction.fresh(system_of(random_graph(0)))
+    for now in range(8):  # A first visit, three repetitions that are tolerated, and four signs of a trap.
+        assert reaction.controls[tabu.ESCAPE_MOVES] == 0
+        tabu.react(reaction, 1, now, 100, new_stream())
+    assert reaction.controls[tabu.ESCAPE_MOVES] > 0
+
+
+def test_the_tabu_search_returns_the_best_by_price_and_the_best_by_cost():
+    star = teamsim.covering(vertices=4, edges=[(0, 1), (0, 2), (0, 3)])
+    system = system_of(star)
+    cover = new_partial_cover(system, np.array([0]), Budget.of(0))
+    prices = np.array([9.0, 1, 1, 1])
+    reaction = tabu.Reaction.fresh(system)
+    priced, best = tabu.search(
+        system, prices, cover, reaction, Columns.none(), new_stream(), Budget.of(50_000)
+    )
+    assert (sorted(priced), sorted(best)) == ([1, 2, 3], [0])
+
+
+def least_cost(system):
+    rows = table_of(system).T
+    if rows.size == 0:
+        return 0
+    integrality = np.ones(len(system.costs))
+    return round(milp(system.costs, constraints=LinearConstraint(rows, lb=1), integrality=integrality).fun)
 
 
 def test_reductions_keep_the_optimum_and_make_no_solution_worse():
     for instance in small_instances(80):
-        core, whole = cores.core_of(instance, reduce=True), cores.core_of(instance, reduce=False)
-        rows, least = table_of(core.cover).T, 0
-        if rows.size:
-            ones = np.ones(len(core.cover.costs))
-            least = milp(core.cover.costs, constraints=LinearConstraint(rows, lb=1), integrality=ones).fun
-        assert core.forced_cost + round(least) == optimum(instance)
-        solution = whole.solution(some_cover(whole.cover, 0))
-        assert value(instance, core.solution(core.members(solution))) <= value(instance, solution) < np.inf
+        reduced = presolve(instance, reduce=True)
+        assert reduced.forced_cost + least_cost(reduced.system) == optimum(instance)
+
+        whole = presolve(instance, reduce=False)
+        solution = whole.solution(some_cover(whole.system, 0))
+        there_and_back = reduced.solution(reduced.members(solution))
+        assert value(instance, there_and_back) <= value(instance, solution) < np.inf
 
 
 def test_reductions_alone_solve_a_tree():
-    edges = np.column_stack([np.arange(1, 60), np.random.default_rng(0).integers(0, np.arange(1, 60))])
-    tree = teamsim.covering(vertices=60, edges=edges)
-    core = cores.core_of(tree, reduce=True)
-    assert (len(core.cover.costs), core.forced_cost) == (0, optimum(tree))
+    children = np.arange(1, 60)
+    parents = np.random.default_rng(0).integers(0, children)
+    tree = teamsim.covering(vertices=60, edges=np.column_stack([children, parents]))
+    reduced = presolve(tree, reduce=True)
+    assert (len(reduced.system.costs), reduced.forced_cost) == (0, optimum(tree))
 
 
-def test_merging_is_never_worse_than_either_cover_and_sometimes_better():
+def test_a_crossover_is_never_worse_than_either_cover_and_sometimes_better():
     gains = []
     for seed in range(30):
         instance = random_graph(seed, 60)
-        cover = cores.core_of(instance, reduce=False).cover
-        first, second = some_cover(cover, 1), some_cover(cover, 2)
-        child = merged(cover, first, second, Budget.of(0))
-        gains.append(min(cost_of(cover, first), cost_of(cover, second)) - value(instance, child))
+        system = system_of(instance)
+        first, second = some_cover(system, 1), some_cover(system, 2)
+        child = partition_crossover(system, first, second, Budget.of(0))
+        gains.append(min(cost_of(system, first), cost_of(system, second)) - value(instance, child))
     assert min(gains) == 0 < max(gains)
+
+
+def word_images(search, symmetry):
+    starts = search.points.starts[:-1]
+    points = symbols_of(np.arange(search.word_count), search.alphabets) + starts
+    return words_of(np.sort(symmetry[points], axis=1) - starts, search.alphabets)
+
+
+def least_reachable_words(maps, word_count):
+    leaders = np.arange(word_count)
+    for _ in range(word_count):
+        for images in maps:
+            leaders = np.minimum(leaders, leaders[images])
+    return leaders
 
 
 @pytest.mark.parametrize("name", ["q=2,n=6", "q=3,n=4", "q=4,n=3", "q=6/2/6", "q=3/2/3/2/2"])
 def test_generators_keep_distances_and_orbits_are_their_closures(name):
-    instance, orders = read_instance(f"code:{name},r=1"), set()
-    symbols, near = symbols_of(np.arange(instance.size), instance.alphabets), reach(instance)
+    instance = read_instance(f"code:{name},r=1")
+    near = reach(instance)
+    orbit_counts = []
     for seed in range(8):
-        shop = Workshop(instance.alphabets, 1, np.random.default_rng(seed), Budget.of(0))
-        group = shop.extended(linear_code(shop, 36) if seed % 2 else shop.group([]), 16)
-        leaders, maps = np.arange(instance.size), []
-        for symmetry in group.generators:
-            points = np.sort(symmetry[symbols + shop.points.starts[:-1]], axis=1)
-            maps.append(words_of(points - shop.points.starts[:-1], instance.alphabets))
-            assert (near[maps[-1]][:, maps[-1]] == near).all()
-        for image in maps * instance.size:
-            leaders = np.minimum(leaders, leaders[image])
-        assert (group.leaders == leaders).all()
-        trial = shop.trial(group)
-        assert value(instance, trial.solution) == trial.value
-        assert (shop.group(shop.generators_of(trial.solution)).leaders == leaders).all()
-        orders.add(group.orbits)
-    assert min(orders) <= 16
+        search = GroupSearch.of(instance, np.random.default_rng(seed), Budget.of(0))
+        start = linear_code(search, cosets=36) if seed % 2 else search.trivial_group()
+        group = search.extended(start, orbits=16)
+        orbit_counts.append(group.orbits)
+
+        maps = [word_images(search, symmetry) for symmetry in group.generators]
+        assert all((near[images][:, images] == near).all() for images in maps)
+        assert (group.leaders == least_reachable_words(maps, instance.size)).all()
+
+        code = search.first_code(group)
+        assert value(instance, code.solution) == code.size
+        assert (search.group(search.generators_of(code.solution)).leaders == group.leaders).all()
+    assert min(orbit_counts) <= 16
 
 
 def test_a_region_round_two_hubs_takes_linear_work():
-    leaves = np.arange(2, 400)
-    edges = np.concatenate([np.column_stack([np.full(398, hub), leaves]) for hub in (0, 1)])
-    cover, budget = (
-        cores.core_of(teamsim.covering(vertices=400, edges=edges), reduce=False).cover,
-        Budget.of(0),
-    )
-    Patchwork(cover, np.array([0, 1]), budget).lift(40, random_stream(np.random.default_rng(0)))
+    edges = [(hub, leaf) for hub in (0, 1) for leaf in range(2, 400)]
+    system = system_of(teamsim.covering(vertices=400, edges=edges))
+    budget = Budget.of(0)
+    RegionalCover(system, np.array([0, 1]), budget).destroy(40, new_stream())
     assert budget.spent[0] < 150_000
 
 
-def test_a_word_that_is_forced_is_not_chosen_again(either_way):
-    core = cores.core_of(read_instance("short-code:q=3,n=2,r=2"), reduce=True)
-    assert core.solution(core.members(np.array([0]))).tolist() == [0]
-
-
-@pytest.mark.parametrize("images", [[0], [10**8] * 4, [0, 0, 2, 3], [0, 2, 1, 3]])
-def test_only_true_symmetries_may_follow_a_code(images):
-    instance = read_instance("code:q=2,n=2,r=1")
-    assert instance.evaluate(instance, np.append([0, 3], ~np.array([3, 2, 0, 1])))[1] == 2
-    with pytest.raises(teamsim.Infeasible):
-        instance.evaluate(instance, np.append([0, 3], ~np.array(images)))
+def test_a_word_that_is_forced_is_not_chosen_again(on_demand):
+    presolved = presolve(read_instance("short-code:q=3,n=2,r=2"), reduce=True)
+    assert presolved.solution(presolved.members(np.array([0]))).tolist() == [0]

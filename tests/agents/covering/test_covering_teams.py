@@ -6,9 +6,10 @@ from covers import optimum, random_graph, small_instances, value
 from tours import call
 
 import teamsim
-from teamsim.core.heuristic import Bound
+from teamsim.core.heuristic import RETIRE, Bound, Pace
 from teamsim.loading.instances import read_instance
 from teamsim_agents import covering
+from teamsim_agents.covering.kernels.presolve import is_code
 
 TEAMS = ["default", "tabu", "hmgc", "hmgc-population"]
 
@@ -17,23 +18,32 @@ def outputs_of(heuristic, instance, *inputs, **more):
     if heuristic.has_state:
         more.setdefault("state", {})
     returned = call(heuristic, instance, *inputs, **more)
-    return [each for each in (returned if isinstance(returned, list) else [returned]) if each is not None]
+    if returned is None:
+        return []
+    return returned if isinstance(returned, list) else [returned]
+
+
+def inputs_for(heuristic, instance):
+    if heuristic.inputs == 0:
+        return []
+    reads_groups = heuristic.applies is is_code
+    if reads_groups:
+        return outputs_of(covering.draw_groups, instance, steps=100_000, effort=1.0)
+    return [np.arange(instance.size)]
 
 
 @pytest.mark.parametrize("heuristic", covering.HEURISTICS, ids=lambda each: each.name)
 def test_every_agent_gives_valid_covers_and_true_bounds(heuristic):
     given = 0
     for instance in small_instances(6):
-        if heuristic.applies is None or heuristic.applies(instance):
-            inputs = [np.arange(instance.size)] * heuristic.inputs
-            if heuristic.inputs and heuristic.applies is covering.draw_groups.applies:
-                inputs = outputs_of(covering.draw_groups, instance, steps=100_000, effort=1.0)
-            for output in outputs_of(heuristic, instance, *inputs, steps=400_000):
-                given += 1
-                if isinstance(output, Bound):
-                    assert output.value <= optimum(instance)
-                else:
-                    assert value(instance, output) < np.inf
+        if heuristic.applies is not None and not heuristic.applies(instance):
+            continue
+        for output in outputs_of(heuristic, instance, *inputs_for(heuristic, instance), steps=400_000):
+            if isinstance(output, Bound):
+                assert output.value <= optimum(instance)
+            elif not isinstance(output, Pace):
+                assert value(instance, output) < np.inf
+            given += 1
     assert given
 
 
@@ -76,8 +86,25 @@ def test_the_lagrangian_bound_comes_near_the_linear_program():
     for seed in range(6):
         instance = random_graph(seed, 400)
         (start,) = outputs_of(covering.greedy_cover, instance)
-        (bound,) = outputs_of(covering.lagrangian_bound, instance, start)
+        bound, _ = outputs_of(covering.lagrangian_bound, instance, start)
         assert 0.995 * optimum(instance, integral=False) <= bound.value <= value(instance, start)
+
+
+def test_the_lagrangian_bound_retires_only_when_it_stalls():
+    square = teamsim.covering(vertices=4, edges=[(0, 1), (1, 2), (2, 3), (3, 0)])
+    assert RETIRE not in outputs_of(covering.lagrangian_bound, square, [0, 2], steps=1)
+    assert outputs_of(covering.lagrangian_bound, square, [0, 2]) == [Bound(2), RETIRE]
+
+
+def test_branch_and_bound_retires_after_a_proof_or_if_the_program_is_too_large():
+    instance = read_instance("code:q=3,n=3,r=1")
+    whole_space = np.arange(instance.size)
+    assert outputs_of(covering.branch_and_bound, instance, whole_space, steps=1)[2] == Pace(1)
+    assert outputs_of(covering.branch_and_bound, instance, whole_space)[1:] == [Bound(5), RETIRE]
+    assert outputs_of(covering.branch_and_bound, instance, whole_space, most_sets=26)[1:] == [
+        Bound(0),
+        RETIRE,
+    ]
 
 
 @pytest.mark.compiled
@@ -101,4 +128,5 @@ def test_large_balls_are_never_all_listed():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert result.notes == []
-    assert peak < 2**16 * 2517 * 4 / 3
+    words, ball, bytes_per_word = 2**16, 2517, 4
+    assert peak < words * ball * bytes_per_word / 3

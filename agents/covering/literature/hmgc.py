@@ -1,0 +1,90 @@
+"""Both forms of HMGC on covers, round the reactive tabu search. The method itself is in `common.hmgc`."""
+
+from typing import Any
+
+import numpy as np
+
+from teamsim.kit import Array, Budget, Solution, heuristic, random_stream
+from teamsim.problems.covering.model import Covering
+
+from ...common.hmgc.columns import Columns
+from ...common.hmgc.duals import Discounts
+from ...common.hmgc.method import Found, Management, Population, Rules, Selection, transform_successively
+from ..kernels import tabu
+from ..kernels.greedy import greedy, without_redundant
+from ..kernels.partial_cover import new_partial_cover
+from ..kernels.presolve import has_small_balls, presolve
+from ..kernels.set_system import SetSystem, cost_of
+
+
+class CoverSpace:
+    """A set system as HMGC sees it. What HMGC calls the elements of a solution are the sets of a cover."""
+
+    def __init__(self, system: SetSystem, rng: np.random.Generator, budget: Budget) -> None:
+        self.system = system
+        self.rng = rng
+        self.budget = budget
+        self.element_count = len(system.costs)
+
+    def elements(self, solution: Solution) -> Array:
+        return solution
+
+    def costs(self, elements: Array) -> Array:
+        return self.system.costs[elements]
+
+    def construct(self) -> Solution:
+        return greedy(self.system, self.rng, random_stream(self.rng), self.budget)
+
+    def search(self, start: Solution, discounts: Discounts, columns: Columns) -> Found:
+        system, budget = self.system, self.budget
+        prices = system.costs.astype(float)
+        prices[discounts.elements] -= discounts.amounts
+        # A set that pays to be chosen belongs in every best cover at these prices.
+        members = np.union1d(start, np.flatnonzero(prices < 0))
+        cover = new_partial_cover(system, self.rng.permutation(members), budget)
+        reaction = tabu.Reaction.fresh(system)
+        stream = random_stream(self.rng)
+        priced, best = tabu.search(
+            system, prices, cover, reaction, columns, stream, budget.next(budget.steps)
+        )
+        candidates = [without_redundant(system, each, budget) for each in (priced, best)]
+        return Found(priced, best=min(candidates, key=lambda each: cost_of(system, each)))
+
+
+@heuristic(applies=has_small_balls)
+def hmgc(
+    instance: Covering,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    state: dict[str, Any],
+    similarity: float = 0.6,
+    depth: int = 1,
+) -> Solution:
+    """HMGC by successive transformations: tabu searches under costs changed by duals that need no solver."""
+    presolved = presolve(instance, reduce=False)
+    space = CoverSpace(presolved.system, rng, budget)
+    offered = presolved.members(inputs[0])
+    return presolved.solution(transform_successively(space, offered, rng, budget, state, similarity, depth))
+
+
+@heuristic(applies=has_small_balls)
+def hmgc_population(
+    instance: Covering,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    state: dict[str, Any],
+    size: int = 8,
+    selection: Selection = "best",
+    count: int = 4,
+    percent: float = 50.0,
+    management: Management = "basis",
+    age: int = 3,
+) -> Solution:
+    """HMGC on a population: tabu searches from its members, under costs changed by the master program's
+    duals."""
+    presolved = presolve(instance, reduce=False)
+    rules = Rules(size, selection, count, percent, management, age)
+    population = Population(CoverSpace(presolved.system, rng, budget), rules, rng, budget, state)
+    return presolved.solution(population.advance(presolved.members(inputs[0])))

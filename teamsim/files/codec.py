@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 
 _ARRAY = 1
+"""The code of our MessagePack extension type."""
 
 
 def encode(value: Any) -> bytes:
@@ -15,23 +16,22 @@ def encode(value: Any) -> bytes:
 def decode(content: bytes, schema: Any = Any) -> Any:
     """Raises ValueError if the content is damaged or does not fit the schema."""
     try:
-        return msgspec.msgpack.decode(content, type=schema, ext_hook=_unpack_array, dec_hook=_expect)
+        return msgspec.msgpack.decode(content, type=schema, ext_hook=_unpack_array, dec_hook=_expect_array)
     except (msgspec.MsgspecError, TypeError) as error:
         raise ValueError(str(error)) from None
 
 
 def restored(decoded: Any, schema: Any) -> Any:
     """A struct that an agent put in its state comes back as a dict. This makes it a struct again."""
-    return msgspec.convert(decoded, schema, dec_hook=_expect)
+    return msgspec.convert(decoded, schema, dec_hook=_expect_array)
 
 
 def _pack_numpy(value: Any) -> Any:
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
-        return msgspec.msgpack.Ext(
-            _ARRAY, msgspec.msgpack.encode((value.dtype.str, value.shape, value.tobytes()))
-        )
+        content = msgspec.msgpack.encode((value.dtype.str, value.shape, value.tobytes()))
+        return msgspec.msgpack.Ext(_ARRAY, content)
     raise TypeError(f"a {type(value).__name__} cannot be stored; use numbers, strings and numeric arrays")
 
 
@@ -40,7 +40,8 @@ def _unpack_array(code: int, content: memoryview) -> Any:
     return np.frombuffer(data, dtype).reshape(shape)
 
 
-def _expect(schema: Any, value: Any) -> Any:
+def _expect_array(schema: Any, value: Any) -> Any:
+    """msgspec asks about each type that it does not know, and ours are all arrays."""
     if not isinstance(value, np.ndarray):
         raise TypeError("expected an array")
     return value

@@ -3,7 +3,17 @@
 import math
 import re
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROL = re.compile(
+    r"""
+    [\x00-\x1f\x7f-\x9f]            # control characters
+    | [\u2028\u2029]                # line and paragraph separators
+    | [\u202a-\u202e\u2066-\u2069]  # changes of the direction of writing
+    | [\ud800-\udfff]               # lone surrogates, which cannot be encoded
+    """,
+    re.VERBOSE,
+)
+_LEAST_DIGITS = 8
+_LEAST_DECIMALS = 2
 
 
 def printable(text: object) -> str:
@@ -19,14 +29,14 @@ def show_bound(objective: float | None, bound: float) -> str:
     """A lower bound, and how far above it the objective is."""
     if objective is None or (bound <= 0 and objective > bound):
         return show_number(bound)
-    return f"{show_number(bound)}, gap {(objective - bound) / (abs(bound) or 1):.2%}"
+    gap = (objective - bound) / (abs(bound) or 1)
+    return f"{show_number(bound)}, gap {gap:.2%}"
 
 
 def show_number(value: float | None) -> str:
     if value is None:
         return "-"
-    return (
-        str(value)
-        if isinstance(value, int) or not math.isfinite(value)
-        else f"{value:.{max(8, len(str(int(value))) + 2)}g}"
-    )
+    if isinstance(value, int) or not math.isfinite(value):
+        return str(value)
+    digits = max(_LEAST_DIGITS, len(str(int(value))) + _LEAST_DECIMALS)
+    return f"{value:.{digits}g}"

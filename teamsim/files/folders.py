@@ -1,7 +1,6 @@
 """Making an output folder, and keeping other processes out of it."""
 
 import fcntl
-import itertools
 import os
 import re
 import time
@@ -12,26 +11,34 @@ from pathlib import Path
 from teamsim.core.errors import InputError
 from teamsim.files.writing import is_partial
 
+_LONGEST_LABEL = 40
+
 
 def new_folder(out: Path | None, label: str) -> Path:
     """Create `out`, which must be new or unused, or else a folder under `runs/`. Raises OSError."""
-    if out is not None:
-        if out.exists() and not (out.is_dir() and _is_unused(out)):
-            raise InputError.at(
-                out, None, "it already exists, and is never overwritten; choose another --out"
-            )
-        out.mkdir(parents=True, exist_ok=True)
-        return out
+    if out is None:
+        return _new_dated_folder(label)
+    if out.exists() and not (out.is_dir() and _is_unused(out)):
+        raise InputError.at(out, None, "it already exists, and is never overwritten; choose another --out")
+    out.mkdir(parents=True, exist_ok=True)
+    return out
+
+
+def _new_dated_folder(label: str) -> Path:
+    """Runs that start in the same second are told apart by a number."""
     Path("runs").mkdir(exist_ok=True)
-    stem = time.strftime("%Y%m%d-%H%M%S-") + re.sub(r"[^\w.-]+", "-", label)[:40].strip("-.")
-    for attempt in itertools.count(1):
-        folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}")
+    safe_label = re.sub(r"[^\w.-]+", "-", label)[:_LONGEST_LABEL].strip("-.")
+    stem = time.strftime("%Y%m%d-%H%M%S-") + safe_label
+    folder = Path("runs", stem)
+    attempt = 1
+    while True:
         try:
             folder.mkdir()
         except FileExistsError:
-            continue
-        break
-    return folder
+            attempt += 1
+            folder = Path("runs", f"{stem}-{attempt}")
+        else:
+            return folder
 
 
 @contextmanager

@@ -1,4 +1,5 @@
-"""Reads numbers from text quickly, and finds the line when one is wrong."""
+"""Reads numbers as people write them, singly or by the block: with a decimal point or a decimal comma,
+either of which may instead separate thousands."""
 
 import math
 import re
@@ -9,16 +10,82 @@ import numpy as np
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
-from teamsim.files.text import DECIMAL_COMMA, MAYBE_THOUSANDS, is_number
 
-_CHARACTERS_AT_ONCE = 2**20
-_ROW_WITH_DECIMAL_COMMA = re.compile(
-    rf"^(?:[-+\d.,]++[ \t;]++|[ \t]++)*?{DECIMAL_COMMA.pattern}(?![^\s;])", re.MULTILINE
+EXACT_INTEGERS = 2**53
+"""A float holds every integer below this."""
+LONGEST_QUOTED = 30
+"""A message quotes this many characters of a wrong word."""
+
+_NUMBER = re.compile(
+    r"""
+    [-+]?
+    (
+        ( \d+ (\.\d*)? | \.\d+ )  # 12, 12., 12.5 or .5,
+        ( e [-+]? \d+ )?          # perhaps with an exponent
+        | inf | infinity
+    )
+    """,
+    re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+SURE_DECIMAL_COMMA = r"[-+]?\d+,(?:\d\d?|\d{4,})"
+"""A pattern for a number whose comma cannot separate thousands, because not three digits follow it."""
+_ROW_WITH_DECIMAL_COMMA = re.compile(
+    rf"""
+    ^ (?: [-+\d.,]++ [ \t;]++ | [ \t]++ )*?  # nothing but numbers before it on its line
+    {SURE_DECIMAL_COMMA}
+    (?! [^\s;] )                             # the end of the word
+    """,
+    re.VERBOSE | re.MULTILINE,
+)
+_SEPARATOR = re.compile(r";|,(?!\S)")
+"""A semicolon, or a comma that ends a word."""
+_COMMA_IN_NUMBER = re.compile(
+    r"""
+    (?<!\S) (?P<whole> [-+]? \d+ )      # a word's digits
+    ,                                   # up to a comma,
+    (?= \d+ ([eE] [-+]? \d+)? (?!\S) )  # after which only decimals and an exponent follow
+    """,
+    re.VERBOSE,
+)
+_CHARACTERS_AT_ONCE = 2**20
+
+
+def is_number(word: str) -> bool:
+    """Stricter than `float`, which also takes nan, 1_000 and other scripts' digits."""
+    return _NUMBER.fullmatch(word) is not None
+
+
+def is_number_with_either_mark(word: str) -> bool:
+    return is_number(word.strip().replace(",", "."))
+
+
+def may_be_thousands(word: str) -> bool:
+    """True of 1,234 and of 12.500, which are decimals in some countries and whole numbers in others."""
+    return _MAYBE_THOUSANDS.fullmatch(word) is not None
+
+
+def finite_number(word: str, what: str) -> float:
+    """An int if the number is whole. `what` names it in the message of an InputError."""
+    if not may_be_thousands(word) and is_number(word.replace(",", ".")):
+        word = word.replace(",", ".")
+    if not is_number(word) or not math.isfinite(float(word)):
+        raise InputError(f"{what}: {_not_a_number(word)}")
+    value = float(word)
+    return int(value) if value.is_integer() and abs(value) < EXACT_INTEGERS else value
+
+
+def _not_a_number(word: str) -> str:
+    """The message that says so."""
+    message = f"{word[:LONGEST_QUOTED]!r} is not a number"
+    if re.search(r"\d,\d", word):
+        message += "; a comma here could separate thousands or decimals, so write decimals with a point"
+    return message
 
 
 class Block(NamedTuple):
-    """Some lines of a file."""
+    """Some lines of a file that hold numbers between spaces. It reads them quickly, and finds the line when
+    one is wrong."""
 
     source: Source
     text: str
@@ -26,61 +93,56 @@ class Block(NamedTuple):
 
     def tidied(self) -> "Block":
         """With spaces for semicolons and for commas that end a word, and with points for decimal commas."""
-        if "," in self.source.text and _ROW_WITH_DECIMAL_COMMA.search(self.source.text):
-            pointed = [(line, word) for line, words in self.rows() for word in words if "." in word]
-            if pointed and all(MAYBE_THOUSANDS.fullmatch(word) for _, word in pointed):
-                line, word = pointed[0]
-                raise self.source.error(
-                    f"the file has decimal commas, so {word!r} may be thousands; remove the point", line
-                )
+        self._refuse_thousands_points()
         if "," not in self.text and ";" not in self.text:
             return self
-        block = self._replace(text=re.sub(r";|,(?!\S)", " ", self.text))
-        marked = [word for word in block.text.split() if "," in word]
-        if "." in block.text or all(map(MAYBE_THOUSANDS.fullmatch, marked)):
-            return block
-        return block._replace(
-            text=re.sub(r"(?<!\S)([-+]?\d+),(?=\d+([eE][-+]?\d+)?(?!\S))", r"\1.", block.text)
-        )
+        text = _SEPARATOR.sub(" ", self.text)
+        words_with_comma = [word for word in text.split() if "," in word]
+        # Doubtful commas stay, so that `numbers` refuses them.
+        if "." not in text and not all(map(may_be_thousands, words_with_comma)):
+            text = _COMMA_IN_NUMBER.sub(r"\g<whole>.", text)
+        return self._replace(text=text)
+
+    def _refuse_thousands_points(self) -> None:
+        """A file that has decimal commas anywhere may mean 2000 by 2.000."""
+        if "," not in self.source.text or not _ROW_WITH_DECIMAL_COMMA.search(self.source.text):
+            return
+        pointed = [(line, word) for line, words in self.rows() for word in words if "." in word]
+        if pointed and all(may_be_thousands(word) for _, word in pointed):
+            line, word = pointed[0]
+            cause = f"the file has decimal commas, so {word!r} may be thousands; remove the point"
+            raise self.source.error(cause, line)
 
     def rows(self) -> list[tuple[int, list[str]]]:
         """The line number and the words of each line that is not blank."""
         lines = enumerate(self.text.split("\n"), self.first_line)
-        return [(number, words) for number, line in lines if (words := line.split())]
+        return [(number, line.split()) for number, line in lines if line.strip()]
 
     def numbers(self) -> Array:
-        """Every word as a float. It works piecewise, so that a large matrix needs little memory."""
-        parts, start = [np.zeros(0)], 0
+        """Every word as a float."""
         try:
-            while start < len(self.text):
-                end = self.text.find("\n", start + _CHARACTERS_AT_ONCE) + 1 or len(self.text)
-                parts.append(np.array(self.text[start:end].split(), np.float64))
-                start = end
-            values = np.concatenate(parts)
-            if "_" not in self.text and self.text.isascii() and not np.isnan(values).any():
-                return values
+            values = self._parse_piecewise()
         except ValueError:
-            pass
+            self._check_words()
+            raise
+        # NumPy takes more for a number than `is_number` does.
+        if "_" in self.text or not self.text.isascii() or np.isnan(values).any():
+            self._check_words()
+        return values
+
+    def _parse_piecewise(self) -> Array:
+        """A list of all the words of a large matrix would take many times its memory."""
+        parts = [np.zeros(0)]
+        start = 0
+        while start < len(self.text):
+            line_end = self.text.find("\n", start + _CHARACTERS_AT_ONCE)
+            end = len(self.text) if line_end == -1 else line_end + 1
+            parts.append(np.array(self.text[start:end].split(), np.float64))
+            start = end
+        return np.concatenate(parts)
+
+    def _check_words(self) -> None:
         for line, words in self.rows():
             for word in words:
                 if not is_number(word):
                     raise self.source.error(_not_a_number(word), line)
-        return values
-
-
-def finite_number(word: str, what: str) -> float:
-    """An int if the number is whole."""
-    if "," in word and not MAYBE_THOUSANDS.fullmatch(word) and is_number(word.replace(",", ".")):
-        word = word.replace(",", ".")
-    if not is_number(word) or not math.isfinite(value := float(word)):
-        raise InputError(f"{what}: {_not_a_number(word)}")
-    return int(value) if value.is_integer() and abs(value) < 2**53 else value
-
-
-def _not_a_number(word: str) -> str:
-    hint = (
-        "; a comma here could separate thousands or decimals, so write decimals with a point"
-        if re.search(r"\d,\d", word)
-        else ""
-    )
-    return f"{word[:30]!r} is not a number{hint}"

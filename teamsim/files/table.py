@@ -7,16 +7,23 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from teamsim.core.errors import InputError
 from teamsim.core.source import Source
-from teamsim.files.text import DECIMAL_COMMA, MAYBE_THOUSANDS, is_number
+from teamsim.files.cells import doubted_marks, parse_numbers
+from teamsim.files.numbers import is_number_with_either_mark
+from teamsim.files.text import TOP_CHARACTERS
 
-_DELIMITERS = ",;\t|"
 MOST_TITLE_ROWS = 20
-_END = "\uffff"
 MOST_ROWS = 1_000_000
+_DELIMITERS = ",;\t|"
+_LONGEST_COLUMN_NAME = 100
+_END = "\uffff"
+"""A line that is added after the file's last. A quotation that is never closed takes it in."""
+_UNIT = re.compile(r"[(\[][^(\[]*[)\]]$")
+"""Round or square brackets at the end of a name, as in `x (km)`."""
 
 
 class Row(NamedTuple):
@@ -24,9 +31,19 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class TopRow(NamedTuple):
+    """A row that may be the header, as one delimiter splits it."""
+
+    delimiter: str
+    line: int
+    names: list[str]
+    """Its cells as `column_name` gives them."""
+
+
 class Table(NamedTuple):
     source: Source
     doubted_marks: str
+    """Which of the point and the comma may separate thousands."""
     header: list[str]
     """In lower case, with underscores for spaces and hyphens."""
     rows: list[Row]
@@ -41,23 +58,34 @@ class Table(NamedTuple):
         lines = [row.line for row in self.rows]
         return parse_numbers(self.source, column, lines, self.texts(column), self.doubted_marks)
 
+    def error(self, row: int, cause: str) -> InputError:
+        return self.source.error(cause, self.rows[row].line)
+
 
 def column_name(text: str) -> str:
     """A unit in brackets, or a `#` that makes the header a comment, is no part of the name."""
-    return re.sub(r"[\s-]+", "_", re.sub(r"[(\[][^(\[]*[)\]]$", "", text).strip("#: ").lower())
+    name = _UNIT.sub("", text).strip("#: ").lower()
+    return re.sub(r"[\s-]+", "_", name)
+
+
+def _column_names(row: Row) -> list[str]:
+    return [column_name(cell[:_LONGEST_COLUMN_NAME]) for cell in row.cells]
 
 
 def split_rows(source: Source, delimiter: str) -> Iterator[Row]:
     """The rows that are not blank, with their cells trimmed."""
-    # A quotation that is never closed takes in the end mark too.
     lines = itertools.chain(io.StringIO(source.text), [_END])
-    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-    while (cells := _next_cells(reader, source, line)) != [_END]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    while True:
+        line = reader.line_num + 1
+        cells = _next_cells(reader, source, line)
+        if cells == [_END]:
+            return
         if cells and cells[-1].endswith(_END):
             raise source.error("a quotation mark is not closed", line)
-        if any(trimmed := [cell.strip() for cell in cells]):
+        trimmed = [cell.strip() for cell in cells]
+        if any(trimmed):
             yield Row(line, trimmed)
-        line = reader.line_num + 1
 
 
 def _next_cells(reader: Iterator[list[str]], source: Source, line: int) -> list[str]:
@@ -72,45 +100,63 @@ def _next_cells(reader: Iterator[list[str]], source: Source, line: int) -> list[
         csv.field_size_limit(limit)
 
 
-def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> tuple[str, int] | None:
-    """The delimiter, and the line of the first row that passes for a header. Titles may stand above it."""
-    top = source._replace(text=source.text[:65536])
-    found = []
+def top_rows(source: Source) -> tuple[TopRow, ...]:
+    """The first rows under each delimiter in turn. Titles may stand above a header, so any may be it."""
+    return _split_top(source.text[:TOP_CHARACTERS])
+
+
+@lru_cache(maxsize=1)
+def _split_top(text: str) -> tuple[TopRow, ...]:
+    """Cached, because every problem looks at a file before one of them reads it."""
+    rows = []
     for delimiter in _DELIMITERS:
-        with suppress(InputError):
-            for row in itertools.islice(split_rows(top, delimiter), MOST_TITLE_ROWS):
-                if is_header([column_name(cell[:100]) for cell in row.cells]):
-                    found.append((-len(row.cells), row.line, _DELIMITERS.index(delimiter)))
-                    break
-    return (_DELIMITERS[min(found)[2]], min(found)[1]) if found else None
+        with suppress(InputError):  # The delimiter is wrong, or the text ends within a quotation.
+            for row in itertools.islice(split_rows(Source("", text), delimiter), MOST_TITLE_ROWS):
+                rows.append(TopRow(delimiter, row.line, _column_names(row)))
+    return tuple(rows)
+
+
+def find_header(source: Source, is_header: Callable[[list[str]], bool]) -> TopRow | None:
+    """The first row that passes for a header, under the delimiter that gives it most columns."""
+    first_by_delimiter: dict[str, TopRow] = {}
+    for row in top_rows(source):
+        if row.delimiter not in first_by_delimiter and is_header(row.names):
+            first_by_delimiter[row.delimiter] = row
+    return min(first_by_delimiter.values(), key=lambda row: (-len(row.names), row.line), default=None)
 
 
 def read_table(source: Source, is_header: Callable[[list[str]], bool], expected: str) -> Table:
+    """The table under the header that `find_header` finds. `expected` describes that header to the user."""
     found = find_header(source, is_header)
     if found is None:
         raise source.error(f"no header row was found; expected {expected}")
-    delimiter, line = found
-    if source.text.count("\n") > 2 * MOST_ROWS + MOST_TITLE_ROWS:
+    if source.text.count("\n") > 2 * MOST_ROWS + MOST_TITLE_ROWS:  # Every other line may be blank.
         raise source.error(f"it has more rows than the limit of {MOST_ROWS:,}")
-    first, *rows = (row for row in split_rows(source, delimiter) if row.line >= line)
-    header = [column_name(cell[:100]) for cell in first.cells]
+    first, *body = (row for row in split_rows(source, found.delimiter) if row.line >= found.line)
+    header = _checked_header(source, first)
+    rows = [_fitted(source, row, found.delimiter, len(header)) for row in body]
+    return Table(source, doubted_marks(source, found.delimiter), header, rows)
+
+
+def _checked_header(source: Source, row: Row) -> list[str]:
+    header = _column_names(row)
     while not header[-1]:
         header.pop()
-    for name, count in Counter(filter(None, header)).items():
-        if count > 1:
-            raise source.error(f"the column {name} is given twice", line)
-    for row in rows:
-        if any(row.cells[len(header) :]):
-            cause = f"this row has more cells than the header; put quotes round a cell with {delimiter!r}"
-            raise source.error(cause, row.line)
-        if _holds_several_rows(row.cells, delimiter, len(header)):
-            raise source.error("a quotation mark here takes in the rows below; is it not closed?", row.line)
-    return Table(
-        source,
-        doubted_marks(source, delimiter),
-        header,
-        [Row(at, (cells + [""] * len(header))[: len(header)]) for at, cells in rows],
-    )
+    for name, count in Counter(header).items():
+        if name and count > 1:
+            raise source.error(f"the column {name} is given twice", row.line)
+    return header
+
+
+def _fitted(source: Source, row: Row, delimiter: str, width: int) -> Row:
+    """The row with `width` cells. Only empty ones are added or dropped."""
+    if any(row.cells[width:]):
+        cause = f"this row has more cells than the header; put quotes round a cell with {delimiter!r}"
+        raise source.error(cause, row.line)
+    if _holds_several_rows(row.cells, delimiter, width):
+        raise source.error("a quotation mark here takes in the rows below; is it not closed?", row.line)
+    padded = row.cells + [""] * width
+    return Row(row.line, padded[:width])
 
 
 def _holds_several_rows(cells: list[str], delimiter: str, width: int) -> bool:
@@ -121,60 +167,11 @@ def _holds_several_rows(cells: list[str], delimiter: str, width: int) -> bool:
     numeric = _numeric_columns(cells)
     lines = [line.split(delimiter) for line in delimiter.join(cells).split("\n")]
     if numeric:
-        rows = [line for line in lines if 2 * len(numeric & _numeric_columns(line)) > len(numeric)]
-        return len(rows) > 1
-    return len(cells) < width and sum(len(line) >= width for line in lines) > 1
+        like_rows = [line for line in lines if len(numeric & _numeric_columns(line)) > len(numeric) / 2]
+        return len(like_rows) > 1
+    full_lines = [line for line in lines if len(line) >= width]
+    return len(cells) < width and len(full_lines) > 1
 
 
 def _numeric_columns(cells: list[str]) -> set[int]:
-    return {column for column, cell in enumerate(cells) if is_number(cell.strip().replace(",", "."))}
-
-
-def doubted_marks(source: Source, delimiter: str) -> str:
-    """Which of the point and the comma may separate thousands in this file. Semicolons go with decimal
-    commas."""
-    if delimiter == ";":
-        return "."
-    edge = '"' if delimiter == "," else re.escape(delimiter) + '"\n'
-    has_decimal_commas = "," in source.text and re.search(
-        f"[{edge}] ?{DECIMAL_COMMA.pattern} ?([{edge}]|$)", source.text
-    )
-    return ".," if has_decimal_commas else ","
-
-
-def parse_numbers(
-    source: Source, what: str, lines: list[int], cells: list[str], doubted: str, hint: str = ""
-) -> list[float | None]:
-    """Numbers that share one decimal mark. A `doubted` mark that may as well separate thousands is refused,
-    unless another cell settles the matter. The `hint` follows the message about a cell that is no number."""
-    cells = [cell.replace("\u2212", "-").replace("\u221e", "inf") for cell in cells]
-    marked = {
-        mark: [(line, cell) for line, cell in zip(lines, cells, strict=True) if mark in cell] for mark in ".,"
-    }
-    if marked["."] and marked[","]:
-        line, cell = marked[","][0]
-        raise source.error(
-            f"{what}: both commas and points occur, as in {cell!r}; remove thousands separators", line
-        )
-    unusual = [each for mark in doubted for each in marked[mark]]
-    if unusual and all(MAYBE_THOUSANDS.fullmatch(cell) for _, cell in unusual):
-        line, cell = unusual[0]
-        advice = f"write {cell.replace(',', '').replace('.', '')} or {cell}0"
-        raise source.error(f"{what}: {cell!r} may be thousands or a decimal; {advice}", line)
-    values: list[float | None] = []
-    for line, cell in zip(lines, cells, strict=True):
-        if cell and not is_number(cell.replace(",", ".")):
-            raise source.error(f"{what}: {cell[:30]!r} is not a number{hint}", line)
-        values.append(float(cell.replace(",", ".")) if cell else None)
-    return values
-
-
-def thousands_notes(source: Source) -> list[str]:
-    """Between tabs, nothing tells whether the point is the decimal mark."""
-    if "\t" not in source.text:
-        return []
-    pointed = (each[0] for each in re.finditer(r"(?<![^\t\n])[-+]?\d+\.\d+(?![^\t\n])", source.text))
-    first = next(pointed, "")
-    if not all(map(MAYBE_THOUSANDS.fullmatch, itertools.chain([first], pointed))):
-        return []
-    return [f"{source.stem}: numbers such as {first} are read as decimals; remove any thousands points"]
+    return {column for column, cell in enumerate(cells) if is_number_with_either_mark(cell)}

@@ -3,20 +3,33 @@
 import codecs
 import gzip
 import io
-import itertools
 import lzma
 import os
 import re
 import unicodedata
 import zlib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TypeVar
 
 from teamsim.core.errors import InputError
 from teamsim.core.source import Source
 from teamsim.files.display import printable
 
+Value = TypeVar("Value")
+
 MAX_BYTES = 2**30
-_PIECE = 2**18
+_BYTES_AT_ONCE = 2**18
+TOP_CHARACTERS = 65_536
+"""A file's format is told from this much of its start."""
+
+_GZIP_START = b"\x1f\x8b"
+_XZ_START = b"\xfd7zXZ\x00"
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""Those of a ZIP archive, such as .xlsx, and of an OLE file, such as .xls."""
+_DOS_END_OF_FILE = "\x1a"
+_NO_BREAK_SPACE = "\xa0"
+BYTE_ORDER_MARK = "\ufeff"
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 _MARKS = (
@@ -26,39 +39,46 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|inf|infinity)", re.IGNORECASE | re.ASCII)
-MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-DECIMAL_COMMA = re.compile(r"[-+]?\d+,(?:\d\d?|\d{4,})")
 
 
 def read_source(path: str | Path, encoding: str | None = None) -> Source:
-    """Read a file, compressed or not. A byte-order mark decides, then strict UTF-8, then cp1252.
+    """Read a text file, compressed or not."""
+    content = _read_bytes(path)
+    text, notes = _decode(content, path, encoding)
+    if content.startswith(_WORKBOOK_STARTS):
+        raise InputError.at(path, None, "this is a workbook or an archive; save the sheet as CSV")
+    if "\x00" in text:
+        raise InputError.at(path, None, "this is not a text file")
+    text = _normalised(text)
+    if not text.strip():
+        raise InputError.at(path, None, "the file is empty")
+    uncompressed_name = re.sub(r"\.(gz|xz)$", "", str(path))
+    return Source(str(path), text, printable(Path(uncompressed_name).stem), notes, encoding)
+
+
+def _decode(content: bytes, path: str | Path, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and notes. The user's encoding decides, then a byte-order mark, strict UTF-8 and cp1252.
 
     Detectors that guess from the content are not used, because they are often wrong on short files.
     """
-    content = _read_bytes(path)
-    notes: tuple[str, ...] = ()
     declared = encoding or _marked_encoding(content)
     try:
-        text = content.decode(declared or "utf-8")
+        return content.decode(declared or "utf-8"), ()
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError:
         if declared:
             raise InputError.at(path, None, f"the file is not valid {declared} text") from None
-        text = content.decode("cp1252", errors="replace")
-        notes = (f"{printable(Path(path).name)} is not UTF-8 and was read as Windows-1252; see --encoding",)
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError.at(path, None, "this is a workbook or an archive; save the sheet as CSV")
-    if "\x00" in text:
-        raise InputError.at(path, None, "this is not a text file")
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
+    note = f"{printable(Path(path).name)} is not UTF-8 and was read as Windows-1252; see --encoding"
+    return content.decode("cp1252", errors="replace"), (note,)
+
+
+def _normalised(text: str) -> str:
+    text = text.lstrip(BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE).replace(_NO_BREAK_SPACE, " ")
     if "\r" in text:
+        # Each needless conversion to Windows' line ends adds a carriage return.
         text = re.sub(r"\r{1,3}\n|\r", "\n", text)
-    if not text.strip():
-        raise InputError.at(path, None, "the file is empty")
-    stem = printable(Path(re.sub(r"\.(gz|xz)$", "", str(path))).stem)
-    return Source(str(path), text, stem, notes, encoding)
+    return text
 
 
 def is_file(path: str | Path) -> bool:
@@ -72,7 +92,8 @@ def is_folder(path: str | Path) -> bool:
 
 def file_beside(name: str, folder: Path) -> Path:
     """A file that is named from a folder, or else from the current one."""
-    beside, here = folder / name, Path(name)
+    beside = folder / name
+    here = Path(name)
     if is_file(beside) and is_file(here) and not beside.samefile(here):
         raise InputError(f"{name} may be {beside} or the one in the current folder; give its whole path")
     return here if is_file(here) else beside
@@ -81,16 +102,7 @@ def file_beside(name: str, folder: Path) -> Path:
 def _read_bytes(path: str | Path) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            start = file.peek(6)
-            stream: io.BufferedIOBase = file
-            if start.startswith(b"\x1f\x8b"):
-                stream = gzip.GzipFile(fileobj=file)
-            elif start.startswith(b"\xfd7zXZ\x00"):
-                stream = lzma.LZMAFile(file)  # noqa: SIM115
-            # In pieces, because `read` sets aside all the room that it is allowed.
-            content = b"".join(
-                itertools.islice(iter(lambda: stream.read(_PIECE), b""), MAX_BYTES // _PIECE + 1)
-            )
+            content = _read_up_to_limit(_decompressed(file))
     except (EOFError, gzip.BadGzipFile, lzma.LZMAError, zlib.error):
         raise InputError.at(path, None, "the compressed file is damaged or cut short") from None
     except OSError as error:
@@ -100,6 +112,29 @@ def _read_bytes(path: str | Path) -> bytes:
     if len(content) > MAX_BYTES:
         raise InputError.at(path, None, "the file is larger than the limit of 1 GiB")
     return content
+
+
+def _decompressed(file: io.BufferedReader) -> io.BufferedIOBase:
+    start = file.peek(len(_XZ_START))
+    if start.startswith(_GZIP_START):
+        return gzip.GzipFile(fileobj=file)
+    if start.startswith(_XZ_START):
+        return lzma.LZMAFile(file)
+    return file
+
+
+def _read_up_to_limit(stream: io.BufferedIOBase) -> bytes:
+    """It stops just past MAX_BYTES. It reads in pieces, because `read` sets aside all the room that it is
+    allowed."""
+    pieces = []
+    size = 0
+    while size <= MAX_BYTES:
+        piece = stream.read(_BYTES_AT_ONCE)
+        if not piece:
+            break
+        pieces.append(piece)
+        size += len(piece)
+    return b"".join(pieces)
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -115,10 +150,12 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def is_number(word: str) -> bool:
-    return _NUMBER.fullmatch(word) is not None
-
-
 def loose(name: str) -> str:
     """What is left of a name without its letter case and its way of writing accents."""
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def loose_index(index: Mapping[str, Value]) -> dict[str, Value]:
+    """The index by `loose` names. It is empty if any two names would then be the same."""
+    by_loose_name = {loose(name): value for name, value in index.items()}
+    return by_loose_name if len(by_loose_name) == len(index) else {}

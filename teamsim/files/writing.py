@@ -15,11 +15,16 @@ _PARTIAL = ".partial"
 _NEEDS_QUOTES = re.compile(r'[,;|"]')
 _FORMULA_START = re.compile(
     r"""
-    (?: ^ | (?<=[,;|]) ) (?= ['"\s]* [-+=@] )
-    | (?<=[ ]) (?= ['"]* [-+=@] \S )  # Between spaces, as in "Rio - Centro", a sign alone is harmless.
+    (?: ^ | (?<=[,;|]) )        # at the start or after a separator,
+    (?= ['"\s]* [-+=@] )        # before a sign, which quotes and spaces do not disarm;
+    |
+    (?<=[ ])                    # or after a space,
+    (?= ['"]* [-+=@] \S )       # unless the sign stands alone, as in "Rio - Centro"
     """,
     re.VERBOSE,
 )
+_INDENTED_NUMBERS = re.compile(r"\[\n([-+\d\s,.e]+)\]")
+"""A JSON list of nothing but numbers, spread over several lines."""
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -43,9 +48,7 @@ def is_partial(path: Path) -> bool:
 def json_text(document: Any) -> str:
     """Indented JSON, but with each list of numbers on one line."""
     text = json.dumps(document, indent=2)
-    return (
-        re.sub(r"\[\n[-+\d\s,.e]+\]", lambda found: f"[{' '.join(found.group()[1:-1].split())}]", text) + "\n"
-    )
+    return _INDENTED_NUMBERS.sub(lambda found: "[" + " ".join(found[1].split()) + "]", text) + "\n"
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

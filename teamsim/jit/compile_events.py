@@ -14,6 +14,7 @@ Compiling = tuple[str, bool]
 listener: ContextVar[Callable[[Compiling | None], None]] = ContextVar("listener", default=lambda news: None)
 """Called when compiling starts or moves on to another function, and with None when it ends."""
 is_being_cached = ContextVar("is_being_cached", default=False)
+"""Whether what is compiled at present will be kept on disk."""
 
 _MOST_EXCUSED = 8
 """A function that is compiled more often than this is being defined anew on each call, which is no
@@ -44,6 +45,9 @@ def _end() -> None:
 
 
 class _Relay(event.Listener):  # type: ignore[misc]
+    """Passes numba's events on to the listener. A compilation that it is told of is excused: its time is not
+    held against the run."""
+
     def __init__(self) -> None:
         self._times_compiled: Counter[tuple[str, int, str]] = Counter()
         self._are_excused: list[bool] = []

@@ -67,6 +67,7 @@ def _is_of_library(module: str | None) -> bool:
 
 
 def _of_compiled(compiled: Any, callers: tuple[Any, ...]) -> str:
+    """`callers` are the functions that led to this one, so that recursion is seen."""
     function = compiled.py_func
     parts = [function.__module__, function.__name__, repr(sorted(compiled.targetoptions.items()))]
     parts.append(repr(getattr(compiled, "locals", None)))

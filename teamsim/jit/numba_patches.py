@@ -18,6 +18,7 @@ from teamsim.jit.fingerprint import fingerprint
 from teamsim.jit.kernel_cache import cache_folder, locked, read_entry, write_entry
 
 _NOT_THERE = (ImportError, AttributeError)
+"""What a numba raises that lacks a part which a patch needs."""
 
 
 def known_options(options: dict[str, bool]) -> dict[str, bool]:
@@ -104,7 +105,8 @@ def _install(dispatcher: Any, cache: "_Cache") -> None:
         with global_compiler_lock, cache.in_use():
             return load_or_compile(signature)
 
-    dispatcher.compile, dispatcher._cache = compile_with_cache, cache
+    dispatcher.compile = compile_with_cache
+    dispatcher._cache = cache
 
 
 class _Cache:
@@ -116,7 +118,9 @@ class _Cache:
         from numba.core.runtime import rtsys
         from numba.core.serialize import dumps
 
-        self._reduce, self._rebuild, self._dumps = CompileResult._reduce, CompileResult._rebuild, dumps
+        self._reduce = CompileResult._reduce
+        self._rebuild = CompileResult._rebuild
+        self._dumps = dumps
         self._start_runtime = rtsys.initialize
         self._processor = dispatcher.targetctx.codegen().magic_tuple
         self._function: FunctionType = dispatcher.py_func
@@ -161,7 +165,8 @@ class _Cache:
             path = self._path_for(signature)
             if path and not compiled.lifted and not compiled.library.has_dynamic_globals:
                 reduced = self._reduce(compiled)
-                modules = [each.globals["__name__"] for each in (compiled.environment, *reduced[-1])]
+                environments = [compiled.environment, *reduced[-1]]  # Its own, and its callees'.
+                modules = [each.globals["__name__"] for each in environments]
                 write_entry(path, self._dumps((signature, modules, self._dumps(reduced))))
 
     def flush(self) -> None:
@@ -189,7 +194,8 @@ def _described(kind: Any) -> Any:
 def _renamed(function: FunctionType, name: str) -> Iterator[None]:
     """Machine code is linked by its function's name. Two versions of a user's function can meet in one
     process, and must not be taken for each other."""
-    before, function.__qualname__ = function.__qualname__, name.replace("-", "_")
+    before = function.__qualname__
+    function.__qualname__ = name.replace("-", "_")
     try:
         yield
     finally:

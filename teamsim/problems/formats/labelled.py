@@ -18,6 +18,7 @@ class Labels(NamedTuple):
     """Those along one axis of an input."""
 
     owner: str
+    """The input, as messages name it."""
     keys: list[str]
     """As text, because `read_csv` makes numbers of the rows' labels and leaves the columns' as text."""
     may_be_row_numbers: bool
@@ -59,13 +60,20 @@ def unwrap(owner: str, given: Any) -> tuple[Any, Labels | None, Labels | None]:
     if isinstance(given, Mapping):
         return _unwrap_mapping(owner, given)
     if hasattr(given, "dims") and hasattr(given, "indexes"):
-        indexes = [given.indexes.get(each) for each in given.dims] + [None, None]
+        rows = _xarray_index(given, axis=0)
+        columns = _xarray_index(given, axis=1)
     else:
-        indexes = [getattr(given, "index", None), getattr(given, "columns", None)]
-    return given, _index_labels(owner, indexes[0]), _index_labels(owner, indexes[1])
+        rows = getattr(given, "index", None)
+        columns = getattr(given, "columns", None)
+    return given, _index_labels(owner, rows), _index_labels(owner, columns)
+
+
+def _xarray_index(array: Any, axis: int) -> Any:
+    return array.indexes.get(array.dims[axis]) if axis < len(array.dims) else None
 
 
 def _unwrap_mapping(owner: str, given: Mapping[Any, Any]) -> tuple[Any, Labels, Labels | None]:
+    """A dict of numbers or of lists has labelled rows. A dict of dicts or Series has labelled columns too."""
     keys = list(given)
     if set(keys) == set(range(len(keys))):
         keys.sort()  # These are the ids that vertices have by default.
@@ -108,7 +116,8 @@ def square(matrix: Input, notes: list[str]) -> Input:
     values, rows, columns = matrix.values, matrix.rows, matrix.columns
     if rows is None or columns is None:
         return Input(values, rows or columns, is_square=True)
-    rows, columns = rows._replace(owner="the rows of costs"), columns._replace(owner="the columns of costs")
+    rows = rows._replace(owner="the rows of costs")
+    columns = columns._replace(owner="the columns of costs")
     _refuse_default_beside_shuffled([rows, columns])
     order = _order(columns, rows)
     if order is not None:
@@ -116,10 +125,9 @@ def square(matrix: Input, notes: list[str]) -> Input:
     elif not rows.is_default and not columns.is_default:
         _refuse_overlap(columns, rows)
         notes.append("the rows and the columns of costs have different labels, and are matched by position")
-    telling = rows
-    if order is None and rows.may_be_row_numbers and not columns.is_default:
-        telling = columns
-    return Input(values, telling._replace(owner="costs"), is_square=True)
+    rows_say_less = order is None and rows.may_be_row_numbers and not columns.is_default
+    labels = columns if rows_say_less else rows
+    return Input(values, labels._replace(owner="costs"), is_square=True)
 
 
 def align(
@@ -130,46 +138,76 @@ def align(
     Labels are matched with the ids, with the index of the Series that the ids came in, or with those of
     an earlier input. What matches none of them keeps its order, as an array does.
     """
-    labelled = {name: each.rows for name, each in inputs.items() if each.rows is not None}
-    aligned = {name: each.values for name, each in inputs.items()}
-    others = {}
-    for name, labels in labelled.items():
-        order = _order_by_ids(labels, ids, index_of_ids) if ids else None
+    orders: dict[str, list[int]] = {}
+    not_ids: dict[str, Labels] = {}
+    for name, each in inputs.items():
+        if each.rows is None:
+            continue
+        order = None if ids is None else _order_by_ids(each.rows, ids, index_of_ids)
         if order is None:
-            others[name] = labels
+            not_ids[name] = each.rows
         else:
-            aligned[name] = inputs[name].in_order(order)
-    indexes = [index_of_ids] if index_of_ids else []
-    _refuse_default_beside_shuffled([*indexes, *others.values()])
+            orders[name] = order
+    indexes = [] if index_of_ids is None else [index_of_ids]
+    _refuse_default_beside_shuffled([*indexes, *not_ids.values()])
 
-    telling = {name: labels for name, labels in others.items() if not labels.is_default}
-    unmatched: list[Labels] = []
-    disagreements = []
-    for name, labels in telling.items():
-        match = _first_match(labels, [*indexes, *unmatched])
-        if match is None:
-            for other in filter(None, [ids, *indexes, *unmatched]):
-                _refuse_overlap(labels, other)
-            if ids and inputs[name].is_square:
-                _refuse_other_names(labels, ids)
-            unmatched.append(labels)
-        else:
-            reference, order = match
-            aligned[name] = inputs[name].in_order(order)
-            if reference in unmatched and order != sorted(order):
-                disagreements.append(f"{reference.owner} and {labels.owner}")
-
-    is_all_matched = ids is None and len(unmatched) == 1 and len(telling) == len(inputs)
-    if not is_all_matched:
-        if disagreements:
+    meaningful = {name: inputs[name] for name, labels in not_ids.items() if not labels.is_default}
+    matching = _match_with_each_other(meaningful, ids, indexes)
+    orders |= matching.orders
+    all_follow_the_first = ids is None and len(matching.unmatched) == 1 and len(meaningful) == len(inputs)
+    if not all_follow_the_first:
+        if matching.disagreements:
             raise InputError(
-                f"{disagreements[0]} are in different orders, and nothing tells which of them the other "
-                "arguments follow; give all the same order, or label all by the ids"
+                f"{matching.disagreements[0]} are in different orders, and nothing tells which of them the "
+                "other arguments follow; give all the same order, or label all by the ids"
             )
-        notes += _position_notes(unmatched)
-    if ids and ids.keys != _counting(len(ids.keys)):
-        notes += _default_notes([each for each in others.values() if each.is_default], ids)
-    return aligned
+        notes += _position_notes(matching.unmatched)
+    if ids is not None and ids.keys != _counting(len(ids.keys)):
+        notes += _default_notes([each for each in not_ids.values() if each.is_default], ids)
+    return {
+        name: each.in_order(orders[name]) if name in orders else each.values for name, each in inputs.items()
+    }
+
+
+class _Matching(NamedTuple):
+    orders: dict[str, list[int]]
+    """For each input whose labels match earlier ones, the order that makes it follow them."""
+    unmatched: list[Labels]
+    disagreements: list[str]
+    """Pairs of inputs, in words, that have the same labels in different orders, and only those to go by."""
+
+
+def _match_with_each_other(
+    inputs: Mapping[str, Input], ids: Labels | None, indexes: Sequence[Labels]
+) -> _Matching:
+    """For inputs whose labels are not the ids: match each with the ids' index, or with an earlier input."""
+    matching = _Matching(orders={}, unmatched=[], disagreements=[])
+    for name, each in inputs.items():
+        labels = each.rows
+        assert labels is not None
+        references = [*indexes, *matching.unmatched]
+        match = _first_match(labels, references)
+        if match is None:
+            _refuse_near_misses(labels, each.is_square, ids, references)
+            matching.unmatched.append(labels)
+            continue
+        reference, order = match
+        matching.orders[name] = order
+        if reference in matching.unmatched and order != sorted(order):
+            matching.disagreements.append(f"{reference.owner} and {labels.owner}")
+    return matching
+
+
+def _refuse_near_misses(
+    labels: Labels, is_square: bool, ids: Labels | None, others: Sequence[Labels]
+) -> None:
+    """Refuse labels that match nothing, where they seem meant to."""
+    if ids is not None:
+        _refuse_overlap(labels, ids)
+    for other in others:
+        _refuse_overlap(labels, other)
+    if ids is not None and is_square:
+        _refuse_other_names(labels, ids)
 
 
 def _position_notes(unmatched: Sequence[Labels]) -> list[str]:
@@ -220,10 +258,13 @@ def _order(labels: Labels, reference: Labels) -> list[int] | None:
     Letter case and surrounding spaces are passed over where that tells none apart."""
     if labels.keys == reference.keys:
         return list(range(len(labels.keys)))
-    for keys, wanted in ((labels.keys, reference.keys), (_loosely(labels), _loosely(reference))):
-        places = {key: place for place, key in enumerate(keys)}
-        if len(places) == len(keys) == len(wanted) and places.keys() == set(wanted):
-            return [places[key] for key in wanted]
+    return _permutation(labels.keys, reference.keys) or _permutation(_loosely(labels), _loosely(reference))
+
+
+def _permutation(keys: list[str], wanted: list[str]) -> list[int] | None:
+    places = {key: place for place, key in enumerate(keys)}
+    if len(places) == len(keys) == len(wanted) and places.keys() == set(wanted):
+        return [places[key] for key in wanted]
     return None
 
 

@@ -12,7 +12,13 @@ from teamsim.core.problem import Array
 TSPLIB_PI = 3.141592
 TSPLIB_EARTH_RADIUS = 6378.388
 EARTH_RADIUS = 6371.0
+"""The mean radius, in kilometres."""
 GREAT_CIRCLE = "GREAT_CIRCLE"
+FULL_CIRCLE = 360
+ATT_DIVISOR = 10
+XRAY_FACTOR = 100
+XRAY_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
+"""Of the three motors that turn a crystal."""
 
 
 class Metric(NamedTuple):
@@ -46,7 +52,7 @@ def _ceiling(a: Array, b: Array) -> Array:
 
 
 def _pseudo_euclidean(a: Array, b: Array) -> Array:
-    return np.ceil(np.sqrt(_squared(a, b) / 10)).astype(np.int64)
+    return np.ceil(np.sqrt(_squared(a, b) / ATT_DIVISOR)).astype(np.int64)
 
 
 def _manhattan(a: Array, b: Array) -> Array:
@@ -66,7 +72,8 @@ def _by_libm(function: Callable[[float], float], values: Array) -> Array:
 def geo_radians(points: Array) -> Array:
     """From degrees and minutes written as DDD.MM."""
     degrees = np.trunc(points)
-    return TSPLIB_PI * (degrees + 5 * (points - degrees) / 3) / 180
+    decimal_degrees = degrees + 5 * (points - degrees) / 3  # 0.60 is a whole degree.
+    return TSPLIB_PI * decimal_degrees / 180
 
 
 def _geographical(a: Array, b: Array) -> Array:
@@ -84,10 +91,8 @@ def on_sphere(points: Array) -> Array:
 
 
 def _great_circle(a: Array, b: Array) -> Array:
-    return 2 * EARTH_RADIUS * _by_libm(math.asin, np.minimum(1, _exact(on_sphere(a), on_sphere(b)) / 2))
-
-
-XRAY_SPEEDS = {"XRAY1": (1.0, 1.0, 1.0), "XRAY2": (1.25, 1.5, 1.15)}
+    chord = _exact(on_sphere(a), on_sphere(b))
+    return 2 * EARTH_RADIUS * _by_libm(math.asin, np.minimum(1, chord / 2))
 
 
 def _crystallography(name: str) -> Callable[[Array, Array], Array]:
@@ -95,8 +100,8 @@ def _crystallography(name: str) -> Callable[[Array, Array], Array]:
 
     def between(a: Array, b: Array) -> Array:
         angles = np.abs(a - b)
-        angles[..., 0] = np.minimum(angles[..., 0], np.abs(angles[..., 0] - 360))
-        return _nearest(100 * (angles / XRAY_SPEEDS[name]).max(axis=-1))
+        angles[..., 0] = np.minimum(angles[..., 0], np.abs(angles[..., 0] - FULL_CIRCLE))
+        return _nearest(XRAY_FACTOR * (angles / XRAY_SPEEDS[name]).max(axis=-1))
 
     return between
 

@@ -5,25 +5,55 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NotRequired, TypedDict
 
 import numpy as np
 
 from teamsim.core.errors import Infeasible, InputError
 from teamsim.core.problem import Array, Instance, Solution, frozen
-from teamsim.problems.geometry.metrics import EARTH_RADIUS, GREAT_CIRCLE, METRICS, geo_radians, on_sphere
+from teamsim.problems.geometry.metrics import (
+    EARTH_RADIUS,
+    FULL_CIRCLE,
+    GREAT_CIRCLE,
+    METRICS,
+    XRAY_FACTOR,
+    geo_radians,
+    on_sphere,
+)
+from teamsim.problems.geometry.numbers import LARGEST_NUMBER, are_integers, fault_of, narrowed
 
 MOST_POINTS = 1_000_000
 MOST_MATRIX_ROWS = 10_000
 MOST_VIEWED_POINTS = 5000
 """Up to this many, users' agents get a matrix of the costs between coordinates."""
-LARGEST_NUMBER = 1e15
-"""Files are parsed as floats, which hold every integer up to about 9e15."""
-LARGEST_TOTAL = 1e18
-"""Leaves 64-bit sums room for a few such terms."""
+MOST_LATITUDE = 90
+MOST_LONGITUDE = 360
+"""Longitudes may run from -180 to 180, or from 0 to 360."""
+_GEO_CEILING = 20_040.0
+"""Half of the way round TSPLIB's Earth, rounded up."""
 
 EXPLICIT = "EXPLICIT"
 ANSWER_FILE = "best.csv"
+
+Ids = list[int] | list[str]
+
+
+class MatrixFields(TypedDict):
+    matrix: Array
+    forbidden: Array | None
+
+
+class NetworkFields(TypedDict):
+    """What a reader has found of a `Network`, as keyword arguments for the instance of any problem."""
+
+    name: str
+    notes: list[str]
+    ids: Ids
+    metric: str
+    labels: NotRequired[list[str]]
+    points: NotRequired[Array]
+    matrix: NotRequired[Array]
+    forbidden: NotRequired[Array | None]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,7 +61,7 @@ class Network(Instance):
     numbered_file: ClassVar[str]
     """The solution file in the problem's usual format, which can hold only ids that are numbers."""
 
-    ids: list[int] | list[str]
+    ids: Ids
     labels: list[str] | None = None
     """Names that the input has beside its ids."""
     metric: str
@@ -46,11 +76,31 @@ class Network(Instance):
         if self.matrix is not None:
             self.check_numbers("cost", self.matrix)
         if self.points is not None:
-            limits, rule = np.array(LARGEST_NUMBER), "numbers within ±1e15"
-            if self.metric == GREAT_CIRCLE:
-                limits, rule = np.array([90, 360]), "a latitude within ±90 and a longitude within ±360"
-            if not (is_within := (np.abs(self.points) <= limits).all(axis=1)).all():
-                raise InputError(f"the coordinates of vertex {self.ids[is_within.argmin()]} must be {rule}")
+            self._check_points(self.points)
+
+    def _check_points(self, points: Array) -> None:
+        if self.metric == GREAT_CIRCLE:
+            is_within = np.abs(points) <= [MOST_LATITUDE, MOST_LONGITUDE]
+            rule = "a latitude within ±90 and a longitude within ±360"
+        else:
+            is_within = np.abs(points) <= LARGEST_NUMBER
+            rule = "numbers within ±1e15"
+        if not is_within.all():
+            vertex = is_within.all(axis=1).argmin()
+            raise InputError(f"the coordinates of vertex {self.ids[vertex]} must be {rule}")
+
+    def check_numbers(self, what: str, values: Array) -> None:
+        """Refuse a value that is out of range. There is one for each vertex, or one for each arc."""
+        is_valid = (values >= 0) & (values <= LARGEST_NUMBER)
+        if is_valid.all():
+            return
+        vertices = np.argwhere(~is_valid)[0]
+        value = values[tuple(vertices)]
+        if len(vertices) == 1:
+            where = f"of vertex {self.ids[vertices[0]]}"
+        else:
+            where = f"from vertex {self.ids[vertices[0]]} to vertex {self.ids[vertices[1]]}"
+        raise InputError(f"the {what} {where} is {fault_of(value)} ({value:g})")
 
     @property
     def size(self) -> int:
@@ -64,6 +114,11 @@ class Network(Instance):
     def index(self) -> dict[str, int]:
         """From an id, as text, to its vertex."""
         return {str(each): vertex for vertex, each in enumerate(self.ids)}
+
+    @property
+    def is_on_globe(self) -> bool:
+        """Whether the points are latitudes and longitudes."""
+        return self.metric in ("GEO", GREAT_CIRCLE)
 
     @property
     def has_named_vertices(self) -> bool:
@@ -81,28 +136,37 @@ class Network(Instance):
         return numbered | {ANSWER_FILE: self.format_table(solution)}
 
     @abstractmethod
-    def format_numbered(self, solution: Solution) -> str: ...
+    def format_numbered(self, solution: Solution) -> str:
+        """The text of `numbered_file`."""
 
     @abstractmethod
-    def format_table(self, solution: Solution) -> str: ...
+    def format_table(self, solution: Solution) -> str:
+        """The text of ANSWER_FILE."""
 
     def costs(self, tails: Array, heads: Array) -> Array:
         """The cost of each arc. The arrays broadcast."""
         if self.matrix is not None:
             return self.matrix[tails, heads]
         assert self.points is not None
-        return METRICS[self.metric].between(self.points[tails], self.points[heads]) * (tails != heads)
+        distances = METRICS[self.metric].between(self.points[tails], self.points[heads])
+        return np.where(tails == heads, 0, distances)  # GEO's formula gives 1 from a vertex to itself.
 
     @cached_property
     def has_whole_costs(self) -> bool:
-        return self.cycle_costs(np.zeros(1, np.int32)).dtype.kind == "i"
+        return are_integers(self.cycle_costs(np.zeros(1, np.int32)))
 
     def cycle_costs(self, cycle: Solution) -> Array:
+        """The cost from each vertex of the cycle to the next."""
         return self.costs(cycle, np.concatenate([cycle[1:], cycle[:1]]))
 
     def check_allowed(self, tails: Array, heads: Array) -> None:
-        if self.forbidden is not None and (used := self.forbidden[tails, heads]).any():
-            tail, head = self.ids[tails[used.argmax()]], self.ids[heads[used.argmax()]]
+        """Raises Infeasible if one of these arcs is forbidden."""
+        if self.forbidden is None:
+            return
+        is_forbidden = self.forbidden[tails, heads]
+        if is_forbidden.any():
+            arc = is_forbidden.argmax()
+            tail, head = self.ids[tails[arc]], self.ids[heads[arc]]
             raise Infeasible(f"the edge from vertex {tail} to vertex {head} is forbidden")
 
     @property
@@ -117,28 +181,37 @@ class Network(Instance):
             return float(self.matrix.max() if self.forbidden is None else self.forbidden_cost)
         assert self.points is not None
         if self.metric == "GEO":
-            return 20_040.0
+            return _GEO_CEILING
         if self.metric == GREAT_CIRCLE:
-            return math.pi / 2 * EARTH_RADIUS * float(np.ptp(on_sphere(self.points), axis=0).sum())
-        extent = float(np.ptp(self.points, axis=0).sum())
-        return (
-            extent if self.metric.startswith("EXACT") else 1 + extent * (100 if "XRAY" in self.metric else 1)
-        )
+            # An arc is at most pi / 2 times as long as its chord.
+            return math.pi / 2 * EARTH_RADIUS * _extent(on_sphere(self.points))
+        if self.metric.startswith("EXACT"):
+            return _extent(self.points)
+        factor = XRAY_FACTOR if self.metric.startswith("XRAY") else 1
+        return 1 + _extent(self.points) * factor  # Rounding adds at most 1.
 
     @cached_property
     def picture_points(self) -> Array | None:
-        if self.points is None or self.metric not in ("GEO", GREAT_CIRCLE):
-            return None if self.points is None else self.points[:, :2]
-        latitude, longitude = (
-            np.degrees(geo_radians(self.points)) if self.metric == "GEO" else self.points
-        ).T
-        longitude = min(longitude, longitude % 360, key=np.ptp)  # Places may lie across the date line.
+        """The points in a plane. Places on the globe get an equirectangular projection."""
+        if self.points is None:
+            return None
+        if not self.is_on_globe:
+            return self.points[:, :2]
+        degrees = np.degrees(geo_radians(self.points)) if self.metric == "GEO" else self.points
+        latitude, longitude = degrees.T
+        # Places may lie across the date line.
+        longitude = min(longitude, longitude % FULL_CIRCLE, key=np.ptp)
         return np.column_stack([longitude * math.cos(math.radians(np.median(latitude))), latitude])
 
     def viewed_costs(self) -> Array:
-        everyone = np.arange(self.size if self.matrix is not None or self.size <= MOST_VIEWED_POINTS else 0)
+        """The matrix that users' agents get: infinite for a forbidden edge, and empty if too large."""
+        if self.matrix is None and self.size > MOST_VIEWED_POINTS:
+            return frozen(np.zeros((0, 0)), float)
+        everyone = np.arange(self.size)
         costs = self.costs(everyone[:, None], everyone)
-        return frozen(costs if self.forbidden is None else np.where(self.forbidden, np.inf, costs), float)
+        if self.forbidden is not None:
+            costs = np.where(self.forbidden, np.inf, costs)
+        return frozen(costs, float)
 
     def viewed_points(self) -> Array:
         return frozen(np.zeros((0, 2)) if self.points is None else self.points, float)
@@ -151,46 +224,36 @@ class Network(Instance):
                 raise Infeasible(f"the instance has no vertex {each}")
         return np.array([self.index[str(each)] for each in ids], np.int32)
 
-    def check_numbers(self, what: str, values: Array) -> None:
-        wrong = ~((values >= 0) & (values <= LARGEST_NUMBER))
-        if wrong.any():
-            place = np.argwhere(wrong)[0]
-            where = " to ".join(f"vertex {self.ids[each]}" for each in place)
-            value = values[tuple(place)]
-            cause = "negative" if value < 0 else "above the limit of 1e15" if value > 0 else "not a number"
-            raise InputError(
-                f"the {what} {'of' if len(place) == 1 else 'from'} {where} is {cause} ({value:g})"
-            )
+
+def _extent(points: Array) -> float:
+    """The sum of the sides of the box round the points, which no distance between them passes."""
+    return float(np.ptp(points, axis=0).sum())
 
 
-def narrowed(values: Array) -> Array:
-    """Whole numbers as integers, so that their sums are exact and print without a decimal point."""
-    whole = bool((np.abs(values) <= LARGEST_NUMBER).all() and (values == np.trunc(values)).all())
-    return values.astype(np.int64 if whole else np.float64)
-
-
-def matrix_fields(values: Array) -> dict[str, Any]:
-    """A network's `matrix` and `forbidden`. The diagonal is ignored: files hold all sorts of sentinels
-    there."""
+def matrix_fields(values: Array) -> MatrixFields:
+    """From costs in which infinity forbids an edge. The diagonal is ignored: files hold all sorts of
+    sentinels there."""
     matrix = np.array(values, np.float64)
     np.fill_diagonal(matrix, 0)
     forbidden = matrix == np.inf
     matrix[forbidden] = 0
-    return {"matrix": narrowed(matrix), "forbidden": forbidden if forbidden.any() else None}
+    return MatrixFields(matrix=narrowed(matrix), forbidden=forbidden if forbidden.any() else None)
 
 
-def total(*parts: Array) -> float:
-    """An exact integer if all parts are integers, else the correctly rounded sum, in any order."""
-    if all(part.dtype.kind == "i" for part in parts):
-        return sum(int(part.sum()) for part in parts)
-    return math.fsum(np.concatenate(parts).tolist())
+def set_matrix(network: NetworkFields, values: Array) -> None:
+    fields = matrix_fields(values)
+    network["matrix"] = fields["matrix"]
+    network["forbidden"] = fields["forbidden"]
 
 
-def root_vertex(root: object, ids: list[Any]) -> int | None:
+def root_vertex(root: object, ids: Ids) -> int | None:
+    """The vertex whose id is `root`. There is none for None, or for the word "none" if that is no id."""
+    if root is None:
+        return None
     names = [str(each) for each in ids]
-    if root is not None and str(root) in names:
+    if str(root) in names:
         return names.index(str(root))
-    if root is None or str(root).lower() == "none":
+    if str(root).lower() == "none":
         return None
     if isinstance(ids[0], str):
         raise InputError.unknown("root", str(root), names)

@@ -8,11 +8,18 @@ from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.stop import whole_number
 from teamsim.jit.decorators import kernel
-from teamsim.problems.geometry.network import MOST_POINTS, root_vertex, total
+from teamsim.problems.geometry.network import MOST_POINTS, root_vertex
+from teamsim.problems.geometry.numbers import total
 from teamsim.problems.pctsp.options import minimum_prize
 
 MOST_DISSERTATION_VERTICES = 3000
 """Its generator takes cubic time."""
+_LARGEST_DRAWN = 200
+"""The largest cost, prize and penalty that `dissertation` draws."""
+_GRID_SIDE = 100
+"""So that no Manhattan distance on the grid is above the largest cost."""
+_POINT_DECIMALS = 9
+_VALUE_DECIMALS = 12
 
 # Half the expected length of a tour through all vertices, at the sizes that the literature uses.
 _PENALTY_LEVELS = {20: 2, 50: 3, 100: 4, 500: 9, 1000: 12, 5000: 20}
@@ -22,9 +29,10 @@ def euclidean(size: int, seed: int, options: Mapping[str, str]) -> str:
     """A root and SIZE vertices in the unit square (Kool, van Hoof and Welling, 2019)."""
     whole_number("the size", size, 1, MOST_POINTS - 1)
     rng = np.random.default_rng(seed)
-    points = rng.random((size + 1, 2)).round(9)
-    prizes = np.append(0, rng.uniform(0, 4 / size, size)).round(12)
-    penalties = np.append(0, rng.uniform(0, 3 * _penalty_level(size) / size, size)).round(12)
+    points = rng.random((size + 1, 2)).round(_POINT_DECIMALS)
+    # The prizes sum to about 2, so the minimum of 1 takes about half of the vertices.
+    prizes = np.append(0, rng.uniform(0, 4 / size, size)).round(_VALUE_DECIMALS)
+    penalties = np.append(0, rng.uniform(0, 3 * _penalty_level(size) / size, size)).round(_VALUE_DECIMALS)
     body = ["EDGE_WEIGHT_TYPE : EXACT_2D", *_section("NODE_COORD_SECTION", points)]
     defaults = {"min_prize": "1" if total(prizes) >= 1 else "100%", "root": "1"}
     return _file(f"euclidean-{size}-{seed}", body, prizes, penalties, defaults | dict(options))
@@ -33,15 +41,16 @@ def euclidean(size: int, seed: int, options: Mapping[str, str]) -> str:
 def _penalty_level(size: int) -> float:
     """The published value, interpolated between them, and following the root of n outside them."""
     sizes, levels = list(_PENALTY_LEVELS), list(_PENALTY_LEVELS.values())
-    return float(np.interp(size, sizes, levels) * np.sqrt(size / np.clip(size, sizes[0], sizes[-1])))
+    nearest_covered = np.clip(size, sizes[0], sizes[-1])
+    return float(np.interp(size, sizes, levels) * np.sqrt(size / nearest_covered))
 
 
 def dissertation(size: int, seed: int, options: Mapping[str, str]) -> str:
     """Random metric costs, with prizes and penalties up to 200 and no root (dissertation, section 5.2)."""
     whole_number("the size", size, 1, MOST_DISSERTATION_VERTICES)
     rng = np.random.default_rng(seed)
-    prizes, penalties = rng.integers(0, 201, (2, size))
-    points = rng.integers(0, 101, (size, 2))
+    prizes, penalties = rng.integers(0, _LARGEST_DRAWN + 1, (2, size))
+    points = rng.integers(0, _GRID_SIDE + 1, (size, 2))
     matrix = np.abs(points[:, None] - points).sum(axis=2)
     edges = rng.permutation(np.column_stack(np.triu_indices(size, 1)))
     _perturb_within_triangles(matrix, np.ascontiguousarray(edges), rng.random(len(edges)))
@@ -59,10 +68,12 @@ def dissertation(size: int, seed: int, options: Mapping[str, str]) -> str:
 
 @kernel
 def _perturb_within_triangles(matrix: Array, edges: Array, draws: Array) -> None:
-    """Give each edge in turn a random cost between the limits that the triangle inequality sets."""
+    """Give each edge in turn a random cost between the limits that the triangle inequality sets, so that the
+    matrix stays symmetric and metric. `draws` has a number in [0, 1) for each edge."""
     for number in range(len(edges)):
         a, b = edges[number, 0], edges[number, 1]
-        floor, ceiling = 0, 200
+        floor = 0
+        ceiling = _LARGEST_DRAWN
         for third in range(len(matrix)):
             if third != a and third != b:
                 ceiling = min(ceiling, matrix[a, third] + matrix[b, third])
@@ -71,6 +82,7 @@ def _perturb_within_triangles(matrix: Array, edges: Array, draws: Array) -> None
 
 
 def _section(name: str, values: Array) -> list[str]:
+    """A line for each vertex, numbered from 1."""
     rows = values.reshape(len(values), -1).tolist()
     return [name, *(" ".join(map(str, [number, *row])) for number, row in enumerate(rows, 1))]
 

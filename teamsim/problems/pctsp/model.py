@@ -22,6 +22,7 @@ class Model(NamedTuple):
     penalties: Array
     min_prize: int
     root: int
+    """The vertex that every tour visits, or NO_ROOT."""
     total_penalty: int
     total_prize: int
     required_penalty: int
@@ -51,6 +52,7 @@ def has_optional_vertices(model: Model) -> bool:
 
 @inner
 def tour_value(model: Model, tour: Solution) -> int:
+    """The cost of its edges, plus the penalties of the vertices that it leaves out."""
     value = model.total_penalty
     for place in range(len(tour)):
         value += cost(model.graph, tour[place - 1], tour[place]) - model.penalties[tour[place]]
@@ -59,50 +61,64 @@ def tour_value(model: Model, tour: Solution) -> int:
 
 @kernel
 def evaluate_tour(model: Model, tour: Solution) -> tuple[Solution, int]:
-    """The tour from its root or lowest vertex, towards the lower neighbour if direction does not
-    matter, and its value, which is INVALID if it breaks a rule."""
+    """The tour in canonical form, and its value, which is INVALID if it breaks a rule.
+
+    The canonical form starts at the root, or else at the lowest vertex. Where direction does not matter,
+    it goes on to the lower of that vertex's two neighbours.
+    """
     size = len(tour)
     canonical = np.empty(size, np.int32)
     visited = np.zeros(model.graph.size, np.bool_)
-    prize, first = 0, 0
+    prize = 0
+    start = 0
     for place in range(size):
         vertex = tour[place]
         if not 0 <= vertex < model.graph.size or visited[vertex]:
             return canonical, INVALID
         visited[vertex] = True
         prize += model.prizes[vertex]
-        if vertex == model.root or (model.root == NO_ROOT and vertex < tour[first]):
-            first = place
+        if vertex == model.root or (model.root == NO_ROOT and vertex < tour[start]):
+            start = place
     if prize < model.min_prize or (model.root != NO_ROOT and not visited[model.root]):
         return canonical, INVALID
-    backwards = size > 2 and model.graph.symmetric and tour[first - 1] < tour[first + 1 - size]
+
+    # Negative indices wrap round, so `place - size` stands for `place % size`.
+    is_reversed = size > 2 and model.graph.symmetric and tour[start - 1] < tour[start + 1 - size]
     for step in range(size):
-        # Negative indices wrap round.
-        canonical[step] = tour[first - step if backwards else first + step - size]
+        place = start - step if is_reversed else start + step - size
+        canonical[step] = tour[place]
     return canonical, tour_value(model, tour)
 
 
 @kernel
 def with_required(model: Model, tour: Solution) -> Solution:
-    """The tour with each required vertex that it lacks, put in where that costs least."""
-    graph = model.graph
-    result = np.empty(graph.size, np.int32)
-    visited = np.zeros(graph.size, np.bool_)
+    """A copy of the tour with each required vertex that it lacks, put in where that costs least."""
+    result = np.empty(model.graph.size, np.int32)
+    visited = np.zeros(model.graph.size, np.bool_)
     size = len(tour)
     for place in range(size):
         result[place] = tour[place]
         visited[tour[place]] = True
-    for vertex in range(graph.size):
+    for vertex in range(model.graph.size):
         if visited[vertex] or not is_required(model, vertex):
             continue
-        best_place, least = 0, 0
-        for place in range(size):
-            before, after = result[(place + size - 1) % size], result[place]
-            extra = cost(graph, before, vertex) + cost(graph, vertex, after) - cost(graph, before, after)
-            if place == 0 or extra < least:
-                best_place, least = place, extra
+        best_place = _cheapest_place(model.graph, result, size, vertex)
         for place in range(size, best_place, -1):
             result[place] = result[place - 1]
         result[best_place] = vertex
         size += 1
     return result[:size]
+
+
+@inner
+def _cheapest_place(graph: Graph, tour: Solution, size: int, vertex: int) -> int:
+    """The first place in `tour[:size]` before which the vertex adds least."""
+    best_place = 0
+    least = 0
+    for place in range(size):
+        before, after = tour[(place + size - 1) % size], tour[place]
+        extra = cost(graph, before, vertex) + cost(graph, vertex, after) - cost(graph, before, after)
+        if place == 0 or extra < least:
+            best_place = place
+            least = extra
+    return best_place

@@ -10,43 +10,58 @@ import numpy as np
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.files.numbers import finite_number
-from teamsim.problems.geometry.network import LARGEST_NUMBER, narrowed, root_vertex, total
+from teamsim.problems.geometry.network import NetworkFields, root_vertex
+from teamsim.problems.geometry.numbers import LARGEST_NUMBER, are_integers, narrowed, total
 from teamsim.problems.pctsp.instance import Pctsp
 
-_FEWEST_STEPS = 1000
-"""A typical cost should be at least this many of the model's units."""
+_LEAST_TYPICAL_COST = 1000
+"""In the model's units. Below this, rounding deserves a note."""
 
 
 def assemble(
-    network: dict[str, Any],
+    network: NetworkFields | dict[str, Any],
     prizes: Array | None,
     penalties: Array | None,
     min_prize: float | None,
     root: object,
     options: Mapping[str, str],
 ) -> Pctsp:
-    """`min_prize` and `root`, an id or None, are the file's. The options override them."""
-    size, notes = len(network["ids"]), network.setdefault("notes", [])
-    plain = prizes is None and penalties is None
-    if prizes is None and (min_prize or (plain and "min_prize" in options)):
-        raise InputError("a minimum prize is set, but the instance has no prizes")
-    if prizes is not None and min_prize is None and "min_prize" not in options:
-        notes.append("no minimum prize is given, so it is 0; set one with --min-prize")
-    prizes = narrowed(np.full(size, int(plain)) if prizes is None else prizes)
-    if "min_prize" in options:
+    """`min_prize` and `root`, an id or None, are the file's. The options override them. With neither
+    prizes nor penalties, the instance is a plain TSP."""
+    size = len(network["ids"])
+    is_plain = prizes is None and penalties is None
+    lacks_minimum = prizes is not None and min_prize is None and "min_prize" not in options
+    if prizes is None:
+        if min_prize or (is_plain and "min_prize" in options):
+            raise InputError("a minimum prize is set, but the instance has no prizes")
+        prizes = np.ones(size) if is_plain else np.zeros(size)
+    prizes = narrowed(prizes)
+    if is_plain:
+        min_prize = size
+    elif "min_prize" in options:
         min_prize = minimum_prize(options["min_prize"], prizes)
+
     instance = Pctsp(
         **network,
         prizes=prizes,
         penalties=narrowed(np.zeros(size) if penalties is None else penalties),
-        min_prize=size if plain else min_prize or 0,
+        min_prize=min_prize or 0,
         root=root_vertex(options.get("root", root), network["ids"]),
-        plain=plain,
+        plain=is_plain,
     )
-    typical = float(np.median(instance.cycle_costs(np.arange(size, dtype=np.int32))))
-    if not instance.is_whole and 0 < typical * instance.scale < _FEWEST_STEPS:
-        notes.append(f"some numbers are so large that the search rounds decimals to {1 / instance.scale:g}")
+    if lacks_minimum:
+        instance.notes.append("no minimum prize is given, so it is 0; set one with --min-prize")
+    instance.notes.extend(_rounding_notes(instance))
     return instance
+
+
+def _rounding_notes(instance: Pctsp) -> list[str]:
+    if instance.is_whole:
+        return []
+    typical_cost = float(np.median(instance.cycle_costs(np.arange(instance.size, dtype=np.int32))))
+    if 0 < typical_cost * instance.scale < _LEAST_TYPICAL_COST:
+        return [f"some numbers are so large that the search rounds decimals to {1 / instance.scale:g}"]
+    return []
 
 
 def minimum_prize(text: str, prizes: Array) -> float:
@@ -59,4 +74,4 @@ def minimum_prize(text: str, prizes: Array) -> float:
     if not (np.abs(prizes) <= LARGEST_NUMBER).all():
         return 0  # The instance refuses these prizes, and names the vertex.
     share = Fraction(str(percent)) / 100 * Fraction(total(prizes))
-    return math.ceil(share) if prizes.dtype.kind == "i" else float(share)
+    return math.ceil(share) if are_integers(prizes) else float(share)

@@ -10,10 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.core.problem import Array
-from teamsim.problems.geometry.network import LARGEST_NUMBER, narrowed
-
-MARGIN = 1.01
-"""Keeps a strict inequality between totals true once their terms are rounded."""
+from teamsim.problems.geometry.numbers import LARGEST_NUMBER, MARGIN, narrowed
 
 
 class Tier(NamedTuple):

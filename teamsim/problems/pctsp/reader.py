@@ -3,21 +3,18 @@ matrices."""
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
 from teamsim.files.numbers import Block
-from teamsim.problems.formats import places
-from teamsim.problems.formats.tsplib import (
-    NETWORK_KEYS,
-    NETWORK_SECTIONS,
-    Document,
-    looks_like_tsplib,
-    read_network,
-)
-from teamsim.problems.geometry.network import EXPLICIT, MOST_MATRIX_ROWS, matrix_fields
+from teamsim.files.text import TOP_CHARACTERS
+from teamsim.problems.formats.place_columns import Survey, is_table, survey_of
+from teamsim.problems.formats.places import read_places
+from teamsim.problems.formats.tsplib import looks_like_tsplib, read_network
+from teamsim.problems.formats.tsplib_document import Document
+from teamsim.problems.geometry.network import EXPLICIT, MOST_MATRIX_ROWS, Ids, NetworkFields, set_matrix
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.options import assemble
 
@@ -35,48 +32,73 @@ _OTHER_PROBLEMS_KEYS = (
     "EDGE_DATA_FORMAT",
     "SCALE",
 )
-_TEXT_LINE = re.compile(r"^[ \t]*(?!(?:inf|infinity|nan)\b)[a-z#].*", re.IGNORECASE | re.MULTILINE)
+_TEXT_LINE = re.compile(
+    r"""
+    ^ [ \t]*
+    (?! (?: inf | infinity | nan ) \b )  # These start a row of numbers.
+    [a-z\#] .*
+    """,
+    re.VERBOSE | re.IGNORECASE | re.MULTILINE,
+)
+_STARTS_WITH_NUMBER = re.compile(r"\s*[-+.\d]")
+_SURENESS_OF_TSPLIB = 0.9
+_SURENESS_OF_MATRICES = 0.1
+"""Any rows of numbers may be matrices, so that is only a guess."""
+_MATRICES_LAYOUT = "a row of prizes, a row of penalties and a full matrix"
+_MOST_PLACE_COLUMNS = 5
+"""Rows this short may be a table of places that lacks its header."""
 
 
 class _Contents(NamedTuple):
-    network: dict[str, Any]
+    """What a file gives."""
+
+    network: NetworkFields
     prizes: Array | None
     penalties: Array | None
-    min_prize: float | None
-    root: int | None
+    min_prize: float | None = None
+    root: int | None = None
+    """An id."""
 
 
 def recognises(source: Source) -> float:
-    """Any rows of numbers may be matrices, so that is only a guess."""
-    has_rows = re.match(r"\s*[-+.\d]", _TEXT_LINE.sub("", source.text[:65536])) is not None
-    return max(places.sureness(source), 0.9 * looks_like_tsplib(source), 0.1 * has_rows)
+    sureness = survey_of(source).sureness
+    if looks_like_tsplib(source):
+        return max(sureness, _SURENESS_OF_TSPLIB)
+    if _STARTS_WITH_NUMBER.match(_TEXT_LINE.sub("", source.text[:TOP_CHARACTERS])):
+        return max(sureness, _SURENESS_OF_MATRICES)
+    return sureness
 
 
 def read(source: Source, options: Mapping[str, str]) -> Pctsp:
+    survey = survey_of(source)
     is_tsplib = looks_like_tsplib(source)
-    if places.is_table(source, options, TABLE_OPTIONS, is_tsplib):
-        network, values = places.read_places(source, options, ("prize", "penalty"))
-        contents = _Contents(network, values.get("prize"), values.get("penalty"), None, None)
-        if not values:
-            network["notes"].append("there is no column prize or penalty, so every place is visited")
+    if is_table(source, survey, options, TABLE_OPTIONS, fits_another_format=is_tsplib):
+        contents = _read_table(source, survey, options)
+    elif is_tsplib:
+        contents = _read_tsplib(source)
     else:
-        contents = _read_tsplib(source) if is_tsplib else _read_matrices(source)
+        contents = _read_matrices(source)
     try:
         return assemble(*contents, options)
     except InputError as error:
         raise source.error(str(error)) from None
 
 
+def _read_table(source: Source, survey: Survey, options: Mapping[str, str]) -> _Contents:
+    network, values = read_places(source, survey, options, wanted=("prize", "penalty"))
+    if not values:
+        network["notes"].append("there is no column prize or penalty, so every place is visited")
+    return _Contents(network, values.get("prize"), values.get("penalty"))
+
+
 def _read_tsplib(source: Source) -> _Contents:
     document = Document(source)
     _refuse_other_problems(document)
-    # TPYE is how the quota files of He, Hao and Wu spell it.
-    notes = document.refuse_others(
-        {*NETWORK_KEYS, "TPYE", "PRIZE_LIMIT"},
-        {*NETWORK_SECTIONS, *_PRIZE_SECTIONS, *_PENALTY_SECTIONS, "DEPOT_SECTION"},
+    network = read_network(
+        document,
+        more_keys=("PRIZE_LIMIT", "TPYE"),  # TPYE is how the quota files of He, Hao and Wu spell TYPE.
+        more_sections=(*_PRIZE_SECTIONS, *_PENALTY_SECTIONS, "DEPOT_SECTION"),
     )
-    network = read_network(document)
-    network["notes"] += notes
     prizes = _vertex_values(document, _PRIZE_SECTIONS, network["ids"])
     penalties = _vertex_values(document, _PENALTY_SECTIONS, network["ids"])
     if prizes is None and penalties is None and document.word("TYPE") in _PRIZE_TYPES:
@@ -85,7 +107,7 @@ def _read_tsplib(source: Source) -> _Contents:
     if len(depots) > 1:
         raise document.error("DEPOT_SECTION", "DEPOT_SECTION names several vertices, and a tour has one root")
     min_prize = document.number("PRIZE_LIMIT") if "PRIZE_LIMIT" in document.keys else None
-    return _Contents(network, prizes, penalties, min_prize, depots[0] if depots else None)
+    return _Contents(network, prizes, penalties, min_prize, root=depots[0] if depots else None)
 
 
 def _refuse_other_problems(document: Document) -> None:
@@ -97,11 +119,12 @@ def _refuse_other_problems(document: Document) -> None:
             raise document.error(key, f"{key} is not supported, and ignoring it would change the problem")
 
 
-def _vertex_values(document: Document, names: tuple[str, ...], ids: list[int]) -> Array | None:
+def _vertex_values(document: Document, names: tuple[str, ...], ids: Ids) -> Array | None:
+    """The numbers in a section that may go by any of these names."""
     present = [name for name in names if name in document.sections]
     if len(present) > 1:
         raise document.error(present[1], f"{present[0]} and {present[1]} both give the same thing")
-    return document.table_for(present[0], ids, 1)[:, 0] if present else None
+    return document.table_for(present[0], ids, columns=1)[:, 0] if present else None
 
 
 def _read_matrices(source: Source) -> _Contents:
@@ -110,30 +133,30 @@ def _read_matrices(source: Source) -> _Contents:
     Text lines are skipped. The size comes from the rows, because the headers of the public files
     state it wrongly.
     """
-    block = Block(source, _TEXT_LINE.sub("", source.text), 1).tidied()
+    block = Block(source, _TEXT_LINE.sub("", source.text), first_line=1).tidied()
     values = block.numbers()
-    widths = [
-        (line, len(text.split())) for line, text in enumerate(block.text.split("\n"), 1) if text.strip()
-    ]
-    layout = "a row of prizes, a row of penalties and a full matrix"
-    size = widths[0][1] if widths else 0
+    size = _size_of_matrices(block)
+    rows = values.reshape(size + 2, size)
+    network = NetworkFields(name=source.stem, ids=list(range(size)), metric=EXPLICIT, notes=[])
+    set_matrix(network, rows[2:])
+    return _Contents(network, prizes=rows[0], penalties=rows[1], root=0)
+
+
+def _size_of_matrices(block: Block) -> int:
+    """The width of every row, of which there must be two more than that."""
+    source = block.source
+    lines = enumerate(block.text.split("\n"), block.first_line)
+    width_by_line = {line: len(text.split()) for line, text in lines if text.strip()}
+    size = next(iter(width_by_line.values()), 0)
     if size > MOST_MATRIX_ROWS:
         raise source.error(f"it has {size} vertices, and the limit for a matrix is {MOST_MATRIX_ROWS:,}")
-    for line, width in widths:
+    for line, width in width_by_line.items():
         if width != size:
-            raise source.error(
-                f"this row has {width} numbers and the first has {size}; expected {layout}", line
-            )
-    if len(widths) != size + 2:
-        hint = "; a table of places needs a header, such as name,x,y" * (size <= 5)
-        raise source.error(
-            f"it has {len(widths)} rows of {size} numbers; {layout} make {size + 2} rows{hint}"
-        )
-    rows = values.reshape(size + 2, size)
-    network = {
-        "name": source.stem,
-        "ids": list(range(size)),
-        "metric": EXPLICIT,
-        **matrix_fields(rows[2:]),
-    }
-    return _Contents(network, rows[0], rows[1], None, 0)
+            cause = f"this row has {width} numbers and the first has {size}; expected {_MATRICES_LAYOUT}"
+            raise source.error(cause, line)
+    if len(width_by_line) != size + 2:
+        cause = f"it has {len(width_by_line)} rows of {size} numbers; {_MATRICES_LAYOUT} make {size + 2} rows"
+        if size <= _MOST_PLACE_COLUMNS:
+            cause += "; a table of places needs a header, such as name,x,y"
+        raise source.error(cause)
+    return size

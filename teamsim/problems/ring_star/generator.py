@@ -5,41 +5,62 @@ from collections.abc import Mapping
 import numpy as np
 
 from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
 from teamsim.core.stop import whole_number
 from teamsim.files.numbers import finite_number
 from teamsim.problems.geometry.metrics import METRICS
+from teamsim.problems.ring_star.brandt_file import HEADERS
 from teamsim.problems.ring_star.model import LEAST_HUBS
 
 MOST_VERTICES = 5000
 """The format lists every pair."""
 _SIDE = 10_000
+_DEFAULT_CAPACITY = 1000
+_LEAST_CAPACITY = 10
+"""Then the least weight is 1."""
+_MOST_CAPACITY = 10**12
+_VERTICES_PER_GAMMA = 10
+_MOST_DEFAULT_GAMMA = 10
 
 
 def ring_star(size: int, seed: int, options: Mapping[str, str]) -> str:
     """Points in a square, weighing 10 to 80% of the capacity; set `capacity` and `gamma`."""
     whole_number("the size", size, LEAST_HUBS, MOST_VERTICES)
-    if unused := set(options) - {"capacity", "gamma"}:
+    unused = set(options) - {"capacity", "gamma"}
+    if unused:
         raise InputError(f"this format cannot hold {min(unused)}; give it when you run the instance")
-    capacity = whole_number(
-        "the capacity", finite_number(options.get("capacity", "1000"), "the capacity"), 10, 10**12
-    )
-    gamma = finite_number(options.get("gamma", str(max(1, min(10, size // 10)))), "gamma")
+    capacity = _capacity(options)
+    gamma = _gamma(options, size)
+
+    rng = np.random.default_rng(seed)
+    points = rng.integers(0, _SIDE, (size, 2))
+    weights = rng.integers(capacity // 10, capacity * 8 // 10 + 1, size)
+
+    summary_header, vertex_header, edge_header = HEADERS
+    lines = [summary_header, f"{size} {size * (size - 1) // 2} {capacity} {gamma}", vertex_header]
+    lines += [f"{vertex} {x} {y} {weights[vertex]}" for vertex, (x, y) in enumerate(points)]
+    lines.append(edge_header)
+    lines += [_edges_from(vertex, points) for vertex in range(size - 1)]
+    return "\n".join(lines) + "\n"
+
+
+def _capacity(options: Mapping[str, str]) -> int:
+    if "capacity" not in options:
+        return _DEFAULT_CAPACITY
+    capacity = finite_number(options["capacity"], "the capacity")
+    return whole_number("the capacity", capacity, _LEAST_CAPACITY, _MOST_CAPACITY)
+
+
+def _gamma(options: Mapping[str, str], size: int) -> float:
+    if "gamma" not in options:
+        return max(1, min(_MOST_DEFAULT_GAMMA, size // _VERTICES_PER_GAMMA))
+    gamma = finite_number(options["gamma"], "gamma")
     if gamma < 0:
         raise InputError("gamma cannot be negative")
-    rng = np.random.default_rng(seed)
-    points, weights = (
-        rng.integers(0, _SIDE, (size, 2)),
-        rng.integers(capacity // 10, capacity * 8 // 10 + 1, size),
-    )
-    lines = ["nnodes nedges capacity gamma", f"{size} {size * (size - 1) // 2} {capacity} {gamma}"]
-    lines += [
-        "nodename posx posy weight",
-        *(f"{at} {x} {y} {weights[at]}" for at, (x, y) in enumerate(points)),
-    ]
-    lines.append("endpoint1 endpoint2 distance")
-    for first in range(size - 1):
-        distances = METRICS["EUC_2D"].between(points[first], points[first + 1 :]).tolist()
-        lines.append(
-            "\n".join(f"{first} {second} {each}" for second, each in enumerate(distances, first + 1))
-        )
-    return "\n".join(lines) + "\n"
+    return gamma
+
+
+def _edges_from(first: int, points: Array) -> str:
+    """The lines for the edges to all later vertices, as one string to save memory."""
+    distances = METRICS["EUC_2D"].between(points[first], points[first + 1 :]).tolist()
+    return "\n".join(f"{first} {second} {distance}" for second, distance in enumerate(distances, first + 1))

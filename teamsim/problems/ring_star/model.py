@@ -20,35 +20,46 @@ class RingModel(NamedTuple):
     """The graph and the root as a PCTSP with no prizes to collect, so that its kernels serve the ring."""
     ring_factor: int
     star_factor: int
+    """A design's value is `ring_factor` times its ring's length plus this times its attachments'."""
     weights: Array
     alike: Array
     """For each vertex, a few of nearly its weight."""
     capacity: int
+    """The most weight that a hub may serve, its own included."""
     is_capacitated: bool
+    """False if one hub could serve every vertex."""
 
 
 def joined(hub_of: Array, ring: Array) -> Solution:
+    """The solution that has these two parts."""
     return np.concatenate([hub_of, ring]).astype(np.int32)
 
 
 @kernel
 def evaluate_design(model: RingModel, solution: Solution) -> tuple[Solution, int]:
     """The solution with its ring in canonical form, and its value, which is INVALID if it breaks a rule."""
-    count, canonical = len(model.weights), solution.copy()
-    if len(solution) < count + LEAST_HUBS:
+    size = len(model.weights)
+    canonical = solution.copy()
+    if len(solution) < size + LEAST_HUBS:
         return canonical, INVALID
-    ring, length = evaluate_tour(model.tours, solution[count:])
-    if length == INVALID:
+    ring, ring_length = evaluate_tour(model.tours, solution[size:])
+    if ring_length == INVALID:
         return canonical, INVALID
-    value, load, is_hub = model.ring_factor * length, np.zeros(count, np.int64), np.zeros(count, np.bool_)
+    is_hub = np.zeros(size, np.bool_)
     for place in range(len(ring)):
-        canonical[count + place], is_hub[ring[place]] = ring[place], True
-    for vertex in range(count):
+        canonical[size + place] = ring[place]
+        is_hub[ring[place]] = True
+
+    value = model.ring_factor * ring_length
+    load = np.zeros(size, np.int64)
+    for vertex in range(size):
         hub = solution[vertex]
-        if not 0 <= hub < count or not is_hub[hub] or (is_hub[vertex] and hub != vertex):
+        if not 0 <= hub < size or not is_hub[hub]:
+            return canonical, INVALID
+        if is_hub[vertex] and hub != vertex:
             return canonical, INVALID
         load[hub] += model.weights[vertex]
-        value += model.star_factor * cost(model.tours.graph, vertex, hub)
         if load[hub] > model.capacity:
             return canonical, INVALID
+        value += model.star_factor * cost(model.tours.graph, vertex, hub)
     return canonical, value

@@ -13,6 +13,7 @@ from teamsim.core.problem import as_solution
 from teamsim.core.source import Source
 from teamsim.loading.instances import read_instance
 from teamsim.loading.solutions import read_solution
+from teamsim.problems.formats.place_columns import survey_of
 from teamsim.problems.formats.places import read_places
 from teamsim.problems.geometry.graph import build_graph, cost
 from teamsim.running.stored_instance import encode_instance
@@ -120,7 +121,11 @@ def test_an_address_may_have_commas_and_several_lines(address):
 
 def test_an_infinite_penalty_is_passed_on_and_not_taken_for_a_total():
     source = Source("places.csv", "name,x,y,penalty\nA,0,0,1\nTotal Wine,1,5,inf\nC,3,2,2\n")
-    assert read_places(source, {}, ["penalty"]).values["penalty"].tolist() == [1, math.inf, 2]
+    assert read_places(source, survey_of(source), {}, ["penalty"]).values["penalty"].tolist() == [
+        1,
+        math.inf,
+        2,
+    ]
 
 
 def test_ids_stay_as_they_were_written():

@@ -1,0 +1,60 @@
+"""The limits on an instance's numbers, and sums that keep whole numbers exact."""
+
+import math
+
+import numpy as np
+
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+
+LARGEST_NUMBER = 1e15
+"""Files are parsed as floats, which hold every integer up to about 9e15."""
+LARGEST_TOTAL = 1e18
+"""Leaves 64-bit sums room for a few such terms."""
+MARGIN = 1.01
+"""Keeps a strict inequality between totals true once their terms are rounded."""
+_SLACK = 1e-12
+_SCALED_TOTAL = 2.0**56
+"""What decimal prizes or weights sum to as a model's integers: all of a float's digits, within 64 bits."""
+
+
+def are_integers(values: Array) -> bool:
+    return values.dtype.kind == "i"
+
+
+def narrowed(values: Array) -> Array:
+    """Whole numbers as integers, so that their sums are exact and print without a decimal point."""
+    are_whole = (np.abs(values) <= LARGEST_NUMBER).all() and (values == np.trunc(values)).all()
+    return values.astype(np.int64 if are_whole else np.float64)
+
+
+def total(*parts: Array) -> float:
+    """An exact integer if all parts are integers, else the correctly rounded sum, in any order."""
+    if all(are_integers(part) for part in parts):
+        return sum(int(part.sum()) for part in parts)
+    return math.fsum(np.concatenate(parts).tolist())
+
+
+def slack_of(amounts: Array) -> float:
+    """By how much a sum of these prizes or weights may miss its limit, so that 0.1 + 0.7 reaches 0.8 and
+    0.1 + 0.2 fits in 0.3."""
+    return 0 if are_integers(amounts) else _SLACK * total(amounts)
+
+
+def scale_of(amounts: Array) -> float:
+    """The factor that turns these prizes or weights into a model's integers."""
+    return 1 if are_integers(amounts) else _SCALED_TOTAL / total(amounts)
+
+
+def fault_of(number: float) -> str:
+    """What is wrong with a number that is not from 0 to LARGEST_NUMBER."""
+    if math.isnan(number):
+        return "not a number"
+    return "negative" if number < 0 else "above the limit of 1e15"
+
+
+def check_totals(*totals: float) -> None:
+    if max(totals) > LARGEST_TOTAL:
+        raise InputError(
+            "the numbers are so large that a total could pass the limit of 1e18; scale them down"
+        )

@@ -1,0 +1,60 @@
+"""The files that hold a ring-star design: one with sections in TSPLIB's style, and a table."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from teamsim.core.errors import Infeasible
+from teamsim.core.problem import Array
+from teamsim.core.source import Source
+from teamsim.files.display import printable
+from teamsim.problems.formats.answer_table import format_answer, ids_in, is_answer, read_answer
+from teamsim.problems.formats.tsplib_document import Document
+from teamsim.problems.geometry.network import Network
+
+
+def format_sections(
+    name: str, ring: Sequence[object], assignment: Mapping[str, object], objective: float
+) -> str:
+    lines = [f"NAME : {printable(name)}", f"COMMENT : objective {objective}"]
+    lines += ["RING_SECTION", *map(str, ring), "-1"]
+    lines += ["ASSIGNMENT_SECTION", *(f"{leaf} {hub}" for leaf, hub in assignment.items())]
+    return "\n".join([*lines, "EOF\n"])
+
+
+def format_table(network: Network, hub_of: Array, ring: Array) -> str:
+    """The hubs in the order of the ring, then the others, which have no order."""
+    leaves = np.delete(np.arange(network.size), ring)
+    vertices = np.concatenate([ring, leaves])
+    order = [*range(1, len(ring) + 1), *[""] * len(leaves)]
+    hubs = [network.ids[hub] for hub in hub_of[vertices]]
+    return format_answer(network, vertices, order, more_columns={"hub": hubs})
+
+
+def read_description(network: Network, source: Source) -> dict[str, Any]:
+    """The design in a file of either kind, in the form that the instance's `describe` gives."""
+    return _read_table(network, source) if is_answer(source) else _read_sections(source)
+
+
+def _read_sections(source: Source) -> dict[str, Any]:
+    document = Document(source)
+    if "RING_SECTION" not in document.sections or "ASSIGNMENT_SECTION" not in document.sections:
+        raise source.error("a ring-star solution needs a RING_SECTION and an ASSIGNMENT_SECTION")
+    leaf_count = len(document.sections["ASSIGNMENT_SECTION"].rows())
+    leaves, numbers = document.table("ASSIGNMENT_SECTION", leaf_count, columns=1)
+    # With all its digits, a whole number is spelled as its id is, and any other names no vertex.
+    hubs = [f"{number:.17g}" for number in numbers[:, 0]]
+    return {"ring": document.id_list("RING_SECTION"), "assignment": dict(zip(leaves, hubs, strict=True))}
+
+
+def _read_table(network: Network, source: Source) -> dict[str, Any]:
+    table = read_answer(source)
+    if "hub" not in table.header:
+        raise source.error("a ring-star solution needs the columns id and hub")
+    ids = ids_in(network, table.texts("id"))
+    hubs = ids_in(network, table.texts("hub"))
+    if len(set(ids)) < len(ids):
+        raise Infeasible("a vertex has more than one row")
+    assignment = dict(zip(ids, hubs, strict=True))
+    return {"ring": [each for each, hub in assignment.items() if each == hub], "assignment": assignment}

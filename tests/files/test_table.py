@@ -65,3 +65,7 @@ def test_no_separator_that_a_spreadsheet_splits_on_lays_a_formula_bare(separator
 def test_written_cells_are_quoted_for_any_separator_and_otherwise_left_alone():
     row = ["a;b", "a|b", 'a,"b"', "Rio - Centro", "a;=2+3;", None, -1.5, True]
     assert csv_text(row, []) == '"a;b","a|b","a,""b""",Rio - Centro,"a;\'=2+3;",,-1.5,True\n'
+
+
+def test_a_title_that_names_a_column_gives_way_to_a_wider_header():
+    assert read("Value,in euros\nfile;value;remark\na;2;\n") == (["a"], [2])

@@ -41,9 +41,13 @@ def test_a_users_agent_is_compiled_once_and_again_when_a_file_beside_it_changes(
     Path("team.toml").write_text(TEAM)
     script = f"""
 import teamsim
-from teamsim.workers.pool import Pool
-heard, note = [], Pool._note_compiling
-Pool._note_compiling = lambda *news: (heard.append(news[-1]), note(*news))
+from teamsim.workers.compile_status import CompileStatus
+heard = []
+note = CompileStatus.note
+def note_and_keep(status, worker, compiling):
+    heard.append(compiling)
+    note(status, worker, compiling)
+CompileStatus.note = note_and_keep
 result = teamsim.solve({str(samples / "plain-40.tsp")!r}, team="team.toml", iterations=9, workers=1)
 print(("turned", True) in heard, result.digest, *result.notes)
 """

@@ -1,4 +1,5 @@
 import csv
+import dataclasses
 import gzip
 import lzma
 import math
@@ -35,12 +36,7 @@ def with_matrix(text, places=NO_POINTS):
 
 
 def content_of(instance):
-    return encode_instance(
-        type(instance)(
-            **{key: each for key, each in vars(instance).items() if key in instance.__dataclass_fields__}
-            | {"notes": []}
-        )
-    )
+    return encode_instance(dataclasses.replace(instance, notes=[]))
 
 
 def test_distances_are_not_rounded_and_the_answer_has_the_names():
@@ -164,6 +160,7 @@ def test_great_circles_agree_with_the_haversine_formula_in_both_evaluators():
         "0,1.5,2\n3,0,inf\n5,6,0\n",
         "0 1.5 2\n3  0 Inf\n5 6 0",
         "1,2,3\n0,1.5,2\n3,0,inf\n5,6,0\n",
+        "3,1,2\n0,5,6\n2,0,1.5\ninf,3,0\n",
         "1,0,1.5,2\n2,3,0,inf\n3,5,6,0\n",
         "2,0,3,inf\n1,1.5,0,2\n3,6,5,0\n",
         "Changeovers;;;\n;3;1;2\n2;inf;3;-\n\n1;2;;1,5\n3;;5;6\n",
@@ -247,20 +244,25 @@ def test_a_table_with_weights_is_a_ring_star():
     )
 
 
+def test_a_title_of_one_word_is_no_column():
+    assert read("Weight\nid,x,y\na,0,0\nb,3,0\nc,3,4\n").problem == "pctsp"
+
+
 NASTY = ["=1+1", "'=1+1", "[/x]", "<script>", "\x1b[31m", 'a,"b"', "São", "id", "-5"]
 
 
 @pytest.mark.parametrize("ids", [NASTY, range(9)], ids=["names", "numbers"])
-@pytest.mark.parametrize("build", [teamsim.pctsp, teamsim.ring_star])
-def test_the_answer_as_csv_holds_no_formula_and_reads_back_in_any_row_order(build, ids):
+@pytest.mark.parametrize(
+    ("build", "solution"),
+    [(teamsim.pctsp, [4, 0, 8, 1, 7, 2, 6, 3, 5]), (teamsim.ring_star, [0, 1, 0, 1, 4, 4, 0, 1, 4, 4, 0, 1])],
+    ids=["tour", "ring"],
+)
+def test_the_answer_as_csv_holds_no_formula_and_reads_back_in_any_row_order(build, solution, ids):
     instance = build(points=np.random.default_rng(0).random((9, 2)), ids=ids)
-    solution = as_solution(
-        [4, 0, 8, 1, 7, 2, 6, 3, 5] if build is teamsim.pctsp else [0, 1, 0, 1, 4, 4, 0, 1, 4, 4, 0, 1]
-    )
-    text = instance.solution_files(solution)["best.csv"]
+    text = instance.solution_files(as_solution(solution))["best.csv"]
     header, *rows = text.splitlines()
     Path("best.csv").write_text("\n".join([header, *rows[::-1]]))
-    assert read_solution(instance, "best.csv").tolist() == solution.tolist()
+    assert read_solution(instance, "best.csv").tolist() == solution
     assert "\x1b" not in text
     assert not any(cell.startswith(("=", "-")) for row in csv.reader(rows) for cell in row)
 
@@ -272,6 +274,15 @@ def test_an_answer_reads_back_as_it_is_written_now_and_as_version_0_1_wrote_it()
     for text in (now, then):
         Path("best.csv").write_text(text)
         assert read_solution(instance, "best.csv").tolist() == [1, 0, 3, 2]
+
+
+def test_an_answer_leaves_out_rows_without_an_order_and_refuses_two_with_the_same():
+    instance = read(CLEAN)
+    Path("best.csv").write_text("order,name\n,B\n10,São Paulo\n9,C\n")
+    assert read_solution(instance, "best.csv").tolist() == [2, 0]
+    Path("best.csv").write_text("order,name\n1,B\n1,C\n")
+    with pytest.raises(InputError, match="same order"):
+        read_solution(instance, "best.csv")
 
 
 def test_a_list_of_names_is_a_tour():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from tours import all_tours, random_instance, value
 
+import teamsim
 from teamsim.core.errors import Infeasible
 from teamsim.core.problem import as_solution
 from teamsim.core.source import Source
@@ -24,7 +25,6 @@ def outcome(function, *arguments):
 def test_both_evaluators_agree_with_the_obvious_one_on_every_tour():
     for seed in range(40):
         instance = random_instance(seed, size=1 + seed % 5)
-
         required = set(np.flatnonzero(instance.penalties > 2.02 * instance.matrix.max()))
 
         def compiled(tour, instance=instance):
@@ -78,6 +78,21 @@ def test_computed_costs_and_neighbours_equal_the_tabulated_ones(metric):
         listed = table.matrix[vertex, formula.neighbours[vertex]].tolist()
         assert listed == sorted(listed)
         assert listed[:3] == nearest[:3].tolist()
+
+
+def test_a_crystal_turns_the_short_way_round_in_the_computed_costs_too():
+    points = np.array([[1.0, 0, 0], [359, 0, 0]])
+    instance = assemble({"ids": [1, 2], "metric": "XRAY1", "points": points}, None, None, None, None, {})
+    assert cost(build_graph(instance, scale=1, tabulate=False), 0, 1) == 200
+
+
+def test_a_reversed_tour_differs_only_where_direction_matters():
+    tour = as_solution([0, 1, 2, 3])
+    symmetric = teamsim.pctsp(costs=np.ones((4, 4)))
+    directed = teamsim.pctsp(costs=np.arange(16).reshape(4, 4))
+    assert symmetric.distance(tour, tour[::-1]) == 0
+    assert directed.distance(tour, tour[::-1]) == 1
+    assert symmetric.distance(tour, as_solution([0, 2, 1, 3])) == 0.5
 
 
 def test_the_dissertations_generator_is_metric_and_within_its_ranges():

@@ -86,6 +86,13 @@ def test_every_layout_gives_the_same_matrix(layout, numbers):
     assert instance.plain
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_matrixs_vertices_count_as_the_other_sections_do(first):
+    header = "DIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\n"
+    instance = read(f"{header}EDGE_WEIGHT_SECTION\n0 7\n7 0\nPRIZE_SECTION\n{first + 1} 5\n{first} 4\n")
+    assert (instance.ids, instance.prizes.tolist()) == ([first, first + 1], [4, 5])
+
+
 @pytest.mark.parametrize(
     ("metric", "point", "distance"),
     [
@@ -118,6 +125,7 @@ def test_weight_types(metric, point, distance):
         ("EUC_2D", "SPECIAL", "line 5: unknown EDGE_WEIGHT_TYPE 'SPECIAL'"),
         ("DIMENSION : 3", "DIMENSION : 4", "has 3 lines, and DIMENSION is 4"),
         ("DIMENSION : 3", "DIMENSION : 1000000000", "limit of 1,000,000"),
+        ("EOF", "DIMENSION : 4", "line 21: DIMENSION is given twice"),
         ("2 3 0", "2 3", "line 8: expected an id and 2"),
         ("2 3 0", "1 3 0", "line 8: the id 1 is given twice"),
         ("2 3 0", "2 nan 0", "line 8: 'nan' is not a number"),

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from rings import random_instance, value
 
+import teamsim
 from teamsim import InputError
 from teamsim.core.errors import Infeasible
 from teamsim.core.problem import as_solution
@@ -94,7 +95,8 @@ def test_both_evaluators_agree_with_the_obvious_one_and_files_read_back():
         instance, rng = random_instance(seed), np.random.default_rng(seed)
         ring = rng.permutation(instance.size)[: rng.integers(2, instance.size + 1)]
         hub_of = rng.choice(ring, instance.size)
-        hub_of[ring[seed % 9 == 0 :]] = ring[seed % 9 == 0 :]
+        own_hubs = ring[1:] if seed % 9 == 0 else ring  # At times a hub is attached to another.
+        hub_of[own_hubs] = own_hubs
         solution = as_solution([*hub_of, *ring])
         if value(instance, solution) == np.inf:
             for evaluator in (instance.objective, lambda each, of=instance: of.evaluate(of.model, each)):
@@ -106,6 +108,13 @@ def test_both_evaluators_agree_with_the_obvious_one_and_files_read_back():
         assert instance.objective(solution) == compiled == value(instance, solution)
         assert (instance.read_solution(Source("x", instance.format_solution(solution))) == solution).all()
     assert 100 < feasible < 300
+
+
+def test_vertices_are_alike_if_they_are_near_in_weight():
+    weights = np.random.default_rng(0).permutation(40)
+    model = teamsim.ring_star(points=np.zeros((40, 2)), weights=weights).model
+    vertex = weights.tolist().index(20)
+    assert weights[model.alike[vertex]].tolist() == [*range(12, 20), *range(21, 29)]
 
 
 def test_the_generator_is_seeded_and_of_the_reports_kind():

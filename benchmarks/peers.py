@@ -21,7 +21,7 @@ import teamsim
 from teamsim.core.errors import Infeasible
 from teamsim.loading.instances import read_instance
 from teamsim.problems.pctsp.instance import Pctsp
-from teamsim.studies.design.benchmark import read_suite
+from teamsim.studies.design.suite import read_suite
 from teamsim.studies.statistics.measures import gap
 
 PEERS = ("or-tools", "pyvrp", "elkai")

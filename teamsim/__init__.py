@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from teamsim.running.progress import Progress
     from teamsim.running.result import Result
     from teamsim.running.solve import solve
-    from teamsim.studies.design.ablation import ablate
+    from teamsim.studies.ablate import ablate
     from teamsim.studies.report.plot import plot
-    from teamsim.studies.statistics.summary import StudyResult
+    from teamsim.studies.statistics.study_result import StudyResult
 
 __version__ = "0.2.0"
 __all__ = [
@@ -43,9 +43,9 @@ _HOMES = {
     "running.progress": ("Progress",),
     "running.result": ("Result",),
     "running.solve": ("solve",),
-    "studies.design.ablation": ("ablate",),
+    "studies.ablate": ("ablate",),
     "studies.report.plot": ("plot",),
-    "studies.statistics.summary": ("StudyResult",),
+    "studies.statistics.study_result": ("StudyResult",),
 }
 
 if not TYPE_CHECKING:  # A type checker would take any misspelt name for one that this provides.

@@ -127,7 +127,7 @@ def bench(
         teams or ["default"],
         seed_range(seed, seeds),
         StopRule.of(time, iterations, work),
-        Filters(match or (), min_size, float("inf") if max_size is None else max_size),
+        Filters(match or (), min_size, max_size),
         problem=problem,
         options=opt.instance_options(min_prize, root, settings),
         encoding=encoding,

@@ -11,10 +11,10 @@ from rich.live import Live
 from rich.text import Text
 from typer import Exit
 
-from teamsim.studies.conduct import Conductor, Progress
+from teamsim.studies.conduct import Conductor, ShowProgress
 from teamsim.studies.design.plan import Study
 from teamsim.studies.report.tables import headline, remarks, text_tables
-from teamsim.studies.statistics.summary import StudyResult
+from teamsim.studies.statistics.study_result import StudyResult
 from teamsim.terminal.output import console_for, print_json
 from teamsim.terminal.panels import DIM, bar
 from teamsim.terminal.summary import add_row, plain_table, print_line
@@ -66,7 +66,7 @@ class _Estimate:
 
 
 @contextmanager
-def _showing_progress(console: Console) -> Iterator[Progress]:
+def _showing_progress(console: Console) -> Iterator[ShowProgress]:
     estimate, due = _Estimate(), 0.0
 
     def show(done: int, total: int, status: str) -> None:

@@ -19,7 +19,7 @@ def test_a_hang_that_no_signal_ends_fails_its_run_alone_and_a_long_run_goes_on(m
     def slow(instance, inputs, rng, budget):
         time.sleep(0.1)
 
-    monkeypatch.setattr("teamsim.studies.conduct.patience_for_run", lambda team, size: 4.0)
+    monkeypatch.setattr("teamsim.studies.execution.trial.patience_for_run", lambda team, size: 4.0)
     team = toy.team({"idle": ROWS, "mutate": ROWS}, memories={"rows": {"size": 1}})
     team.heuristics.update(idle=toy.heuristic()(deaf), mutate=toy.heuristic()(slow))
     study = plan_ablation([toy.digits()], [team], [0], StopRule.of(iterations=50), only=["idle"])

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from teamsim.studies.execution.trial import Point
+from teamsim.studies.execution.record import CurvePoint
 from teamsim.studies.statistics import measures
 from teamsim.studies.statistics.inference import difference, holm, judge, mean_interval, pairs_needed
 
@@ -105,14 +105,29 @@ def test_a_family_of_null_comparisons_errs_no_more_often_than_the_level():
     assert wrong <= 0.05 * len(studies)
 
 
-def test_the_primal_integral_and_the_work_to_target():
-    curve = [Point(1, 1.0, 0, 200), Point(2, 3.0, 0, 125), Point(3, 8.0, 0, 100), Point(4, 11.0, 0, 90)]
+CURVE = [
+    CurvePoint(iterations=1, work=1.0, time=0, objective=200),
+    CurvePoint(iterations=2, work=3.0, time=0, objective=125),
+    CurvePoint(iterations=3, work=8.0, time=0, objective=100),
+    CurvePoint(iterations=4, work=11.0, time=0, objective=90),
+]
+TEN_SECONDS = measures.Horizon("work", 10)
+
+
+def test_the_primal_integral_is_the_mean_primal_gap():
     # 1 s with nothing, 2 s at a gap of 1/2, 5 s at 1/5, and 2 s at 0.
-    assert measures.primal_integral(curve, 100, "work", 10) == pytest.approx(100 * (1 + 1 + 1) / 10)
-    assert [measures.work_to_target(curve, target, "work", 10) for target in (130, 100, 90, 0)] == [
-        3,
-        8,
-        10,
-        10,
-    ]
-    assert [measures.gap(*pair) for pair in [(110, 100), (90, 100), (0, 0), (5, 0)]] == [10, -10, 0, 100]
+    assert measures.primal_integral(CURVE, 100, TEN_SECONDS) == pytest.approx(100 * (1 + 1 + 1) / 10)
+    # With only the first solution, its gap of 1/2 lasts for the other 9 s.
+    assert measures.primal_integral(CURVE[:1], 100, TEN_SECONDS) == pytest.approx(100 * (1 + 4.5) / 10)
+
+
+@pytest.mark.parametrize(("target", "work"), [(130, 3), (100, 8), (90, 10), (0, 10)])
+def test_the_work_to_a_target_is_at_most_the_horizon(target, work):
+    assert measures.work_to_target(CURVE, target, TEN_SECONDS) == work
+
+
+@pytest.mark.parametrize(
+    ("objective", "reference", "gap"), [(110, 100, 10), (90, 100, -10), (0, 0, 0), (5, 0, 100)]
+)
+def test_a_gap_is_in_percent_of_the_reference(objective, reference, gap):
+    assert measures.gap(objective, reference) == gap

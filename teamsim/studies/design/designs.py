@@ -1,58 +1,71 @@
 """The designs of an ablation: which variants of a team are run, and which are compared."""
 
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from random import Random
-from typing import Any
 
 from teamsim.core.errors import InputError
-from teamsim.core.team import AgentSpec, MemorySpec, Team
-from teamsim.loading.team_file import resolve_team
-from teamsim.loading.team_syntax import team_from_table, team_to_table
-from teamsim.studies.design.plan import Contrast, team_key
+from teamsim.core.team import Team
+from teamsim.studies.design.plan import Contrast, distinct_names, team_key
+from teamsim.studies.design.team_settings import with_setting
 
 FULL = "full"
-NOBODY = "no-agents"
+"""The variant that is the team as it was given."""
+NO_AGENTS = "no-agents"
+"""The variant that has none of the agents studied."""
+COALITION_PREFIX = "only:"
+"""Begins the name of each variant of the Shapley design that has some of the agents studied."""
 
 
 @dataclass
 class Design:
     seeds: list[int]
     teams: dict[str, Team] = field(default_factory=dict)
+    """By the variant's name."""
     contrasts: list[Contrast] = field(default_factory=list)
     own_seeds: dict[str, list[int]] = field(default_factory=dict)
     """For the variants that are not run on every seed."""
 
-    def compare(self, name: str, having: str, lacking: str, agent: str | None = None) -> None:
-        self.contrasts.append(Contrast(name=name, agent=agent, pairs=[[(having, lacking)]] * len(self.seeds)))
+    def compare(self, name: str, *, having: str, lacking: str, agent: str | None = None) -> None:
+        """Add a contrast between the same two variants at every seed."""
+        pairs = [[(having, lacking)] for _ in self.seeds]
+        self.contrasts.append(Contrast(name=name, agent=agent, pairs=pairs))
 
 
 def leave_one_out(team: Team, seeds: list[int], only: Sequence[str]) -> Design:
-    """A lone initialiser is not left out, since nothing would run."""
+    """The team against itself without each member in turn."""
     design = Design(seeds, {FULL: team})
-    for name in only or (team.spec.members if len(team.spec.initialisers) > 1 else team.spec.agents):
-        design.teams[f"without:{name}"] = team.without([name])
-        design.compare(name, FULL, f"without:{name}", agent=name)
+    for name in only or _dispensable_members(team):
+        variant = f"without:{name}"
+        design.teams[variant] = team.without([name])
+        design.compare(name, having=FULL, lacking=variant, agent=name)
     return design
 
 
+def _dispensable_members(team: Team) -> list[str]:
+    """A lone initialiser is not among them, since nothing would run without it."""
+    if len(team.spec.initialisers) > 1:
+        return list(team.spec.members)
+    return list(team.spec.agents)
+
+
 def add_one(team: Team, seeds: list[int], only: Sequence[str]) -> Design:
-    """In the order of `only`, or of the team file. An agent that cannot work until a later one has
-    come enters together with it."""
+    """The agents join one by one, in the order of `only` or of the team file. An agent that cannot work
+    until a later one has come enters together with it."""
     names = list(only or team.spec.agents)
-    design = Design(seeds, {NOBODY: _quietly_without(team, names)})
-    for count, name in enumerate(names, 1):
-        previous = list(design.teams)[-1]
-        grown = _quietly_without(team, names[count:])
-        if team_key(grown) != team_key(design.teams[previous]):
-            newcomers = [
-                each for each in grown.spec.members if each not in design.teams[previous].spec.members
-            ]
-            label = FULL if team_key(grown) == team_key(team) else f"up-to:{name}"
-            design.teams[label] = grown
-            design.compare(" + ".join(newcomers), label, previous, agent=name)
+    design = Design(seeds, {NO_AGENTS: _subteam(team, absent=names)})
+    previous = NO_AGENTS
+    for count, name in enumerate(names, start=1):
+        smaller = design.teams[previous]
+        grown = _subteam(team, absent=names[count:])
+        if team_key(grown) == team_key(smaller):
+            continue
+        newcomers = [member for member in grown.spec.members if member not in smaller.spec.members]
+        variant = FULL if team_key(grown) == team_key(team) else f"up-to:{name}"
+        design.teams[variant] = grown
+        design.compare(" + ".join(newcomers), having=variant, lacking=previous, agent=name)
+        previous = variant
     return design
 
 
@@ -60,32 +73,44 @@ def shapley(team: Team, seeds: list[int], only: Sequence[str]) -> Design:
     """Each seed draws an order of the agents, and adds them in that order and in its reverse. So of
     two agents that stand in for each other, each comes first exactly once."""
     names = list(only or team.spec.agents)
-    design = Design(seeds, {FULL: team, NOBODY: _quietly_without(team, names)})
-    design.contrasts = [Contrast(name=name, agent=name, pairs=[[] for _ in seeds]) for name in names]
+    design = Design(seeds, {FULL: team, NO_AGENTS: _subteam(team, absent=names)})
+    contrasts = {name: Contrast(name=name, agent=name, pairs=[[] for _ in seeds]) for name in names}
     for index, seed in enumerate(seeds):
         drawn = Random(seed).sample(names, len(names))
         for order in (drawn, drawn[::-1]):
-            labels = [NOBODY]
-            for count in range(1, len(names)):
-                labels.append("only:" + "+".join(name for name in names if name in order[:count]))
-                design.teams[labels[-1]] = _quietly_without(team, order[count:])
-                design.own_seeds[labels[-1]] = sorted({*design.own_seeds.get(labels[-1], ()), seed})
-            for name, (lacking, having) in zip(order, pairwise([*labels, FULL]), strict=True):
-                design.contrasts[names.index(name)].pairs[index].append((having, lacking))
+            variants = [NO_AGENTS, *_add_coalitions(design, names, order, seed), FULL]
+            for name, (lacking, having) in zip(order, pairwise(variants), strict=True):
+                contrasts[name].pairs[index].append((having, lacking))
+    design.contrasts = list(contrasts.values())
     return design
 
 
-def _quietly_without(team: Team, names: Sequence[str]) -> Team:
-    smaller = team.without(names)
+def _add_coalitions(design: Design, names: list[str], order: list[str], seed: int) -> list[str]:
+    """Have this seed run the first agent of `order`, its first two, and so on up to all but the last.
+    Returns these variants' names. They follow `names`, so a coalition has one name however it was reached."""
+    variants = []
+    for count in range(1, len(order)):
+        present, absent = order[:count], order[count:]
+        variant = COALITION_PREFIX + "+".join(name for name in names if name in present)
+        design.teams[variant] = _subteam(design.teams[FULL], absent=absent)
+        design.own_seeds[variant] = sorted({*design.own_seeds.get(variant, ()), seed})
+        variants.append(variant)
+    return variants
+
+
+def _subteam(team: Team, absent: Sequence[str]) -> Team:
+    """It has no notes on who else had to go: in designs that build a team up, that is the usual case."""
+    smaller = team.without(absent)
     return Team(smaller.spec, smaller.heuristics)
 
 
-def compare_teams(teams: dict[str, Team], seeds: list[int]) -> Design:
+def compare_teams(teams: list[Team], seeds: list[int]) -> Design:
     """Each against the first."""
-    design = Design(seeds, teams)
-    first, *others = teams
+    names = distinct_names([team.name for team in teams])
+    design = Design(seeds, dict(zip(names, teams, strict=True)))
+    first, *others = names
     for name in others:
-        design.compare(f"{name} (against {first})", name, first)
+        design.compare(f"{name} (against {first})", having=name, lacking=first)
     return design
 
 
@@ -93,62 +118,21 @@ def sweep(team: Team, seeds: list[int], sweeps: Sequence[str], problem: str) -> 
     """One setting at a time, each value against the team as it is."""
     design = Design(seeds, {FULL: team})
     for text in sweeps:
-        path, _, values = (part.strip() for part in text.partition("="))
-        if not values:
-            raise InputError(f"--sweep takes SETTING=VALUE,VALUE,..., not {text!r}")
-        for value in (each.strip() for each in values.split(",")):
-            label = f"{path}={value}"
+        setting, values = _parse_sweep(text)
+        for value in values:
+            variant = f"{setting}={value}"
             try:
-                design.teams[label] = _changed(team, path, _toml_value(value), problem)
+                changed = with_setting(team, setting, value, problem)
             except InputError as error:
-                raise InputError(f"--sweep {label}: {error}") from None
-            if team_key(design.teams[label]) != team_key(team):
-                design.compare(label, label, FULL)
+                raise InputError(f"--sweep {variant}: {error}") from None
+            design.teams[variant] = changed
+            if team_key(changed) != team_key(team):
+                design.compare(variant, having=variant, lacking=FULL)
     return design
 
 
-def _toml_value(text: str) -> Any:
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return text
-
-
-def _changed(team: Team, path: str, value: Any, problem: str) -> Team:
-    table = team_to_table(team.spec)
-    if path == "initialiser":
-        kept = next(iter(table["initialisers"].values()))
-        name = next((each for each in table["initialisers"] if each == value), str(value))
-        table["initialisers"] = {
-            name: table["initialisers"].get(name)
-            or kept | {"function": name, "checksum": None, "parameters": {}}
-        }
-    else:
-        owner, key = _setting(table, path)
-        owner[key] = value
-    spec = team_from_table(table)
-    earlier = {name: each.function for name, each in team.spec.members.items()}
-    known = {
-        name: team.heuristics[name]
-        for name, each in spec.members.items()
-        if earlier.get(name, "") == each.function
-    }
-    return resolve_team(spec, problem, known)
-
-
-def _setting(table: dict[str, Any], path: str) -> tuple[dict[str, Any], str]:
-    """From NAME.KEY, or the whole path in the team file, to the table that holds the key."""
-    groups = ["memories", "initialisers", "agents"]
-    head, _, rest = path.partition(".")
-    if head in groups and "." in rest:
-        groups, path = [head], rest
-    name, _, key = path.replace(".parameters.", ".").rpartition(".")
-    for group in groups:
-        if name in table[group]:
-            fields = (MemorySpec if group == "memories" else AgentSpec).__struct_fields__
-            return table[group][name] if key in fields or group == "memories" else table[group][name][
-                "parameters"
-            ], key
-    raise InputError.unknown(
-        "memory or agent", name or key, [each for group in groups for each in table[group]]
-    )
+def _parse_sweep(text: str) -> tuple[str, list[str]]:
+    setting, _, values = text.partition("=")
+    if not values.strip():
+        raise InputError(f"--sweep takes SETTING=VALUE,VALUE,..., not {text!r}")
+    return setting.strip(), [value.strip() for value in values.split(",")]

@@ -1,10 +1,9 @@
 """What a study is to run, as data: `study.json`."""
 
 import hashlib
-import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
 from msgspec import Meta, Struct, field, structs
@@ -17,6 +16,20 @@ from teamsim.running.stored_instance import encode_instance
 
 STUDY_FORMAT = 1
 
+_TEAM_KEY_LENGTH = 16
+_LARGEST_FIRST_SEED = 2**62
+_MOST_SEEDS = 100_000
+
+
+class RunKey(NamedTuple):
+    """What tells one run of a study from the others."""
+
+    case: int
+    """An index into `Plan.cases`."""
+    team: str
+    """A key of `Plan.teams`."""
+    seed: int
+
 
 class Case(Struct, kw_only=True):
     """One instance of a study."""
@@ -25,18 +38,31 @@ class Case(Struct, kw_only=True):
     problem: str = ""
     size: int = 0
     sha256: Annotated[str, Meta(pattern="^[0-9a-f]*$")] = ""
+    """Of the instance as it is stored. It becomes part of a file's name, hence the pattern."""
     reference: float | int | None = None
+    """The best known objective, from a benchmark's table."""
     proven: bool = False
+    """Whether the reference is known to be optimal."""
     error: str | None = None
     """Why it cannot be run."""
 
     @classmethod
-    def of(cls, name: str, instance: Instance, **more: Any) -> "Case":
-        digest = hashlib.sha256(encode_instance(instance)).hexdigest()
-        return cls(name=name, problem=instance.problem, size=instance.size, sha256=digest, **more)
+    def of(
+        cls, name: str, instance: Instance, reference: float | None = None, proven: bool = False
+    ) -> "Case":
+        return cls(
+            name=name,
+            problem=instance.problem,
+            size=instance.size,
+            sha256=hashlib.sha256(encode_instance(instance)).hexdigest(),
+            reference=reference,
+            proven=proven,
+        )
 
 
 class Variant(Struct, kw_only=True):
+    """One of the teams that a study compares, under the name that its tables show."""
+
     name: str
     teams: dict[str, str]
     """For each problem, a key of `Plan.teams`. Variants that come to the same team share their runs."""
@@ -49,40 +75,45 @@ class Contrast(Struct, kw_only=True):
 
     name: str
     agent: str | None = None
+    """Whose credit is shown beside the answer."""
     pairs: list[list[tuple[str, str]]]
     """For each seed, the variants (with, without) whose differences are averaged."""
 
 
 class Plan(Struct, kw_only=True):
+    """The fields are those of `study.json`."""
+
     format: int = STUDY_FORMAT
     kind: Literal["ablation", "benchmark"]
     design: str = "compare"
     cases: list[Case]
     teams: dict[str, dict[str, Any]]
+    """The content of each team's file, by its `team_key`."""
     variants: list[Variant]
     contrasts: list[Contrast] = field(default_factory=list)
     seeds: list[int]
     stop: StopRule
     stop_at_reference: bool = False
     run_workers: int = 0
+    """The worker processes of each single run."""
     measure: str = "anytime"
     level: float = 0.05
     target: str = "1%"
     command: str | None = None
+    """The command line that repeats the study."""
     versions: dict[str, str] = field(default_factory=dict)
     begun_in: str | None = None
     """Where the folder was when this was stored, if the teams name Python files by their paths from it."""
 
     def with_team_keys(self, keys: Iterable[str]) -> "Plan":
         """The same plan with these keys for its teams, in order."""
-        new = dict(zip(self.teams, keys, strict=True))
-        variants = [
-            structs.replace(each, teams={problem: new[key] for problem, key in each.teams.items()})
-            for each in self.variants
-        ]
-        return structs.replace(
-            self, teams={new[key]: team for key, team in self.teams.items()}, variants=variants
-        )
+        new_key = dict(zip(self.teams, keys, strict=True))
+        teams = {new_key[key]: table for key, table in self.teams.items()}
+        variants = []
+        for variant in self.variants:
+            by_problem = {problem: new_key[key] for problem, key in variant.teams.items()}
+            variants.append(structs.replace(variant, teams=by_problem))
+        return structs.replace(self, teams=teams, variants=variants)
 
     def has_the_runs_of(self, other: "Plan") -> bool:
         """Whether the two differ at most in how their runs are judged, and in their teams' keys, which
@@ -96,15 +127,14 @@ class Plan(Struct, kw_only=True):
             for name in names
         )
 
-    def runs(self) -> list[tuple[int, str, int]]:
-        """Each distinct (case, team key, seed), a seed at a time, so that a part is a smaller study."""
-        wanted = (
-            (number, variant.teams[case.problem], seed)
-            for seed in self.seeds
-            for number, case in enumerate(self.cases)
-            for variant in self.variants
-            if seed in variant.seeds and case.error is None
-        )
+    def runs(self) -> list[RunKey]:
+        """Each distinct run, a seed at a time, so that an unfinished study is a study with fewer seeds."""
+        wanted = []
+        for seed in self.seeds:
+            variants = [variant for variant in self.variants if seed in variant.seeds]
+            for number, case in enumerate(self.cases):
+                if case.error is None:
+                    wanted += [RunKey(number, variant.teams[case.problem], seed) for variant in variants]
         return list(dict.fromkeys(wanted))
 
 
@@ -114,6 +144,7 @@ class Study:
 
     plan: Plan
     instances: list[Instance | None]
+    """One for each case. None stands for one that could not be read."""
     teams: dict[str, Team]
 
     def with_team_keys(self, keys: list[str]) -> "Study":
@@ -122,19 +153,26 @@ class Study:
 
 
 def team_key(team: Team) -> str:
+    """Equal for two teams that differ only in name and description."""
     table = team_to_table(team.spec) | {"name": "", "description": ""}
-    return hashlib.sha256(msgspec.json.encode(table)).hexdigest()[:16]
+    return hashlib.sha256(msgspec.json.encode(table)).hexdigest()[:_TEAM_KEY_LENGTH]
 
 
 def seed_range(first: int, count: int) -> list[int]:
-    first = whole_number("the seed", first, most=2**62)
-    return list(range(first, first + whole_number("seeds", count, 1, 100_000)))
+    first = whole_number("the seed", first, most=_LARGEST_FIRST_SEED)
+    count = whole_number("seeds", count, least=1, most=_MOST_SEEDS)
+    return list(range(first, first + count))
 
 
 def distinct_names(names: list[str]) -> list[str]:
-    """A name that is taken gets a number."""
-    distinct: dict[str, None] = {}
+    """A name that is taken gets a number: "tour", "tour (2)", "tour (3)"."""
+    distinct = []
+    taken = set()
     for name in names:
-        numbered = (name if number == 1 else f"{name} ({number})" for number in itertools.count(1))
-        distinct[next(each for each in numbered if each not in distinct)] = None
-    return list(distinct)
+        candidate, number = name, 1
+        while candidate in taken:
+            number += 1
+            candidate = f"{name} ({number})"
+        distinct.append(candidate)
+        taken.add(candidate)
+    return distinct

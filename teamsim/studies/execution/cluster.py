@@ -9,21 +9,32 @@ from pathlib import Path
 from typing import Any
 
 from teamsim.core.errors import InputError, RunError
+from teamsim.loading.local_sources import local_sources
 from teamsim.running.versions import versions
+from teamsim.studies.design.plan import Study
 from teamsim.studies.execution.executors import POLL_SECONDS, LocalExecutor
-from teamsim.studies.execution.trial import Record, Trial, run_trial, version_differences
+from teamsim.studies.execution.record import Record
+from teamsim.studies.execution.trial import Trial, run_trial, version_differences
 from teamsim.workers.worker import Watch
 
 _CONNECT_SECONDS = 10
+_FETCH_SECONDS = 1
 
-Sources = dict[str, bytes]
+UsersFiles = dict[str, bytes]
 """Users' Python files by their paths, for workers that share no disk with us."""
+
+
+def users_files(study: Study) -> UsersFiles:
+    """Users' code may come in through the agents, and through the objective of a problem of their own."""
+    agents = [heuristic.function for team in study.teams.values() for heuristic in team.heuristics.values()]
+    objectives = [type(instance).objective for instance in study.instances if instance is not None]
+    return local_sources([*agents, *objectives])
 
 
 class DaskExecutor:
     """Dask itself runs a trial again when its worker is lost."""
 
-    def __init__(self, address: str, sources: Sources) -> None:
+    def __init__(self, address: str, files: UsersFiles) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -31,10 +42,9 @@ class DaskExecutor:
         try:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(
-                f"no Dask scheduler answers at {address}: {str(error).splitlines()[0]}"
-            ) from None
-        self._sources = sources
+            reason = str(error).splitlines()[0]
+            raise InputError(f"no Dask scheduler answers at {address}: {reason}") from None
+        self._files = files
         self._futures: dict[Any, Trial] = {}
         self._threads = 0
 
@@ -54,6 +64,7 @@ class DaskExecutor:
 
     @property
     def capacity(self) -> int:
+        """Two for each thread, so that none idles between polls, and two while there is no worker yet."""
         return 2 * self._threads + 2
 
     @property
@@ -62,7 +73,9 @@ class DaskExecutor:
 
     def submit(self, trial: Trial) -> None:
         # Dask would look inside a tuple for tasks of its own.
-        self._futures[self._client.submit(partial(_run_apart, trial, self._sources), pure=False)] = trial
+        task = partial(_run_on_dask_worker, trial, self._files)
+        future = self._client.submit(task, pure=False)
+        self._futures[future] = trial
 
     async def finished(self) -> list[Record]:
         await asyncio.sleep(POLL_SECONDS)
@@ -71,15 +84,16 @@ class DaskExecutor:
         except (OSError, RuntimeError):
             raise RunError("the Dask scheduler is gone; the same command carries on from here") from None
         done = [future for future in self._futures if future.done()]
-        return [record for future in done if (record := self._collect(future))]
+        records = [self._collect(future) for future in done]
+        return [record for record in records if record is not None]
 
     def _collect(self, future: Any) -> Record | None:
         try:
-            record = future.result(timeout=1)
+            record = future.result(timeout=_FETCH_SECONDS)
         except TimeoutError:
             return None  # Its worker was lost with the result, which is being computed again.
         except Exception as error:
-            record = Record.failure(self._futures[future], f"{type(error).__name__}: {error}")
+            record = Record.failure(self._futures[future].key, f"{type(error).__name__}: {error}")
         del self._futures[future]
         return record
 
@@ -87,14 +101,14 @@ class DaskExecutor:
         self._client.close()
 
 
-class _Apart:
+class _TrialProcess:
     """A warm process that makes the runs of one thread of a Dask worker. In the thread itself, nothing could
     end an agent that hangs, and one that exits would take the worker's other runs with it."""
 
-    def __init__(self, sources: Sources) -> None:
-        self.sources = sources
+    def __init__(self, files: UsersFiles) -> None:
+        self.files = files
         self._folder = tempfile.TemporaryDirectory(prefix="teamsim-")
-        for name, content in sources.items():
+        for name, content in files.items():
             path = Path(self._folder.name, name)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
@@ -102,7 +116,8 @@ class _Apart:
         self._executor = self._loop.run_until_complete(self._start())
 
     async def _start(self) -> LocalExecutor:
-        return LocalExecutor(1, partial(_run_importing_from, self._folder.name))
+        """A pool must be made inside the event loop that will drive it."""
+        return LocalExecutor(workers=1, runner=partial(_run_importing_from, self._folder.name))
 
     def run(self, trial: Trial) -> Record:
         self._executor.submit(trial)
@@ -120,14 +135,17 @@ class _Apart:
 _this_thread = threading.local()
 
 
-def _run_apart(trial: Trial, sources: Sources) -> Record:
-    """On a Dask worker. Other sources get a new process, since the old one has imported the old ones."""
-    apart: _Apart | None = vars(_this_thread).pop("apart", None)
-    if apart is not None and apart.sources != sources:
-        apart.close()
-        apart = None
-    _this_thread.apart = apart or _Apart(sources)
-    return _this_thread.apart.run(trial)
+def _run_on_dask_worker(trial: Trial, files: UsersFiles) -> Record:
+    """Other files get a new process, since the old one has imported the old ones."""
+    process: _TrialProcess | None = getattr(_this_thread, "process", None)
+    if process is not None and process.files != files:
+        del _this_thread.process
+        process.close()
+        process = None
+    if process is None:
+        process = _TrialProcess(files)
+        _this_thread.process = process
+    return process.run(trial)
 
 
 def _run_importing_from(folder: str, trial: Trial, watch: Watch) -> Record:

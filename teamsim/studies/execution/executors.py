@@ -2,7 +2,8 @@
 
 from typing import Protocol
 
-from teamsim.studies.execution.trial import Record, Trial
+from teamsim.studies.execution.record import Record
+from teamsim.studies.execution.trial import Trial
 from teamsim.workers.pool import Pool, Runner
 from teamsim.workers.process import PoolTicket
 
@@ -27,11 +28,13 @@ class Executor(Protocol):
 
 
 class LocalExecutor:
+    """With no workers, the trials run in this process."""
+
     def __init__(self, workers: int, runner: Runner) -> None:
         self._pool = Pool(workers)
         self._pool.load(runner)
         self._tickets: list[PoolTicket] = []
-        self.capacity = workers + 1
+        self.capacity = workers + 1  # One more waits, so that a worker that finishes is never idle.
 
     @property
     def status(self) -> str:
@@ -47,7 +50,13 @@ class LocalExecutor:
         await self._pool.progress(POLL_SECONDS)
         done = [ticket for ticket in self._tickets if ticket.done]
         self._tickets = [ticket for ticket in self._tickets if not ticket.done]
-        return [Record.failure(ticket.task, ticket.lost) if ticket.lost else ticket.result for ticket in done]
+        return [_record_of(ticket) for ticket in done]
 
     def close(self) -> None:
         self._pool.close()
+
+
+def _record_of(ticket: PoolTicket) -> Record:
+    if ticket.lost:
+        return Record.failure(ticket.task.key, ticket.lost)
+    return ticket.result

@@ -10,20 +10,26 @@ from pathlib import Path
 import msgspec
 
 from teamsim.core.errors import InputError
+from teamsim.core.problem import Instance
 from teamsim.files.folders import new_folder, owning
 from teamsim.files.writing import json_text, read_json, write_atomically
 from teamsim.loading.own_agents import found_reference, stored_reference
 from teamsim.loading.team_file import resolve_team
 from teamsim.loading.team_syntax import team_from_table, with_functions
 from teamsim.running.stored_instance import encode_instance, read_stored_instance
-from teamsim.studies.design.plan import STUDY_FORMAT, Plan, Study
-from teamsim.studies.execution.trial import Record
+from teamsim.studies.design.plan import STUDY_FORMAT, Case, Plan, Study
+from teamsim.studies.execution.record import Record, Records
 
-Records = dict[tuple[int, str, int], Record]
+PLAN_FILE = "study.json"
+JOURNAL_FILE = "runs.jsonl"
+SUMMARY_FILE = "summary.json"
+"""It is written only when every run has ended."""
+
+_HASH_DIGITS_IN_NAME = 16
 
 
 def is_study(path: Path) -> bool:
-    return (path / "study.json").is_file()
+    return (path / PLAN_FILE).is_file()
 
 
 class StudyFolder:
@@ -31,31 +37,40 @@ class StudyFolder:
         self.path = path
         self.failure: str | None = None
         """Why a write failed. The study goes on without its disk."""
-        self._journal = path / "runs.jsonl"
+        self._journal = path / JOURNAL_FILE
 
     @classmethod
     def for_plan(cls, plan: Plan, out: Path | None) -> "StudyFolder":
         """The folder in which this study was begun, or else a new one. Raises OSError."""
-        if out is not None and is_study(out):
-            if not cls(out).plan().has_the_runs_of(plan):
-                raise InputError.at(
-                    out, None, "it holds another study, and is never overwritten; choose another --out"
-                )
-            return cls(out)
-        for found in sorted(Path("runs").glob("*/study.json"), reverse=True) if out is None else ():
-            with suppress(InputError):
-                folder = cls(found.parent)
-                if folder.plan().has_the_runs_of(plan) and folder._is_unfinished():
-                    return folder
+        if out is None:
+            unfinished = cls._newest_unfinished(plan)
+            if unfinished is not None:
+                return unfinished
+        elif is_study(out):
+            folder = cls(out)
+            if not folder.plan().has_the_runs_of(plan):
+                reason = "it holds another study, and is never overwritten; choose another --out"
+                raise InputError.at(out, None, reason)
+            return folder
         return cls(new_folder(out, f"{plan.kind}-{plan.cases[0].name}"))
 
-    def _is_unfinished(self) -> bool:
-        return not (self.path / "summary.json").exists() or any(
-            each.error for each in self.records().values()
-        )
+    @classmethod
+    def _newest_unfinished(cls, plan: Plan) -> "StudyFolder | None":
+        """Among those under `runs/` that have this plan. Damaged folders are passed over."""
+        for plan_file in sorted(Path("runs").glob(f"*/{PLAN_FILE}"), reverse=True):
+            folder = cls(plan_file.parent)
+            with suppress(InputError):
+                if folder.plan().has_the_runs_of(plan) and folder._is_unfinished():
+                    return folder
+        return None
 
-    def carrying_on(self, study: Study) -> Study:
-        """The study under the keys and versions with which it was begun here, if it was."""
+    def _is_unfinished(self) -> bool:
+        if not (self.path / SUMMARY_FILE).exists():
+            return True
+        return any(record.error for record in self.records().values())
+
+    def as_begun(self, study: Study) -> Study:
+        """The study under the team keys and versions with which it was begun here, if it was."""
         if not is_study(self.path):
             return study
         begun = self.plan()
@@ -64,77 +79,85 @@ class StudyFolder:
         return study
 
     @contextmanager
-    def holding(self, study: Study) -> Iterator[None]:
-        """Own the folder, and store what `resume` needs."""
+    def opened_for(self, study: Study) -> Iterator[None]:
+        """Keep other processes out of the folder, and store what `resume` needs."""
         with owning(self.path):
-            self.write("study.json", json_text(msgspec.to_builtins(self._as_stored(study.plan))))
+            self.write(PLAN_FILE, json_text(msgspec.to_builtins(self._as_stored(study.plan))))
             for case, instance in zip(study.plan.cases, study.instances, strict=True):
-                if instance is not None and not (self.path / _instance_file(case.sha256)).exists():
-                    self.write(_instance_file(case.sha256), zlib.compress(encode_instance(instance), 1))
+                name = _instance_file(case)
+                if instance is not None and not (self.path / name).exists():
+                    self.write(name, zlib.compress(encode_instance(instance), zlib.Z_BEST_SPEED))
             yield
 
     def _as_stored(self, plan: Plan) -> Plan:
+        """Users' Python files are named by their paths from this folder, so that both can move together."""
         relative = partial(stored_reference, folder=self.path)
         teams = {key: with_functions(table, relative) for key, table in plan.teams.items()}
         begun_in = None if teams == plan.teams else str(self.path.resolve())
         return msgspec.structs.replace(plan, teams=teams, begun_in=begun_in)
 
     def plan(self) -> Plan:
-        document = read_json(self.path / "study.json", "study folder", STUDY_FORMAT)
+        document = read_json(self.path / PLAN_FILE, "study folder", STUDY_FORMAT)
         try:
             plan = msgspec.convert(document, Plan)
             absolute = partial(found_reference, folder=self.path, begun_in=plan.begun_in)
             plan.teams = {key: with_functions(table, absolute) for key, table in plan.teams.items()}
         except (msgspec.ValidationError, AttributeError, TypeError) as error:
-            raise InputError.at(self.path / "study.json", None, f"it is damaged: {error}") from None
+            raise InputError.at(self.path / PLAN_FILE, None, f"it is damaged: {error}") from None
         return plan
 
     def study(self) -> Study:
         """This loads the code that the teams name."""
         plan = self.plan()
-        instances = [
-            None
-            if case.error
-            else read_stored_instance(self.path / _instance_file(case.sha256), case.problem, case.sha256)
-            for case in plan.cases
-        ]
+        instances = [self._instance(case) for case in plan.cases]
         problems = {key: problem for variant in plan.variants for problem, key in variant.teams.items()}
         teams = {
             key: resolve_team(team_from_table(table), problems[key]) for key, table in plan.teams.items()
         }
-        for change in (note for team in teams.values() for note in team.notes):
-            raise InputError.at(self.path, None, f"{change}, so new runs would not compare with the old")
+        changes = [note for team in teams.values() for note in team.notes]
+        if changes:
+            raise InputError.at(self.path, None, f"{changes[0]}, so new runs would not compare with the old")
         return Study(plan, instances, teams)
+
+    def _instance(self, case: Case) -> Instance | None:
+        if case.error:
+            return None
+        return read_stored_instance(self.path / _instance_file(case), case.problem, case.sha256)
 
     def records(self) -> Records:
         """A line that a crash cut short is passed over, so its run is made again."""
+        if not self._journal.exists():
+            return {}
         records = {}
-        for line in self._journal.read_bytes().splitlines() if self._journal.exists() else ():
+        for line in self._journal.read_bytes().splitlines():
             with suppress(msgspec.DecodeError):
                 record = msgspec.json.decode(line, type=Record)
                 records[record.key] = record
         return records
 
     def append(self, record: Record) -> None:
-        with self._surviving(), self._journal.open("ab+") as file:
-            file.seek(max(0, file.tell() - 1))
-            is_torn = file.read(1) not in (b"", b"\n")
-            file.write(b"\n" * is_torn + msgspec.json.encode(record) + b"\n")
-            file.flush()
-            os.fsync(file.fileno())
+        line = msgspec.json.encode(record) + b"\n"
+        with self._noting_failure(), self._journal.open("ab+") as journal:
+            journal.seek(max(0, journal.tell() - 1))
+            last_byte = journal.read(1)
+            if last_byte not in (b"", b"\n"):  # A crash has cut the last line short.
+                line = b"\n" + line
+            journal.write(line)
+            journal.flush()
+            os.fsync(journal.fileno())
 
     def write(self, name: str, content: str | bytes) -> None:
-        with self._surviving():
+        with self._noting_failure():
             (self.path / name).parent.mkdir(exist_ok=True)
             write_atomically(self.path / name, content)
 
     @contextmanager
-    def _surviving(self) -> Iterator[None]:
+    def _noting_failure(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
             self.failure = f"{self.path} could not be written to: {error.strerror}"
 
 
-def _instance_file(sha256: str) -> str:
-    return f"instances/{sha256[:16]}.bin"
+def _instance_file(case: Case) -> str:
+    return f"instances/{case.sha256[:_HASH_DIGITS_IN_NAME]}.bin"

@@ -1,11 +1,15 @@
 """One whole run of a study, as a worker here or on another machine carries it out."""
 
+import dataclasses
 import pickle
 import time
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
-from msgspec import Struct, field
+from msgspec import structs
 
+from teamsim.core.credit import Improvement
 from teamsim.core.errors import RunError
 from teamsim.core.snapshot import Observer, Snapshot
 from teamsim.core.stop import StopRule
@@ -13,70 +17,54 @@ from teamsim.running.interrupt import Interrupt
 from teamsim.running.result import result_of
 from teamsim.running.searching import new_search, run_search
 from teamsim.running.versions import versions
+from teamsim.studies.design.plan import RunKey, Study
+from teamsim.studies.execution.record import CurvePoint, Record
 from teamsim.workers.pool import Pool
+from teamsim.workers.sharing import pickled
+from teamsim.workers.watchdog import patience_for_run
 from teamsim.workers.worker import Watch
 
 MOST_CURVE_POINTS = 400
 
 
 class Trial(NamedTuple):
-    """Instance and team travel with it, pickled, so that workers need no shared disk."""
+    """All that a run needs. Instance and team travel with it, pickled, so workers need no shared disk."""
 
-    case: int
-    team: str
-    seed: int
+    key: RunKey
     stop: StopRule
     workers: int
     pickled_instance: bytes
     pickled_team: bytes
     reference: float | None
     versions: dict[str, str]
+    """Of the software that conducts the study. The worker must have the same."""
     patience: float
     """The seconds without a commit after which the run counts as hanging."""
 
 
-class Point(NamedTuple):
-    iterations: int
-    work: float
-    time: float
-    objective: float | int
+def trials_of(study: Study, keys: Iterable[RunKey]) -> Iterator[Trial]:
+    """They are made one at a time, since all the pickled instances together may be large."""
+    plan = study.plan
 
+    @lru_cache(maxsize=1)
+    def pickled_instance(case: int) -> bytes:
+        instance = study.instances[case]
+        assert instance is not None
+        return pickled(dataclasses.replace(instance))  # The copy has no cached model.
 
-class Record(Struct, kw_only=True):
-    """A line of `runs.jsonl`."""
-
-    case: int
-    team: str
-    seed: int
-    error: str | None = None
-    curve: list[Point] = field(default_factory=list)
-    """Each new best. The last is the result."""
-    lower_bound: float | int | None = None
-    stop: str = ""
-    iterations: int = 0
-    work: float = 0.0
-    seconds: float = 0.0
-    kernel_seconds: float = 0.0
-    digest: str = ""
-    credit: dict[str, float] = field(default_factory=dict)
-    benched: dict[str, str] = field(default_factory=dict)
-    tracebacks: dict[str, str] = field(default_factory=dict)
-    solution: dict[str, Any] | None = None
-    """Kept only if it beats the reference."""
-
-    @classmethod
-    def failure(cls, trial: Trial, error: str, tracebacks: dict[str, str] | None = None) -> "Record":
-        return cls(
-            case=trial.case, team=trial.team, seed=trial.seed, error=error, tracebacks=tracebacks or {}
+    for key in keys:
+        case = plan.cases[key.case]
+        team = study.teams[key.team]
+        yield Trial(
+            key=key,
+            stop=structs.replace(plan.stop, target=case.reference) if plan.stop_at_reference else plan.stop,
+            workers=plan.run_workers,
+            pickled_instance=pickled_instance(key.case),
+            pickled_team=pickled(team),
+            reference=case.reference,
+            versions=versions(),
+            patience=patience_for_run(team.spec, case.size),
         )
-
-    @property
-    def key(self) -> tuple[int, str, int]:
-        return self.case, self.team, self.seed
-
-    @property
-    def objective(self) -> float:
-        return self.curve[-1].objective
 
 
 def version_differences(theirs: dict[str, str], ours: dict[str, str]) -> str:
@@ -91,10 +79,10 @@ def run_trial(trial: Trial, watch: Watch, interrupt: Interrupt | None = None) ->
     """Never raises: a failure is part of the record."""
     try:
         if differences := version_differences(versions(), trial.versions):
-            return Record.failure(trial, f"the worker has {differences}")
+            return Record.failure(trial.key, f"the worker has {differences}")
         return _run(trial, watch, interrupt)
     except Exception as error:
-        return Record.failure(trial, f"{type(error).__name__}: {error}")
+        return Record.failure(trial.key, f"{type(error).__name__}: {error}")
 
 
 class _Heartbeat(Observer):
@@ -114,23 +102,27 @@ class _Heartbeat(Observer):
 def _run(trial: Trial, watch: Watch, interrupt: Interrupt | None) -> Record:
     began = time.monotonic()
     with Pool(trial.workers) as pool:
-        instance, team = pickle.loads(trial.pickled_instance), pickle.loads(trial.pickled_team)
-        search = new_search(instance, team, trial.seed, trial.stop, pool, began=began)
+        instance = pickle.loads(trial.pickled_instance)
+        team = pickle.loads(trial.pickled_team)
+        search = new_search(instance, team, trial.key.seed, trial.stop, pool, began=began)
         try:
-            stop = run_search(search, [_Heartbeat(watch)], interrupt)
+            stopped_by = run_search(search, [_Heartbeat(watch)], interrupt)
         except RunError as error:
-            return Record.failure(trial, f"RunError: {error}", search.snapshot().tracebacks)
+            return Record.failure(trial.key, f"RunError: {error}", search.snapshot().tracebacks)
         end = search.snapshot()
-    result = result_of(end, stop)
+    return _record_of(trial, end, stopped_by)
+
+
+def _record_of(trial: Trial, end: Snapshot, stopped_by: str) -> Record:
+    result = result_of(end, stopped_by)
     if result.objective is None or result.stop == "interrupted":
-        return Record.failure(trial, "interrupted")
-    history = end.history
-    kept = history[: -1 : 1 + len(history) // MOST_CURVE_POINTS] + history[-1:]
+        return Record.failure(trial.key, "interrupted")
+    beats_reference = trial.reference is not None and result.objective < trial.reference
     return Record(
-        case=trial.case,
-        team=trial.team,
-        seed=trial.seed,
-        curve=[Point(row.iteration, row.work, round(row.seconds, 3), row.objective) for row in kept],
+        case=trial.key.case,
+        team=trial.key.team,
+        seed=trial.key.seed,
+        curve=thinned_curve(end.history),
         lower_bound=result.lower_bound,
         stop=result.stop,
         iterations=result.iterations,
@@ -141,7 +133,13 @@ def _run(trial: Trial, watch: Watch, interrupt: Interrupt | None) -> Record:
         credit={agent.name: agent.credit for agent in result.agents},
         benched={agent.name: agent.benched for agent in result.agents if agent.benched},
         tracebacks=end.tracebacks,
-        solution=result.solution
-        if trial.reference is not None and result.objective < trial.reference
-        else None,
+        solution=result.solution if beats_reference else None,
     )
+
+
+def thinned_curve(history: Sequence[Improvement]) -> list[CurvePoint]:
+    """Evenly spaced improvements, always with the first and the last."""
+    stride = 1 + len(history) // MOST_CURVE_POINTS
+    *earlier, last = history
+    kept = [*earlier[::stride], last]
+    return [CurvePoint(each.iteration, each.work, round(each.seconds, 3), each.objective) for each in kept]

@@ -4,9 +4,11 @@ from matplotlib.figure import Figure
 
 from teamsim.core.errors import InputError
 from teamsim.running.result import Result
-from teamsim.studies.report import figures, tables
-from teamsim.studies.report.page import run_plates
-from teamsim.studies.statistics.summary import StudyResult
+from teamsim.studies.report.run_page import history_figures, solution_figures
+from teamsim.studies.report.study_figures import effects_figure
+from teamsim.studies.report.style import styled
+from teamsim.studies.report.tables import measure_name
+from teamsim.studies.statistics.study_result import StudyResult
 
 _WHY_MISSING = {
     "solution": "the solution cannot be drawn, because the instance has no coordinates",
@@ -21,16 +23,27 @@ def plot(result: Result | StudyResult, kind: str | None = None) -> Figure:
     For a run, `kind` is "solution" (the default, where there is a picture), "convergence" or "credit". An
     ablation has its "effects".
     """
-    with figures.styled():
-        if isinstance(result, StudyResult):
-            made = {"effects": figures.effects_figure(result.effects, tables.measure_name(result))}
-        elif not isinstance(result, Result) or (trajectory := vars(result)["trajectory"]) is None:
-            raise InputError("plot takes what solve or ablate returned, with a solution")
-        else:
-            plates = run_plates(trajectory, [each.name for each in result.agents], result.iterations)
-            made = {each.name: each.figure for each in plates}
-    if kind is not None and kind not in made:
-        if isinstance(result, Result) and kind in _WHY_MISSING:
-            raise InputError(f"{_WHY_MISSING[kind]}; this run's plots are: {', '.join(made)}")
-        raise InputError.unknown("plot", kind, made)
-    return made[kind or next(iter(made))]
+    with styled():
+        figures = _figures_of(result)
+    if kind is None:
+        kind = next(iter(figures))
+    if kind in figures:
+        return figures[kind]
+    if isinstance(result, Result) and kind in _WHY_MISSING:
+        raise InputError(f"{_WHY_MISSING[kind]}; this run's plots are: {', '.join(figures)}")
+    raise InputError.unknown("plot", kind, figures)
+
+
+def _figures_of(result: object) -> dict[str, Figure]:
+    """By kind, with the default first."""
+    if isinstance(result, StudyResult):
+        return {"effects": effects_figure(result.effects, measure_name(result))}
+    if not isinstance(result, Result) or result["trajectory"] is None:
+        raise InputError("plot takes what solve or ablate returned, with a solution")
+    trajectory = result["trajectory"]
+    agents = [agent.name for agent in result.agents]
+    captioned = [
+        *solution_figures(trajectory.instance, trajectory.solution),
+        *history_figures(trajectory.history, agents, result.iterations),
+    ]
+    return {each.name: each.figure for each in captioned}

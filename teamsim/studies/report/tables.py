@@ -1,17 +1,20 @@
 """A study's tables as people read them, for the terminal and the report alike."""
 
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 from teamsim.files.display import show_number
+from teamsim.studies.design.designs import COALITION_PREFIX
 from teamsim.studies.statistics.inference import pairs_needed
-from teamsim.studies.statistics.summary import StudyResult
+from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped
 
 _UNITS = {"work": "s of work", "iterations": "iterations", "time": "s"}
-_MEASURES = {
+_MEASURE_NAMES = {
     "anytime": "the primal integral (%)",
     "final": "the final gap (%)",
     "target": "the work to target",
 }
+_GAP_HEADER = ("mean gap %", "best gap %", "hits", "s to best")
+_UNKNOWN = "-"
 
 
 class TextTable(NamedTuple):
@@ -21,126 +24,151 @@ class TextTable(NamedTuple):
     caption: str = ""
 
 
+class Remark(NamedTuple):
+    """A line that follows the tables."""
+
+    label: Literal["beaten", "failed", "note"]
+    text: str
+
+
 def headline(result: StudyResult) -> str:
-    instances = len({row["instance"] for row in result.runs})
-    budget = " or ".join(f"{limit:g} {_UNITS[name]}" for name, limit in result.budget.items())
     what = f"ablation ({result.design})" if result.kind == "ablation" else "benchmark"
-    return f"{what}: {_count(instances, 'instance')}, {_count(len(result.seeds), 'seed')}, {budget} a run"
+    instances = _count(len({row["instance"] for row in result.runs}), "instance")
+    seeds = _count(len(result.seeds), "seed")
+    budget = " or ".join(f"{limit:g} {_UNITS[name]}" for name, limit in result.budget.items())
+    return f"{what}: {instances}, {seeds}, {budget} a run"
 
 
 def measure_name(result: StudyResult) -> str:
-    return _MEASURES[result.measure]
+    return _MEASURE_NAMES[result.measure]
 
 
 def text_tables(result: StudyResult) -> list[TextTable]:
+    """The details first, and the conclusion last."""
     if result.kind == "benchmark":
         return [_instance_table(result), _team_table(result)]
-    return [_variant_table(result), *([_effect_table(result)] if result.effects else [])]
+    if result.effects:
+        return [_variant_table(result), _effect_table(result)]
+    return [_variant_table(result)]
 
 
-def remarks(result: StudyResult) -> list[tuple[str, str]]:
-    """Labelled lines to follow the tables."""
-    lines = []
-    for each in result.beaten:
-        doubt = " (marked as proven: check the instance options)" if each["reference_is_proven"] else ""
-        values = f"{show_number(each['objective'])} against {show_number(each['reference'])}{doubt}"
-        lines.append(("beaten", f"{each['instance']}: {values}, checked and kept in {each['file']}"))
-    seeds: dict[tuple[str, str, str], list[str]] = {}
-    for each in result.failures:
-        seeds.setdefault((each["instance"], each["variant"], each["error"]), []).append(str(each["seed"]))
-    for (instance, variant, error), failed in seeds.items():
-        lines.append(("failed", f"{instance}, {variant}, seed {', '.join(failed)}: {error}"))
+def remarks(result: StudyResult) -> list[Remark]:
+    lines = [Remark("beaten", _describe_beaten(row)) for row in result.beaten]
+    failures = grouped(result.failures, "instance", "variant", "error")
+    for (instance, variant, error), rows in failures.items():
+        seeds = ", ".join(str(row["seed"]) for row in rows)
+        lines.append(Remark("failed", f"{instance}, {variant}, seed {seeds}: {error}"))
     if not result.complete:
-        lines.append(("note", "the study is unfinished; the same command, or `teamsim resume`, carries on"))
-    return lines + [("note", note) for note in result.notes]
+        advice = "the study is unfinished; the same command, or `teamsim resume`, carries on"
+        lines.append(Remark("note", advice))
+    return lines + [Remark("note", note) for note in result.notes]
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def _fixed(value: float | None, form: str = ".3f") -> str:
-    return "-" if value is None else format(value, form)
-
-
-def _range(low: float | None, high: float | None) -> str:
-    return "-" if low is None else f"{low:+.2f} {high:+.2f}"
-
-
-def _objective(value: float | None) -> str:
-    return show_number(value if value is None or isinstance(value, int) else float(f"{value:.7g}"))
-
-
-def _gap_cells(row: dict[str, Any]) -> list[str]:
-    hits = "-" if row["mean_gap"] is None else f"{row['hits']}/{row['runs']}"
-    return [
-        _fixed(row["mean_gap"]),
-        _fixed(row["best_gap"]),
-        hits,
-        _fixed(row["mean_seconds_to_best"], ".1f"),
-    ]
+def _describe_beaten(row: TidyRow) -> str:
+    values = f"{show_number(row['objective'])} against {show_number(row['reference'])}"
+    if row["reference_is_proven"]:
+        values += " (marked as proven: check the instance options)"
+    return f"{row['instance']}: {values}, checked and kept in {row['file']}"
 
 
 def _instance_table(result: StudyResult) -> TextTable:
-    several = len(result.variants) > 1
-    header = [
-        "instance",
-        *["team"] * several,
-        "n",
-        "reference",
-        "best",
-        "mean gap %",
-        "best gap %",
-        "hits",
-        "s to best",
-    ]
+    header = ["instance", "team", "n", "reference", "best", *_GAP_HEADER]
     rows = [
-        [row["instance"], *[row["variant"]] * several, str(row["size"]), _objective(row["reference"])]
-        + [_objective(row["best_objective"]), *_gap_cells(row)]
+        [
+            row["instance"],
+            row["variant"],
+            str(row["size"]),
+            _objective(row["reference"]),
+            _objective(row["best_objective"]),
+            *_gap_cells(row),
+        ]
         for row in result.instances
     ]
+    if len(result.variants) == 1:
+        team_column = header.index("team")
+        for cells in [header, *rows]:
+            del cells[team_column]
     return TextTable("Instances", header, rows)
 
 
 def _team_table(result: StudyResult) -> TextTable:
-    header = ["team", "mean objective", "mean gap %", "best gap %", "hits", "s to best", "worst gap %"]
+    header = ["team", "mean objective", *_GAP_HEADER, "worst gap %"]
     rows = [
-        [row["name"], _objective(row["mean_objective"]), *_gap_cells(row), _fixed(row["worst_gap"])]
+        [row["name"], _objective(row["mean_objective"]), *_gap_cells(row), _number(row["worst_gap"])]
         for row in result.variants
     ]
-    return TextTable("Teams", header, rows, "In a mean gap, a beaten reference counts as 0.")
+    return TextTable("Teams", header, rows, caption="In a mean gap, a beaten reference counts as 0.")
 
 
 def _variant_table(result: StudyResult) -> TextTable:
+    """The Shapley design's coalitions are left out: they are many, and each has only some of the seeds."""
+    variants = result.variants
+    if result.design == "shapley":
+        variants = [row for row in variants if not row["name"].startswith(COALITION_PREFIX)]
+    header = ["variant", "objective", "gap %", "integral", "to target", "reached"]
     rows = [
         [
             row["name"],
             _objective(row["mean_objective"]),
-            _fixed(row["mean_gap"]),
-            _fixed(row["mean_primal_integral"]),
+            _number(row["mean_gap"]),
+            _number(row["mean_primal_integral"]),
+            _number(row["mean_work_to_target"], ".3g"),
+            f"{row['reached_target']}/{row['runs']}",
         ]
-        + [_fixed(row["mean_work_to_target"], ".3g"), f"{row['reached_target']}/{row['runs']}"]
-        for row in result.variants
-        if not row["name"].startswith("only:") or result.design != "shapley"
+        for row in variants
     ]
-    header = ["variant", "objective", "gap %", "integral", "to target", "reached"]
-    return TextTable(
-        "Variants", header, rows, "Means over the runs. Gaps and primal integrals are in % of the best found."
-    )
+    caption = "Means over the runs. Gaps and primal integrals are in % of the best found."
+    return TextTable("Variants", header, rows, caption)
 
 
 def _effect_table(result: StudyResult) -> TextTable:
+    header = ["what", "credit", "effect", f"{100 * (1 - result.level):g}% range", "W-T-L", "p", "verdict"]
     rows = [
-        [row["name"], _fixed(row["credit"], ".1%"), _fixed(row["effect"], "+.3f")]
-        + [_range(row["low"], row["high"])]
-        + [f"{row['wins']}-{row['ties']}-{row['losses']}", _fixed(row["p_holm"]), row["verdict"]]
+        [
+            row["name"],
+            _number(row["credit"], ".1%"),
+            _number(row["effect"], "+.3f"),
+            _interval(row["low"], row["high"]),
+            f"{row['wins']}-{row['ties']}-{row['losses']}",
+            _number(row["p_holm"]),
+            row["verdict"],
+        ]
         for row in result.effects
     ]
-    header = ["what", "credit", "effect", f"{100 * (1 - result.level):g}% range", "W-T-L", "p", "verdict"]
+    needed = pairs_needed(comparisons=1, level=result.level)
     caption = (
         f"The effect is how much it lowers {measure_name(result)}. Its range needs "
-        f"{pairs_needed(1, result.level)} pairs that do not tie, and holds for each row alone. "
+        f"{needed} pairs that do not tie, and holds for each row alone. "
         "W-T-L counts the paired runs that it wins, ties (within 1%) and loses. p is Wilcoxon's, "
         'without the ties, after Holm\'s correction. "Not shown" means not at this sample size.'
     )
     return TextTable("Effects", header, rows, caption)
+
+
+def _gap_cells(row: TidyRow) -> list[str]:
+    """Under `_GAP_HEADER`."""
+    return [
+        _number(row["mean_gap"]),
+        _number(row["best_gap"]),
+        _UNKNOWN if row["mean_gap"] is None else f"{row['hits']}/{row['runs']}",
+        _number(row["mean_seconds_to_best"], ".1f"),
+    ]
+
+
+def _count(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def _number(value: float | None, form: str = ".3f") -> str:
+    return _UNKNOWN if value is None else format(value, form)
+
+
+def _interval(low: float | None, high: float | None) -> str:
+    return _UNKNOWN if low is None else f"{low:+.2f} {high:+.2f}"
+
+
+def _objective(value: float | None) -> str:
+    """A whole number in full, and any other to seven significant digits."""
+    if isinstance(value, float):
+        value = float(f"{value:.7g}")
+    return show_number(value)

@@ -1,78 +1,115 @@
-"""Draws a team as a graph: the memories in the middle, the agents on both sides."""
+"""Draws a team as a graph: the memories in the middle, the agents on both sides.
+
+x is 0 in the middle, and y grows downwards.
+"""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from teamsim.core.team import TeamSpec
-from teamsim.studies.report.figures import BLUE, GREY, INK, colour, label, new_axes
+from teamsim.core.team import AgentSpec, MemorySpec, TeamSpec
+from teamsim.studies.report.style import BLUE, GREY, INK, colour, label, new_axes
 
-_MEMORY_EDGE, _AGENT_EDGE = 0.75, 2.0
-_GAP = 0.6
+_LEFT, _RIGHT = -1, 1
+
+# Distances from the middle.
+_MEMORY_EDGE = 0.75
+_AGENT_EDGE = 2.0
+_AGENT_TEXT = _AGENT_EDGE + 0.08
+_FIGURE_EDGE = 4.5
+
+_LEAST_MEMORY_HEIGHT = 1.4
+_HEIGHT_PER_ARROW = 0.5
+_BETWEEN_MEMORIES = 0.6
+_CORNER_CLEARANCE = 0.3
+"""An arrow meets a memory at least this far from its corners."""
+
+_RANKED_FILL, _QUEUE_FILL = "#dbe9f6", "#eef1f4"
+_READS, _WRITES, _READS_AND_WRITES = "<|-", "-|>", "<|-|>"
+
+
+class _Box(NamedTuple):
+    """Where a memory is drawn."""
+
+    top: float
+    bottom: float
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
 
 
 def team_figure(team: TeamSpec, credit: Mapping[str, float]) -> Figure:
     """Agents have the colours that they have in the figure of credit."""
-    spans = _memory_spans(team)
-    height = max(bottom for _, bottom in spans.values())
-    figure, axes = new_axes(max(2.0, 0.6 + 0.36 * height))
-    for name, (top, bottom) in spans.items():
-        memory = team.memories[name]
-        fill = "#dbe9f6" if memory.kind == "ranked" else "#eef1f4"
-        axes.add_patch(
-            Rectangle((-_MEMORY_EDGE, top), 2 * _MEMORY_EDGE, bottom - top, facecolor=fill, edgecolor=BLUE)
-        )
-        axes.text(
-            0,
-            (top + bottom) / 2,
-            f"{label(name)}\n{memory.kind}, size {memory.size}",
-            ha="center",
-            va="center",
-        )
+    boxes = _memory_boxes(team)
+    height = max(box.bottom for box in boxes.values())
+    figure, axes = new_axes(height=max(2.0, 0.6 + 0.36 * height))
+    for name, box in boxes.items():
+        _draw_memory(axes, name, team.memories[name], box)
 
-    def level(name: str) -> float:
-        member = team.members[name]
-        return sum(spans[member.reads or member.writes]) + sum(spans[member.writes])
-
-    ordered = sorted(team.members, key=level)
-    for side, names in ((-1, ordered[0::2]), (1, ordered[1::2])):
+    ordered = sorted(team.members, key=lambda name: _preferred_y(team.members[name], boxes))
+    for side, names in ((_LEFT, ordered[0::2]), (_RIGHT, ordered[1::2])):
         for row, name in enumerate(names):
-            y, member = (row + 0.5) * height / len(names), team.members[name]
-            shade = colour(list(credit).index(name)) if name in credit else GREY
-            box = {"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": shade, "linewidth": 2}
-            text = f"{label(name)}  {credit.get(name, 0):.0%}"
-            axes.text(
-                side * (_AGENT_EDGE + 0.08),
-                y,
-                text,
-                ha="left" if side > 0 else "right",
-                va="center",
-                bbox=box,
-            )
-            if member.reads == member.writes:
-                _arrow(axes, side, y, spans[member.writes], "<|-|>")
-                continue
-            _arrow(axes, side, y, spans[member.writes], "-|>")
-            if member.reads:
-                _arrow(axes, side, y, spans[member.reads], "<|-")
-    axes.set(xlim=(-4.5, 4.5), ylim=(height + 0.2, -0.2))
+            y = (row + 0.5) * height / len(names)
+            _draw_agent(axes, side, y, name, credit)
+            _draw_arrows(axes, side, y, team.members[name], boxes)
+    axes.set(xlim=(-_FIGURE_EDGE, _FIGURE_EDGE), ylim=(height + 0.2, -0.2))
     axes.set_axis_off()
     return figure
 
 
-def _memory_spans(team: TeamSpec) -> dict[str, tuple[float, float]]:
+def _memory_boxes(team: TeamSpec) -> dict[str, _Box]:
     """Each memory is as tall as its share of the arrows."""
-    spans, top = {}, 0.0
+    boxes = {}
+    top = 0.0
     for name in team.memories:
-        users = sum(name in (member.reads, member.writes) for member in team.members.values())
-        spans[name] = (top, top + max(1.4, 0.5 * users))
-        top = spans[name][1] + _GAP
-    return spans
+        users = [member for member in team.members.values() if name in (member.reads, member.writes)]
+        bottom = top + max(_LEAST_MEMORY_HEIGHT, _HEIGHT_PER_ARROW * len(users))
+        boxes[name] = _Box(top, bottom)
+        top = bottom + _BETWEEN_MEMORIES
+    return boxes
 
 
-def _arrow(axes: Axes, side: int, y: float, span: tuple[float, float], style: str) -> None:
-    arrival = min(max(y, span[0] + 0.3), span[1] - 0.3)
-    arrow = {"arrowstyle": style, "color": INK, "linewidth": 0.9}
+def _preferred_y(member: AgentSpec, boxes: dict[str, _Box]) -> float:
+    """Halfway between its memories, which keeps the arrows short."""
+    source = boxes[member.reads or member.writes]
+    target = boxes[member.writes]
+    return (source.middle + target.middle) / 2
+
+
+def _draw_memory(axes: Axes, name: str, memory: MemorySpec, box: _Box) -> None:
+    fill = _RANKED_FILL if memory.kind == "ranked" else _QUEUE_FILL
+    corner = (-_MEMORY_EDGE, box.top)
+    axes.add_patch(Rectangle(corner, 2 * _MEMORY_EDGE, box.bottom - box.top, facecolor=fill, edgecolor=BLUE))
+    axes.text(0, box.middle, f"{label(name)}\n{memory.kind}, size {memory.size}", ha="center", va="center")
+
+
+def _draw_agent(axes: Axes, side: int, y: float, name: str, credit: Mapping[str, float]) -> None:
+    edge_colour = colour(list(credit).index(name)) if name in credit else GREY
+    axes.text(
+        side * _AGENT_TEXT,
+        y,
+        f"{label(name)}  {credit.get(name, 0):.0%}",
+        ha="left" if side == _RIGHT else "right",
+        va="center",
+        bbox={"boxstyle": "round,pad=0.35", "facecolor": "white", "edgecolor": edge_colour, "linewidth": 2},
+    )
+
+
+def _draw_arrows(axes: Axes, side: int, y: float, member: AgentSpec, boxes: dict[str, _Box]) -> None:
+    if member.reads == member.writes:
+        _draw_arrow(axes, side, y, boxes[member.writes], _READS_AND_WRITES)
+        return
+    _draw_arrow(axes, side, y, boxes[member.writes], _WRITES)
+    if member.reads:
+        _draw_arrow(axes, side, y, boxes[member.reads], _READS)
+
+
+def _draw_arrow(axes: Axes, side: int, y: float, box: _Box, heads: str) -> None:
+    """From an agent to the nearest place on a memory's side."""
+    arrival = min(max(y, box.top + _CORNER_CLEARANCE), box.bottom - _CORNER_CLEARANCE)
+    arrow = {"arrowstyle": heads, "color": INK, "linewidth": 0.9}
     axes.annotate("", xy=(side * _MEMORY_EDGE, arrival), xytext=(side * _AGENT_EDGE, y), arrowprops=arrow)

@@ -8,9 +8,14 @@ import numpy as np
 
 from teamsim.core.problem import Array
 
-TIE = 0.01
-TOO_FEW_SEEDS, NOT_SHOWN = "too few seeds", "not shown"
+HELPS = "helps"
+HURTS = "hurts"
+NOT_SHOWN = "not shown"
+TOO_FEW_SEEDS = "too few seeds"
 
+_RELATIVE_TIE = 0.01
+_ABSOLUTE_TIE = 1e-10
+"""For two measures that are both 0, but for rounding."""
 _MOST_ENUMERATED_PAIRS = 12
 """With more pairs, the interval draws as many subsets as this many have."""
 _SKEW_ALLOWANCE = 3
@@ -23,18 +28,22 @@ class Judgement(NamedTuple):
     """The mean difference, ties included."""
     low: float | None
     high: float | None
+    """The ends of the effect's confidence interval, where it has one."""
     wins: int
     ties: int
     losses: int
     p_value: float
     p_holm: float
+    """The p-value after Holm's correction, which the verdict goes by."""
     verdict: str
 
 
 def difference(lacking: float, having: float) -> float:
     """Two measures within 1% of each other tie. Paired runs can be so alike that a difference of no
     consequence would otherwise be significant."""
-    return 0.0 if math.isclose(lacking, having, rel_tol=TIE, abs_tol=1e-10) else lacking - having
+    if math.isclose(lacking, having, rel_tol=_RELATIVE_TIE, abs_tol=_ABSOLUTE_TIE):
+        return 0.0
+    return lacking - having
 
 
 def pairs_needed(comparisons: int, level: float) -> int:
@@ -50,20 +59,35 @@ def judge(samples: Sequence[Sequence[float]], level: float) -> list[Judgement]:
     """
     differences = [np.array(each, float) for each in samples]
     p_values = [_p_value(each[each != 0]) for each in differences]
-    judgements = []
-    for whole, p_value, p_holm in zip(differences, p_values, holm(p_values), strict=True):
-        effect = float(whole.mean()) if len(whole) else None
-        low, high = mean_interval(whole, level) or (None, None)
-        wins, losses = int((whole > 0).sum()), int((whole < 0).sum())
-        if p_holm <= level:
-            verdict = _direction(whole, low, high)
-        elif wins + losses < pairs_needed(len(samples), level):
-            verdict = TOO_FEW_SEEDS
-        else:
-            verdict = NOT_SHOWN
-        ties = len(whole) - wins - losses
-        judgements.append(Judgement(effect, low, high, wins, ties, losses, p_value, p_holm, verdict))
-    return judgements
+    return [
+        _judgement(sample, p_value, p_holm, level, comparisons=len(samples))
+        for sample, p_value, p_holm in zip(differences, p_values, holm(p_values), strict=True)
+    ]
+
+
+def _judgement(
+    differences: Array, p_value: float, p_holm: float, level: float, comparisons: int
+) -> Judgement:
+    low, high = mean_interval(differences, level) or (None, None)
+    wins = int((differences > 0).sum())
+    losses = int((differences < 0).sum())
+    if p_holm <= level:
+        verdict = _direction(differences, low, high)
+    elif wins + losses < pairs_needed(comparisons, level):
+        verdict = TOO_FEW_SEEDS
+    else:
+        verdict = NOT_SHOWN
+    return Judgement(
+        effect=float(differences.mean()) if len(differences) else None,
+        low=low,
+        high=high,
+        wins=wins,
+        ties=len(differences) - wins - losses,
+        losses=losses,
+        p_value=p_value,
+        p_holm=p_holm,
+        verdict=verdict,
+    )
 
 
 def _p_value(untied: Array) -> float:
@@ -81,16 +105,19 @@ def _direction(differences: Array, low: float | None, high: float | None) -> str
     signed_ranks = stats.rankdata(np.abs(untied)) @ np.sign(untied)
     evidence = [each for each in (signed_ranks, differences.mean(), low, high) if each is not None]
     if min(evidence) > 0:
-        return "helps"
+        return HELPS
     if max(evidence) < 0:
-        return "hurts"
+        return HURTS
     return NOT_SHOWN
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
+    """Of n p-values, the smallest is multiplied by n, the next by n - 1, and so on. None may then be
+    less than one before it, or more than 1."""
     order = np.argsort(p_values, kind="stable")
+    factors = np.arange(len(order), 0, -1)
     adjusted = np.empty(len(order))
-    adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * np.arange(len(order), 0, -1))
+    adjusted[order] = np.maximum.accumulate(np.array(p_values)[order] * factors)
     return np.minimum(adjusted, 1).tolist()
 
 
@@ -101,7 +128,7 @@ def mean_interval(differences: Array, level: float) -> tuple[float, float] | Non
     sign-flip test, and so keeps its level for any symmetric distribution, however heavy its tails. Skewed
     differences are allowed for by moving out the end on the side of the longer tail.
     """
-    if np.count_nonzero(differences) < pairs_needed(1, level) or np.ptp(differences) == 0:
+    if np.count_nonzero(differences) < pairs_needed(comparisons=1, level=level) or np.ptp(differences) == 0:
         return None
     means = np.sort(_subset_means(differences))
     # The true mean is equally likely to lie in each of the gaps between these, or beyond either end.
@@ -123,8 +150,8 @@ def _subset_means(values: Array) -> Array:
             is_member = ((subsets >> place) & 1).astype(bool)
         else:
             is_member = rng.integers(2, size=len(subsets), dtype=bool)
-        totals += is_member * value
-        sizes += is_member
+        totals[is_member] += value
+        sizes[is_member] += 1
     return totals[sizes > 0] / sizes[sizes > 0]
 
 
@@ -133,9 +160,10 @@ def _skew_shift(values: Array, level: float) -> float:
     skewness * (2 t^2 + 1) / (6 sqrt(n)) standard errors."""
     from scipy import special
 
-    count, deviation = len(values), values.std(ddof=1)
-    if count < 3:
+    count = len(values)
+    if count < 3:  # Skewness is undefined.
         return 0.0
+    deviation = values.std(ddof=1)
     cubes = ((values - values.mean()) / deviation) ** 3
     skewness = cubes.sum() * count / ((count - 1) * (count - 2))
     quantile = special.stdtrit(count - 1, 1 - level / 2)

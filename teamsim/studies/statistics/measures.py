@@ -1,17 +1,27 @@
 """What is measured of one run. Less is better in each."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from teamsim.core.stop import StopRule, reaches
-from teamsim.studies.execution.trial import Point
-
-MEASURES = {"anytime": "primal_integral", "final": "gap", "target": "work_to_target"}
-"""The user's name for each measure, and its column."""
+from teamsim.studies.execution.record import CurvePoint
 
 
-def axis_of(stop: StopRule) -> str:
-    """The field of a `Point` and of the rule along which progress is counted."""
-    return next(name for name in ("work", "iterations", "time") if getattr(stop, name) is not None)
+class Horizon(NamedTuple):
+    """The span over which a run's progress is measured."""
+
+    axis: str
+    """What is counted: a field of both `StopRule` and `CurvePoint`."""
+    limit: float
+
+    @classmethod
+    def of(cls, stop: StopRule) -> "Horizon":
+        """Of several limits, those that repeat exactly come before the clock."""
+        axis = next(name for name in ("work", "iterations", "time") if getattr(stop, name) is not None)
+        return cls(axis, getattr(stop, axis))
+
+    def position(self, point: CurvePoint) -> float:
+        return getattr(point, self.axis)
 
 
 def gap(objective: float, reference: float) -> float:
@@ -21,23 +31,31 @@ def gap(objective: float, reference: float) -> float:
     return 100 * (objective - reference) / (abs(reference) or abs(objective))
 
 
-def primal_integral(curve: Sequence[Point], reference: float, axis: str, budget: float) -> float:
-    """The mean over the budget of Berthold's (2013) primal gap, in percent. That gap is the distance to
-    the reference over the larger of the two, and 100 until there is a solution."""
-    area, since, height = 0.0, 0.0, 1.0
+def primal_integral(curve: Sequence[CurvePoint], reference: float, horizon: Horizon) -> float:
+    """The mean over the horizon of the primal gap, in percent. That gap is 1 until there is a solution."""
+    area = 0.0
+    current_gap = 1.0
+    since = 0.0
     for point in curve:
-        now = min(getattr(point, axis), budget)
-        area += height * (now - since)
-        larger = max(abs(point.objective), abs(reference))
-        since, height = now, min(1.0, max(0.0, point.objective - reference) / larger) if larger else 0.0
-    return 100 * (area + height * (budget - since)) / budget if budget else 100 * height
+        now = min(horizon.position(point), horizon.limit)
+        area += current_gap * (now - since)
+        current_gap = _primal_gap(point.objective, reference)
+        since = now
+    if horizon.limit == 0:
+        return 100 * current_gap
+    area += current_gap * (horizon.limit - since)
+    return 100 * area / horizon.limit
 
 
-def work_to_target(curve: Sequence[Point], target: float, axis: str, budget: float) -> float:
-    """A run that never gets there counts as the whole budget."""
-    return min([budget, *(getattr(point, axis) for point in curve if reaches(point.objective, target))])
+def _primal_gap(objective: float, reference: float) -> float:
+    """Berthold's (2013): the distance to the reference over the larger of the two, from 0 to 1."""
+    larger = max(abs(objective), abs(reference))
+    if larger == 0:
+        return 0.0
+    return min(1.0, max(0.0, objective - reference) / larger)
 
 
-def target_for(text: str, reference: float) -> float:
-    """A value, or a percentage above the reference. Raises ValueError if it is neither."""
-    return reference + abs(reference) * float(text[:-1]) / 100 if text.endswith("%") else float(text)
+def work_to_target(curve: Sequence[CurvePoint], target: float, horizon: Horizon) -> float:
+    """A run that never gets there counts as the whole horizon."""
+    arrivals = [horizon.position(point) for point in curve if reaches(point.objective, target)]
+    return min([horizon.limit, *arrivals])

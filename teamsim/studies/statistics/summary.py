@@ -1,239 +1,176 @@
 """Turns a study's records into tidy tables."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from statistics import fmean
-from typing import Any
+from collections.abc import Iterator
 
-import msgspec
+from msgspec import structs
 
 from teamsim.core.stop import reaches
-from teamsim.running.result import Subscriptable
-from teamsim.studies.design.plan import STUDY_FORMAT, Case, Contrast, Plan, Variant
-from teamsim.studies.execution.study_folder import Records
-from teamsim.studies.execution.trial import Record
+from teamsim.studies.design.criteria import target_objective
+from teamsim.studies.design.plan import Plan, RunKey, Variant
+from teamsim.studies.execution.record import Record, Records
 from teamsim.studies.statistics import measures
-from teamsim.studies.statistics.inference import NOT_SHOWN, TOO_FEW_SEEDS, difference, judge, pairs_needed
-from teamsim.studies.statistics.repeats import compared_teams, repeated_cases
+from teamsim.studies.statistics.effects import effect_rows, verdict_notes
+from teamsim.studies.statistics.repeats import repeated_cases
+from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped, known, mean_or_none
 
-Row = dict[str, Any]
-
-
-@dataclass(frozen=True, kw_only=True)
-class StudyResult(Subscriptable):
-    """The outcome of a study. Each table is a list of dicts, which `pandas.DataFrame` takes.
-    docs/studies.md describes the columns."""
-
-    format: int = STUDY_FORMAT
-    kind: str
-    design: str
-    measure: str
-    level: float
-    seeds: list[int]
-    budget: dict[str, float]
-    complete: bool
-    variants: list[Row]
-    effects: list[Row]
-    instances: list[Row]
-    credit: list[Row]
-    runs: list[Row]
-    failures: list[Row]
-    beaten: list[Row] = field(default_factory=list)
-    notes: list[str]
-    command: str | None
-    study_dir: str | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The JSON document."""
-        return dict(vars(self))
+_MEASURED_COLUMNS = (
+    "objective",
+    "lower_bound",
+    "reference",
+    "gap",
+    "hit",
+    "primal_integral",
+    "work_to_target",
+    "reached_target",
+    "seconds_to_best",
+)
+_COPIED_COLUMNS = ("stop", "iterations", "work", "seconds", "kernel_seconds", "digest", "error")
+_FAILURE_COLUMNS = ("instance", "variant", "seed", "error")
 
 
-def references(plan: Plan, records: Records) -> dict[int, float | None]:
-    """A benchmark has its table's values. An ablation has the best that any of its runs found."""
+class Evidence:
+    """The runs that count, and what they are measured against."""
+
+    def __init__(self, plan: Plan, records: Records) -> None:
+        self.plan = plan
+        self.records = records
+        self.references = _references(plan, records)
+        self.repeats = repeated_cases(plan, records)
+
+    def runs_of(self, variant: Variant) -> Iterator[Record]:
+        """Those that have ended, well or not. An instance that was given twice counts once."""
+        for number, case in enumerate(self.plan.cases):
+            if number in self.repeats:
+                continue
+            for seed in variant.seeds:
+                if case.error is not None:
+                    yield Record(case=number, team="", seed=seed, error=case.error)
+                    continue
+                key = RunKey(number, variant.teams[case.problem], seed)
+                if key in self.records:
+                    yield self.records[key]
+
+
+def _references(plan: Plan, records: Records) -> list[float | None]:
+    """For each case. A benchmark has its table's values. An ablation has the best that any run found."""
     if plan.kind == "benchmark":
-        return {number: case.reference for number, case in enumerate(plan.cases)}
-    best: dict[int, float | None] = {}
-    for record in sorted(
-        (each for each in records.values() if not each.error), key=lambda each: each.objective
-    ):
-        best.setdefault(record.case, record.objective)
-    return best
-
-
-def runs_of(plan: Plan, records: Records, variant: Variant) -> Iterator[tuple[Case, Record]]:
-    """Those that have ended, well or not. An instance that was given twice counts once."""
-    return _runs_of(plan, records, variant, repeated_cases(plan, records))
-
-
-def _runs_of(
-    plan: Plan, records: Records, variant: Variant, repeats: dict[int, int]
-) -> Iterator[tuple[Case, Record]]:
-    for number, case in enumerate(plan.cases):
-        if number in repeats:
-            continue
-        for seed in variant.seeds:
-            if case.error is not None:
-                yield case, Record(case=number, team="", seed=seed, error=case.error)
-            elif record := records.get((number, variant.teams[case.problem], seed)):
-                yield case, record
+        return [case.reference for case in plan.cases]
+    objectives: dict[int, list[float]] = {}
+    for record in records.values():
+        if not record.error:
+            objectives.setdefault(record.case, []).append(record.objective)
+    return [min(objectives.get(number, ()), default=None) for number in range(len(plan.cases))]
 
 
 def summarise(plan: Plan, records: Records) -> StudyResult:
-    best, repeats = references(plan, records), repeated_cases(plan, records)
-    runs, credit = [], []
-    notes = [
-        f"{plan.cases[repeat].name} gives the same runs as {plan.cases[original].name}, so they count once"
-        for repeat, original in repeats.items()
-    ]
-    for variant in plan.variants:
-        notes += [f"{variant.name}: {note}" for note in variant.notes]
-        for case, record in _runs_of(plan, records, variant, repeats):
-            label = {"instance": case.name, "variant": variant.name, "seed": record.seed}
-            runs.append(label | _measured(plan, record, best.get(record.case)))
-            credit += [label | {"agent": agent, "credit": share} for agent, share in record.credit.items()]
-            notes += [f"{agent} was benched in some runs: {why}" for agent, why in record.benched.items()]
-    good = [row for row in runs if row["error"] is None]
-    by_variant, by_instance = _grouped(good, "variant"), _grouped(good, "instance", "variant")
-    effects = _effects(plan, good, credit)
-    notes += _verdict_notes(plan, effects)
-    if plan.kind == "ablation" and plan.stop.time is not None:
-        notes.append("runs limited by --time do not repeat exactly; --work does")
+    evidence = Evidence(plan, records)
+    runs, credit = _run_and_credit_rows(evidence)
+    successful = [row for row in runs if row["error"] is None]
+    failed = [row for row in runs if row["error"]]
+    effects = effect_rows(plan, successful, credit)
     return StudyResult(
         kind=plan.kind,
         design=plan.design,
         measure=plan.measure,
         level=plan.level,
         seeds=plan.seeds,
-        budget={
-            name: limit for name, limit in msgspec.structs.asdict(plan.stop).items() if limit is not None
-        },
+        budget={name: limit for name, limit in structs.asdict(plan.stop).items() if limit is not None},
         complete=all(key in records for key in plan.runs()),
-        variants=[{"name": each.name} | _aggregate(by_variant[each.name,]) for each in plan.variants],
+        variants=_variant_rows(plan, successful),
         effects=effects,
-        instances=[
-            {"instance": case.name, "size": case.size, "reference": best.get(number), "variant": variant.name}
-            | _aggregate(rows)
-            for number, case in enumerate(plan.cases)
-            for variant in plan.variants
-            if (rows := by_instance[case.name, variant.name])
-        ],
+        instances=_instance_rows(evidence, successful),
         credit=credit,
         runs=runs,
-        failures=[
-            {key: row[key] for key in ("instance", "variant", "seed", "error")}
-            for row in runs
-            if row["error"]
-        ],
-        notes=list(dict.fromkeys(notes)),
+        failures=[{column: row[column] for column in _FAILURE_COLUMNS} for row in failed],
+        notes=_notes(evidence, effects),
         command=plan.command,
     )
 
 
-def _measured(plan: Plan, record: Record, reference: float | None) -> Row:
-    row: Row = dict.fromkeys(("objective", "lower_bound", "reference", "gap", "hit", "primal_integral"))
-    row |= dict.fromkeys(("work_to_target", "reached_target", "seconds_to_best"))
-    if record.error is None:
-        row |= {"objective": record.objective, "lower_bound": record.lower_bound}
-        row["seconds_to_best"] = record.curve[-1].time
-    if record.error is None and reference is not None:
-        axis = measures.axis_of(plan.stop)
-        budget, target = getattr(plan.stop, axis), measures.target_for(plan.target, reference)
-        row |= {
-            "reference": reference,
-            "gap": measures.gap(record.objective, reference),
-            "hit": reaches(record.objective, reference),
-            "primal_integral": measures.primal_integral(record.curve, reference, axis, budget),
-            "work_to_target": measures.work_to_target(record.curve, target, axis, budget),
-            "reached_target": reaches(record.objective, target),
-        }
-    copied = ("stop", "iterations", "work", "seconds", "kernel_seconds", "digest", "error")
-    return row | {name: getattr(record, name) for name in copied}
+def _run_and_credit_rows(evidence: Evidence) -> tuple[list[TidyRow], list[TidyRow]]:
+    """A row for each run, and a row for each agent of each run."""
+    plan = evidence.plan
+    runs = []
+    credit = []
+    for variant in plan.variants:
+        for record in evidence.runs_of(variant):
+            run = {"instance": plan.cases[record.case].name, "variant": variant.name, "seed": record.seed}
+            runs.append(run | _measure(plan, record, evidence.references[record.case]))
+            credit += [run | {"agent": agent, "credit": share} for agent, share in record.credit.items()]
+    return runs, credit
 
 
-def _grouped(rows: list[Row], *columns: str) -> defaultdict[tuple[Any, ...], list[Row]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(row[column] for column in columns)].append(row)
-    return groups
+def _measure(plan: Plan, record: Record, reference: float | None) -> TidyRow:
+    """Every run has every column, if only with None in it."""
+    row: TidyRow = dict.fromkeys(_MEASURED_COLUMNS)
+    row |= {column: getattr(record, column) for column in _COPIED_COLUMNS}
+    if record.error is not None:
+        return row
+    row["objective"] = record.objective
+    row["lower_bound"] = record.lower_bound
+    row["seconds_to_best"] = record.curve[-1].time
+    if reference is None:
+        return row
+    horizon = measures.Horizon.of(plan.stop)
+    target = target_objective(plan.target, reference)
+    row["reference"] = reference
+    row["gap"] = measures.gap(record.objective, reference)
+    row["hit"] = reaches(record.objective, reference)
+    row["primal_integral"] = measures.primal_integral(record.curve, reference, horizon)
+    row["work_to_target"] = measures.work_to_target(record.curve, target, horizon)
+    row["reached_target"] = reaches(record.objective, target)
+    return row
 
 
-def _mean(values: Iterable[float | None]) -> float | None:
-    known = [value for value in values if value is not None]
-    return fmean(known) if known else None
+def _variant_rows(plan: Plan, runs: list[TidyRow]) -> list[TidyRow]:
+    runs_of = grouped(runs, "variant")
+    return [{"name": variant.name, **_aggregate(runs_of[(variant.name,)])} for variant in plan.variants]
 
 
-def _aggregate(rows: list[Row]) -> Row:
+def _instance_rows(evidence: Evidence, runs: list[TidyRow]) -> list[TidyRow]:
+    """One for each instance and each variant that has a successful run on it."""
+    runs_of = grouped(runs, "instance", "variant")
+    rows = []
+    for case, reference in zip(evidence.plan.cases, evidence.references, strict=True):
+        about = {"instance": case.name, "size": case.size, "reference": reference}
+        for variant in evidence.plan.variants:
+            its_runs = runs_of[case.name, variant.name]
+            if its_runs:
+                rows.append({**about, "variant": variant.name, **_aggregate(its_runs)})
+    return rows
+
+
+def _aggregate(runs: list[TidyRow]) -> TidyRow:
     """In the mean gap a beaten reference counts as 0, so that it cannot hide a miss."""
-    gaps = [row["gap"] for row in rows if row["gap"] is not None]
-    objectives = [row["objective"] for row in rows]
+    gaps = known(runs, "gap")
+    objectives = known(runs, "objective")
     return {
-        "runs": len(rows),
-        "mean_objective": _mean(objectives),
+        "runs": len(runs),
+        "mean_objective": mean_or_none(objectives),
         "best_objective": min(objectives, default=None),
         "objectives": objectives,
-        "mean_gap": _mean(max(0.0, gap) for gap in gaps),
+        "mean_gap": mean_or_none(max(0.0, gap) for gap in gaps),
         "best_gap": min(gaps, default=None),
         "worst_gap": max(gaps, default=None),
-        "hits": sum(bool(row["hit"]) for row in rows),
-        "mean_primal_integral": _mean(row["primal_integral"] for row in rows),
-        "mean_work_to_target": _mean(row["work_to_target"] for row in rows),
-        "reached_target": sum(bool(row["reached_target"]) for row in rows),
-        "mean_seconds_to_best": _mean(row["seconds_to_best"] for row in rows),
+        "hits": known(runs, "hit").count(True),
+        "mean_primal_integral": mean_or_none(known(runs, "primal_integral")),
+        "mean_work_to_target": mean_or_none(known(runs, "work_to_target")),
+        "reached_target": known(runs, "reached_target").count(True),
+        "mean_seconds_to_best": mean_or_none(known(runs, "seconds_to_best")),
     }
 
 
-def _effects(plan: Plan, runs: list[Row], credit: list[Row]) -> list[Row]:
-    if not plan.contrasts:
-        return []
-    measured = {
-        (row["instance"], row["variant"], row["seed"]): row[measures.MEASURES[plan.measure]] for row in runs
-    }
-    shares = _grouped(credit, "variant", "agent")
-    distinct = {compared_teams(plan, contrast): contrast for contrast in plan.contrasts}
-    samples = [list(_differences(plan, contrast, measured)) for contrast in distinct.values()]
-    judgements = dict(zip(distinct, judge(samples, plan.level), strict=True))
-    by_name = {contrast.name: contrast for contrast in plan.contrasts}
-    return [
-        {"name": contrast.name, "credit": _mean(row["credit"] for row in shares["full", contrast.agent])}
-        | judgements[compared_teams(plan, contrast)]._asdict()
-        for contrast in by_name.values()
+def _notes(evidence: Evidence, effects: list[TidyRow]) -> list[str]:
+    plan = evidence.plan
+    notes = [
+        f"{plan.cases[repeat].name} gives the same runs as {plan.cases[original].name}, so they count once"
+        for repeat, original in evidence.repeats.items()
     ]
-
-
-def _verdict_notes(plan: Plan, effects: list[Row]) -> list[str]:
-    """Why there is no verdict, where the table alone does not say."""
-    if not effects:
-        return []
-    comparisons = len({compared_teams(plan, contrast) for contrast in plan.contrasts})
-    needed = pairs_needed(comparisons, plan.level)
-    lacking = [row for row in effects if row["verdict"] == TOO_FEW_SEEDS]
-    tied = [row["name"] for row in lacking if row["ties"] >= needed]
-    disputed = [row["name"] for row in effects if row["verdict"] == NOT_SHOWN and row["p_holm"] <= plan.level]
-    notes = []
-    if len(lacking) > len(tied):
-        notes.append(
-            f"too few seeds: with {comparisons} comparison(s), a verdict needs {needed} pairs of runs "
-            "that do not tie"
-        )
-    if tied:
-        notes.append(
-            f"{', '.join(tied)}: most or all pairs tie, which leaves too few to test; if there is a "
-            "difference, another budget or measure is likelier to show it than more seeds"
-        )
-    if disputed:
-        notes.append(
-            f"{', '.join(disputed)}: p is small, but the mean effect is not clearly on the side of most pairs"
-        )
-    return notes
-
-
-def _differences(
-    plan: Plan, contrast: Contrast, measured: dict[tuple[str, str, int], float]
-) -> Iterator[float]:
-    """One for each instance and seed at which all the runs concerned succeeded."""
-    for case in plan.cases:
-        for seed, pairs in zip(plan.seeds, contrast.pairs, strict=True):
-            if all((case.name, variant, seed) in measured for pair in pairs for variant in pair):
-                of = {variant: measured[case.name, variant, seed] for pair in pairs for variant in pair}
-                yield fmean(difference(of[lacking], of[having]) for having, lacking in pairs)
+    for variant in plan.variants:
+        notes += [f"{variant.name}: {note}" for note in variant.notes]
+        for record in evidence.runs_of(variant):
+            notes += [f"{agent} was benched in some runs: {why}" for agent, why in record.benched.items()]
+    notes += verdict_notes(plan, effects)
+    if plan.kind == "ablation" and plan.stop.time is not None:
+        notes.append("runs limited by --time do not repeat exactly; --work does")
+    return list(dict.fromkeys(notes))

@@ -1,0 +1,91 @@
+"""`teamsim.ablate`."""
+
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from teamsim.core.errors import InputError, naming_shortages
+from teamsim.core.problem import Instance
+from teamsim.core.stop import StopRule
+from teamsim.loading.team_file import Functions, TeamGiven, load_team_with
+from teamsim.running.inputs import open_instance
+from teamsim.running.interrupt import ProgramInterrupt
+from teamsim.studies.conduct import Conductor
+from teamsim.studies.design.ablation import plan_ablation
+from teamsim.studies.design.plan import seed_range
+from teamsim.studies.statistics.study_result import StudyResult
+
+FilePath = str | PathLike[str]
+
+
+def ablate(
+    instances: Instance | FilePath | Iterable[Instance | FilePath],
+    *,
+    team: TeamGiven | Sequence[TeamGiven] = "default",
+    agents: Functions = (),
+    design: str | None = None,
+    only: Sequence[str] = (),
+    sweep: str | Sequence[str] = (),
+    seeds: int = 10,
+    seed: int = 0,
+    work: float | None = None,
+    iterations: int | None = None,
+    measure: str = "anytime",
+    level: float = 0.05,
+    target: float | str = "1%",
+    problem: str | None = None,
+    options: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: FilePath | None = None,
+) -> StudyResult:
+    """Measure what each agent of a team is worth. The arguments are those of `teamsim ablate`.
+
+    `team` and `agents` are as for `solve`. A study folder is written only if `out` is given. Ctrl-C
+    returns the runs that have finished; it and SIGTERM then act as in `solve`.
+    """
+    opened = _instances_from(instances, problem, options, encoding)
+    given_teams = [team] if isinstance(team, str | PathLike | Mapping) else team
+    teams = [load_team_with(given, agents, opened[0]) for given in given_teams]
+    has_budget = work is not None or iterations is not None
+    study = plan_ablation(
+        opened,
+        teams,
+        seed_range(seed, seeds),
+        StopRule.of(work=work, iterations=iterations) if has_budget else None,
+        design=design,
+        only=[only] if isinstance(only, str) else only,
+        sweeps=[sweep] if isinstance(sweep, str) else sweep,
+        measure=measure,
+        level=level,
+        target=str(target),
+    )
+    interrupt = ProgramInterrupt()
+    conductor = Conductor(workers, scheduler, interrupt=interrupt)
+    with interrupt.passing_on(), naming_shortages():
+        result = conductor.conduct(study, None if out is None else Path(out), save=False)
+    if conductor.tracebacks:
+        logging.getLogger("teamsim").error("%s", conductor.tracebacks)
+    return result
+
+
+def _instances_from(
+    given: Instance | FilePath | Iterable[Instance | FilePath],
+    problem: str | None,
+    options: Mapping[str, Any] | None,
+    encoding: str | None,
+) -> list[Instance]:
+    if isinstance(given, Instance | str | PathLike):
+        given = [given]
+    instances = []
+    for each in given:
+        if isinstance(each, Instance):
+            instances.append(each)
+        else:
+            instances.append(open_instance(Path(each), problem, options, encoding))
+    if not instances:
+        raise InputError("there is no instance")
+    return instances

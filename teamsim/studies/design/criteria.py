@@ -1,0 +1,30 @@
+"""How the runs of an ablation are to be judged. The statistics apply this; a plan only checks it."""
+
+import math
+
+from teamsim.core.errors import InputError
+
+MEASURES = ("anytime", "final", "target")
+
+
+def target_objective(target: str, reference: float) -> float:
+    """`target` is a value, or a percentage above the reference. Raises ValueError if it is neither."""
+    if target.endswith("%"):
+        return reference + abs(reference) * float(target[:-1]) / 100
+    return float(target)
+
+
+def check_criteria(measure: str, level: float, target: str) -> None:
+    if measure not in MEASURES:
+        raise InputError.unknown("measure", measure, MEASURES)
+    if not 0 < level < 1:
+        raise InputError(f"the level must be between 0 and 1, not {level}")
+    if not _is_target(target):
+        raise InputError(f"the target must be a value or a percentage, not {target!r}")
+
+
+def _is_target(text: str) -> bool:
+    try:
+        return math.isfinite(target_objective(text, reference=1.0))
+    except ValueError:
+        return False

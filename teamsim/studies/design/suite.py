@@ -1,0 +1,62 @@
+"""Reads a suite: the table of instances and reference values that `teamsim bench` runs."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+from teamsim.files.table import read_table
+from teamsim.files.text import read_source
+from teamsim.loading import plugins
+from teamsim.loading.instances import problem_of_name
+
+
+class SuiteRow(NamedTuple):
+    file: str
+    """A path, or the name of an instance that needs no file."""
+    name: str
+    """For tables: the file's name and the row's options."""
+    problem: str | None
+    options: dict[str, str]
+    value: float | None
+    """The best known objective."""
+    proven: bool
+    size: float | None
+    """From the column `n`, which lets a row be filtered without reading its file."""
+
+
+def read_suite(path: Path, encoding: str | None = None) -> list[SuiteRow]:
+    table = read_table(
+        read_source(path, encoding), lambda names: {"file", "value"} <= set(names), "file and value"
+    )
+    option_names = {option for problem in plugins.problems() for option in problem.options}
+    sizes = table.numbers("n") if "n" in table.header else [None] * len(table.rows)
+    rows = []
+    for row, value, size in zip(table.rows, table.numbers("value"), sizes, strict=True):
+        cells = dict(zip(table.header, row.cells, strict=True))
+        if not cells["file"] or (value is not None and not math.isfinite(value)):
+            raise table.source.error("each row needs a file, and a value that is finite or blank", row.line)
+        options = {column: cell for column, cell in cells.items() if column in option_names and cell}
+        rows.append(_suite_row(path.parent, cells, options, value, size))
+    return rows
+
+
+def _suite_row(
+    folder: Path, cells: dict[str, str], options: dict[str, str], value: float | None, size: float | None
+) -> SuiteRow:
+    file = name = cells["file"]
+    if problem_of_name(file) is None:
+        name = Path(file).name
+        file = str(folder / file)
+    for option, setting in options.items():
+        name += f" {option}={setting}"
+    if value is not None and value.is_integer():
+        value = int(value)
+    return SuiteRow(
+        file=file,
+        name=name,
+        problem=cells.get("problem", "").lower() or None,
+        options=options,
+        value=value,
+        proven=cells.get("proven", "").lower() in ("yes", "true", "1"),
+        size=size,
+    )

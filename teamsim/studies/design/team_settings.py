@@ -1,0 +1,65 @@
+"""Changes one setting of a team, named as `--sweep` names it."""
+
+import tomllib
+from typing import Any
+
+from teamsim.core.errors import InputError
+from teamsim.core.team import AgentSpec, Team
+from teamsim.loading.team_file import resolve_team
+from teamsim.loading.team_syntax import team_from_table, team_to_table
+
+_SECTIONS = ("memories", "initialisers", "agents")
+
+
+def with_setting(team: Team, setting: str, text: str, problem: str) -> Team:
+    """`setting` is NAME.KEY, a whole path in the team file, or `initialiser`. `text` is the new value."""
+    table = team_to_table(team.spec)
+    value = _parse_value(text)
+    if setting == "initialiser":
+        table["initialisers"] = _sole_initialiser(table["initialisers"], str(value))
+    else:
+        holder, key = _find_setting(table, setting)
+        holder[key] = value
+    spec = team_from_table(table)
+
+    # A function that the user passed in has no name by which it could be loaded again.
+    unchanged = {
+        name: team.heuristics[name]
+        for name, member in spec.members.items()
+        if name in team.spec.members and team.spec.members[name].function == member.function
+    }
+    return resolve_team(spec, problem, unchanged)
+
+
+def _parse_value(text: str) -> Any:
+    """As in TOML, but a string needs no quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
+
+
+def _sole_initialiser(initialisers: dict[str, Any], name: str) -> dict[str, Any]:
+    """One that the team lacks takes the place of the team's first, with its memory, count and budget."""
+    if name in initialisers:
+        return {name: initialisers[name]}
+    first = next(iter(initialisers.values()))
+    return {name: first | {"function": name, "checksum": None, "parameters": {}}}
+
+
+def _find_setting(table: dict[str, Any], setting: str) -> tuple[dict[str, Any], str]:
+    """The innermost table that holds the setting, and its key there."""
+    sections: tuple[str, ...] = _SECTIONS
+    head, _, rest = setting.partition(".")
+    if head in _SECTIONS and "." in rest:
+        sections = (head,)
+        setting = rest
+    name, _, key = setting.replace(".parameters.", ".").rpartition(".")
+    for section in sections:
+        if name not in table[section]:
+            continue
+        if section == "memories" or key in AgentSpec.__struct_fields__:
+            return table[section][name], key
+        return table[section][name]["parameters"], key
+    known = [each for section in sections for each in table[section]]
+    raise InputError.unknown("memory or agent", name or key, known)

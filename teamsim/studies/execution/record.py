@@ -1,0 +1,57 @@
+"""What is kept of one run of a study."""
+
+from typing import Any, NamedTuple
+
+from msgspec import Struct, field
+
+from teamsim.studies.design.plan import RunKey
+
+
+class CurvePoint(NamedTuple):
+    """A new best objective, and when it was found. The first three fields are named as in `StopRule`."""
+
+    iterations: int
+    work: float
+    time: float
+    objective: float | int
+
+
+class Record(Struct, kw_only=True):
+    """A line of `runs.jsonl`. The fields without a word of their own are as in `Result`."""
+
+    case: int
+    team: str
+    seed: int
+    error: str | None = None
+    """Why the run has no result."""
+    curve: list[CurvePoint] = field(default_factory=list)
+    """The new bests, thinned out if there are many. The last is the result."""
+    lower_bound: float | int | None = None
+    stop: str = ""
+    iterations: int = 0
+    work: float = 0.0
+    seconds: float = 0.0
+    kernel_seconds: float = 0.0
+    """The CPU time of all the agents together."""
+    digest: str = ""
+    credit: dict[str, float] = field(default_factory=dict)
+    """By agent, like the next two."""
+    benched: dict[str, str] = field(default_factory=dict)
+    tracebacks: dict[str, str] = field(default_factory=dict)
+    solution: dict[str, Any] | None = None
+    """Kept only if it beats the reference."""
+
+    @classmethod
+    def failure(cls, key: RunKey, error: str, tracebacks: dict[str, str] | None = None) -> "Record":
+        return cls(case=key.case, team=key.team, seed=key.seed, error=error, tracebacks=tracebacks or {})
+
+    @property
+    def key(self) -> RunKey:
+        return RunKey(self.case, self.team, self.seed)
+
+    @property
+    def objective(self) -> float:
+        return self.curve[-1].objective
+
+
+Records = dict[RunKey, Record]

@@ -1,0 +1,134 @@
+"""The contents of the report on one run."""
+
+import shlex
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from teamsim.core.credit import Improvement
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Instance, Solution
+from teamsim.files.display import printable, show_bound, show_number
+from teamsim.loading import plugins
+from teamsim.loading.solutions import described_solution
+from teamsim.running.run_folder import RunFolder
+from teamsim.studies.report import run_figures
+from teamsim.studies.report.contents import CaptionedFigure, Page, Section
+from teamsim.studies.report.tables import Remark, TextTable
+from teamsim.studies.report.team_figure import team_figure
+from teamsim.studies.statistics.measures import gap
+
+_LONGEST_LISTING = 5000
+"""In characters, for each part of a solution that is written out."""
+
+
+class _SolutionPart(NamedTuple):
+    """The part of a page that depends on whether the run's problem is installed."""
+
+    objective: float
+    facts: dict[str, str]
+    sections: list[Section]
+    notes: list[str]
+    command: str | None
+
+
+def run_page(folder: RunFolder) -> Page:
+    """Of a problem that is not installed, the page lacks only what the problem would draw and measure."""
+    settings, result = folder.settings(), folder.result()
+    if result["solution"] is None:
+        raise InputError.at(folder.path, None, "the run has no solution to report")
+    if settings.problem in plugins.problem_names():
+        solution = _checked_solution(folder, result)
+    else:
+        solution = _unchecked_solution(settings.problem, result)
+    credit = {agent["name"]: agent["credit"] for agent in result["agents"]}
+    team = team_figure(folder.team(), credit)
+    return Page(
+        title=settings.instance,
+        subtitle=(
+            f"{settings.problem}, team {settings.team}, seed {settings.seed}, "
+            f"{result['iterations']} iterations in {result['seconds']:.1f} s"
+        ),
+        facts=_facts(solution, result),
+        sections=[
+            *solution.sections,
+            *history_figures(folder.history(), list(credit), result["iterations"]),
+            CaptionedFigure("team", "The team", team, "Arrows show how solutions flow."),
+            _agent_table(result["agents"]),
+        ],
+        remarks=[Remark("note", note) for note in [*result["notes"], *solution.notes]],
+        command=solution.command,
+        versions=settings.versions,
+    )
+
+
+def _checked_solution(folder: RunFolder, result: dict[str, Any]) -> _SolutionPart:
+    instance = folder.instance()
+    solution = described_solution(instance, result["solution"], str(folder.path / "result.json"))
+    objective = instance.objective(solution)
+    sections: list[Section] = list(solution_figures(instance, solution))
+    if instance.drawing(solution) is None:
+        sections.insert(0, _solution_listing(result))
+    command = shlex.join(["teamsim", "replay", str(folder.path)])
+    return _SolutionPart(objective, instance.facts(solution), sections, notes=[], command=command)
+
+
+def _unchecked_solution(problem: str, result: dict[str, Any]) -> _SolutionPart:
+    return _SolutionPart(
+        objective=result["objective"],
+        facts={},
+        sections=[_solution_listing(result)],
+        notes=[f"{problem} is not installed, so the solution was not checked again"],
+        command=None,
+    )
+
+
+def _solution_listing(result: dict[str, Any]) -> TextTable:
+    rows = [[key, printable(items)[:_LONGEST_LISTING]] for key, items in result["solution"].items()]
+    return TextTable("The solution", header=[], rows=rows)
+
+
+def _facts(solution: _SolutionPart, result: dict[str, Any]) -> dict[str, str]:
+    facts = {"objective": show_number(solution.objective), **solution.facts}
+    if result["lower_bound"] is not None:
+        facts["lower bound"] = show_bound(solution.objective, result["lower_bound"])
+    facts["best after"] = f"{result['seconds_to_best']:.1f} s"
+    facts["stopped by"] = result["stop"]
+    return facts
+
+
+def solution_figures(instance: Instance, solution: Solution) -> Iterator[CaptionedFigure]:
+    drawing = instance.drawing(solution)
+    if drawing is not None:
+        yield CaptionedFigure("solution", "The solution", run_figures.solution_figure(drawing))
+    histogram = instance.histogram(solution)
+    if histogram is not None:
+        figure = run_figures.histogram_figure(histogram)
+        yield CaptionedFigure("histogram", histogram.title.capitalize(), figure)
+
+
+def history_figures(
+    history: list[Improvement], agents: list[str], iterations: int
+) -> Iterator[CaptionedFigure]:
+    gaps = [gap(improvement.objective, history[-1].objective) for improvement in history]
+    convergence = run_figures.convergence_figure(history, gaps, iterations)
+    yield CaptionedFigure("convergence", "Convergence", convergence, "A dot is a new best.")
+    credit = run_figures.credit_figure(history, agents, iterations)
+    caption = "Each agent's share of the improvement so far, along the ancestry of the best solutions."
+    yield CaptionedFigure("credit", "Credit over time", credit, caption)
+
+
+def _agent_table(agents: list[dict[str, Any]]) -> TextTable:
+    header = ["agent", "jobs", "offered", "accepted", "new bests", "CPU s", "credit"]
+    rows = [
+        [
+            agent["name"],
+            str(agent["jobs"]),
+            str(agent["offered"]),
+            str(agent["accepted"]),
+            str(agent["new_bests"]),
+            f"{agent['cpu_seconds']:.2f}",
+            f"{agent['credit']:.1%}",
+        ]
+        for agent in agents
+    ]
+    return TextTable("Agents", header, rows)

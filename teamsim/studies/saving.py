@@ -1,0 +1,75 @@
+"""Writes a study's outcome to its folder: the tables, and the solutions that beat their references."""
+
+import dataclasses
+import re
+from pathlib import Path
+
+from teamsim.core.errors import Infeasible, InputError
+from teamsim.core.problem import Instance
+from teamsim.core.stop import reaches
+from teamsim.files.writing import csv_text, json_text
+from teamsim.loading.solutions import described_solution, read_solution
+from teamsim.studies.design.plan import Study
+from teamsim.studies.execution.record import Record, Records
+from teamsim.studies.execution.study_folder import SUMMARY_FILE, StudyFolder
+from teamsim.studies.statistics.study_result import StudyResult, TidyRow
+
+_CSV_TABLES = ("runs", "variants", "effects", "instances", "credit")
+_LONGEST_STEM = 80
+
+
+def save_result(result: StudyResult, study: Study, records: Records, folder: StudyFolder) -> StudyResult:
+    """Returns the result as it was saved: with its folder and the beaten references."""
+    beaten = _keep_beating_solutions(study, records, folder)
+    result = dataclasses.replace(result, study_dir=str(folder.path), beaten=beaten)
+    for name in _CSV_TABLES:
+        if result[name]:
+            folder.write(f"{name}.csv", _as_csv(result[name]))
+    folder.write("runs.json", json_text(result.runs))
+    if result.complete:
+        folder.write(SUMMARY_FILE, json_text(result.to_dict()))
+    if folder.failure:
+        result.notes.append(folder.failure)
+    return result
+
+
+def _as_csv(rows: list[TidyRow]) -> str:
+    """Without the columns that hold lists."""
+    columns = [column for column, cell in rows[0].items() if not isinstance(cell, list)]
+    return csv_text(columns, ([row[column] for column in columns] for row in rows))
+
+
+def _keep_beating_solutions(study: Study, records: Records, folder: StudyFolder) -> list[TidyRow]:
+    """Write the best solution of each instance whose reference was beaten, and give a row for each."""
+    beaten = []
+    for number, (case, instance) in enumerate(zip(study.plan.cases, study.instances, strict=True)):
+        claims = [record for record in records.values() if record.case == number and record.solution]
+        if not claims or instance is None or case.reference is None:
+            continue
+        best = min(claims, key=lambda record: (record.objective, record.key))
+        stem = re.sub(r"[^A-Za-z0-9_.=-]+", "-", case.name)[:_LONGEST_STEM]
+        name = f"beaten/{number + 1}-{stem}{Path(instance.solution_file).suffix}"
+        try:
+            objective = _write_and_evaluate(best, instance, folder, name)
+        except (Infeasible, InputError) as error:
+            folder.failure = f"a solution that claims to beat {case.name} could not be confirmed: {error}"
+            continue
+        if not reaches(case.reference, objective):  # By more than rounding, that is.
+            beaten.append(
+                {
+                    "instance": case.name,
+                    "objective": objective,
+                    "reference": case.reference,
+                    "reference_is_proven": case.proven,
+                    "seed": best.seed,
+                    "file": str(folder.path / name),
+                }
+            )
+    return beaten
+
+
+def _write_and_evaluate(record: Record, instance: Instance, folder: StudyFolder, name: str) -> float:
+    """A worker's word is not enough: this process reads the file back, and evaluates it from the input."""
+    solution = described_solution(instance, record.solution, name)
+    folder.write(name, instance.format_solution(solution))
+    return instance.objective(read_solution(instance, folder.path / name))

@@ -1,0 +1,59 @@
+"""What a study gives back. Its fields are those of `summary.json`."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Any
+
+from teamsim.running.result import Subscriptable
+from teamsim.studies.design.plan import STUDY_FORMAT
+
+TidyRow = dict[str, Any]
+"""One row of a table, by column. None stands for a value that is not known."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudyResult(Subscriptable):
+    """The outcome of a study. Each table is a list of dicts, which `pandas.DataFrame` takes.
+    docs/studies.md describes the columns."""
+
+    format: int = STUDY_FORMAT
+    kind: str
+    design: str
+    measure: str
+    level: float
+    seeds: list[int]
+    budget: dict[str, float]
+    complete: bool
+    variants: list[TidyRow]
+    effects: list[TidyRow]
+    instances: list[TidyRow]
+    credit: list[TidyRow]
+    runs: list[TidyRow]
+    failures: list[TidyRow]
+    beaten: list[TidyRow] = field(default_factory=list)
+    notes: list[str]
+    command: str | None
+    study_dir: str | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document."""
+        return dict(vars(self))
+
+
+def grouped(rows: list[TidyRow], *columns: str) -> defaultdict[tuple[Any, ...], list[TidyRow]]:
+    """By their values in these columns."""
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(row[column] for column in columns)].append(row)
+    return groups
+
+
+def known(rows: list[TidyRow], column: str) -> list[Any]:
+    return [row[column] for row in rows if row[column] is not None]
+
+
+def mean_or_none(values: Iterable[float]) -> float | None:
+    values = list(values)
+    return fmean(values) if values else None

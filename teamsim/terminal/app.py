@@ -1,4 +1,4 @@
-"""The `teamsim` command. Commands import the engine only when they run, so that --help is quick."""
+"""The `teamsim` command: its subcommands, and how errors reach the user."""
 
 import io
 import signal
@@ -10,7 +10,8 @@ import typer
 import teamsim
 from teamsim.core.errors import InputError, RunError, naming_shortages
 from teamsim.files.display import printable
-from teamsim.terminal import file_commands, run_commands, study_commands
+from teamsim.terminal import exit_status, file_commands, run_commands, study_commands
+from teamsim.terminal.option_groups import expand_groups
 
 app = typer.Typer(
     help="Asynchronous Teams: heuristics that cooperate through shared memories of solutions.",
@@ -31,7 +32,7 @@ for command in (
     study_commands.report,
     file_commands.agents,
 ):
-    app.command()(command)
+    app.command()(expand_groups(command))
 
 
 def _print_version(asked: bool) -> None:
@@ -50,7 +51,7 @@ def _common(
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(exit_status.after_signal(number)))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -60,4 +61,4 @@ def main() -> None:
         for traceback in getattr(error, "__notes__", ()):
             print(traceback, file=sys.stderr)
         print(f"teamsim: {printable(error)}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        sys.exit(exit_status.BAD_INPUT if isinstance(error, InputError) else exit_status.FAILED)

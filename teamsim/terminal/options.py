@@ -1,26 +1,32 @@
-"""The options that several commands share."""
+"""The options that several commands share: single ones as annotated types, and groups as dataclasses."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from teamsim.core.errors import InputError
 
+if TYPE_CHECKING:
+    from teamsim.core.problem import Instance
+    from teamsim.core.stop import StopRule
 
-def _stop(help: str, metavar: str) -> Any:
+
+def _stop_option(metavar: str, help: str) -> Any:
     return Option(help=help, metavar=metavar, rich_help_panel="When to stop (the first one reached)")
 
 
-def _instance(name: str, help: str, metavar: str) -> Any:
-    return Option(name, help=help, metavar=metavar, rich_help_panel="The instance")
+def _instance_option(flag: str, metavar: str, help: str) -> Any:
+    return Option(flag, help=help, metavar=metavar, rich_help_panel="The instance")
 
 
+InstanceOrRun = Annotated[str, Argument(help="An instance file, or a run folder.")]
 RunDir = Annotated[Path, Argument(metavar="RUN_DIR", help="The folder of an earlier run.")]
-Team = Annotated[str, Option(metavar="NAME_OR_FILE", help="An installed team, or a team file.")]
 Without = Annotated[list[str] | None, Option(metavar="AGENT", help="Leave an agent out. May be repeated.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
-Workers = Annotated[
+Target = Annotated[float | None, _stop_option("V", "An objective that is good enough.")]
+WorkerCount = Annotated[
     int | None,
     Option(
         metavar="N",
@@ -28,31 +34,91 @@ Workers = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; all else goes to standard error.")]
-Plain = Annotated[bool, Option("--plain", help="Print plain lines instead of the dashboard.")]
-
-Time = Annotated[float | None, _stop("Seconds; 10 if there is no other limit.", "S")]
-Iterations = Annotated[int | None, _stop("Committed jobs.", "N")]
-Work = Annotated[float | None, _stop("Simulated CPU seconds.", "S")]
-Target = Annotated[float | None, _stop("An objective that is good enough.", "V")]
-
-Problem = Annotated[str | None, _instance("--problem", "By default told from the file's content.", "NAME")]
-MinPrize = Annotated[
-    str | None, _instance("--min-prize", "The prize to collect: a value or a percentage.", "V|P%")
-]
-Root = Annotated[str | None, _instance("--root", "The vertex that must be visited.", "ID|none")]
-Settings = Annotated[
-    list[str] | None, _instance("--set", "Any instance option. May be repeated.", "KEY=VALUE")
-]
-Encoding = Annotated[str | None, _instance("--encoding", "Of the input files, such as cp1250.", "NAME")]
 
 
-def instance_options(min_prize: str | None, root: str | None, settings: list[str] | None) -> dict[str, str]:
-    options = {}
-    for setting in settings or ():
-        key, equals, value = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
-        options[key] = value
-    return options | {
-        key: value for key, value in (("min_prize", min_prize), ("root", root)) if value is not None
-    }
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """When a run stops."""
+
+    time: Annotated[float | None, _stop_option("S", "Seconds; 10 if there is no other limit.")] = None
+    iterations: Annotated[int | None, _stop_option("N", "Committed jobs.")] = None
+    work: Annotated[float | None, _stop_option("S", "Simulated CPU seconds.")] = None
+
+    @property
+    def are_given(self) -> bool:
+        return self != Limits()
+
+    def stop_rule(self, target: float | None = None) -> "StopRule":
+        from teamsim.core.stop import StopRule
+
+        return StopRule.of(time=self.time, iterations=self.iterations, work=self.work, target=target)
+
+
+@dataclass(frozen=True, kw_only=True)
+class InstanceOptions:
+    """What a problem lets the user choose about an instance, beyond what its file says."""
+
+    min_prize: Annotated[
+        str | None, _instance_option("--min-prize", "V|P%", "The prize to collect: a value or a percentage.")
+    ] = None
+    root: Annotated[str | None, _instance_option("--root", "ID|none", "The vertex that must be visited.")] = (
+        None
+    )
+    settings: Annotated[
+        list[str] | None, _instance_option("--set", "KEY=VALUE", "Any instance option. May be repeated.")
+    ] = None
+
+    def as_dict(self) -> dict[str, str]:
+        """An option's own flag wins over `--set`."""
+        options = {}
+        for setting in self.settings or []:
+            key, equals, value = setting.partition("=")
+            if not equals:
+                raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
+            options[key] = value
+        if self.min_prize is not None:
+            options["min_prize"] = self.min_prize
+        if self.root is not None:
+            options["root"] = self.root
+        return options
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read an instance."""
+
+    problem: Annotated[
+        str | None, _instance_option("--problem", "NAME", "By default told from the file's content.")
+    ] = None
+    options: InstanceOptions
+    encoding: Annotated[
+        str | None, _instance_option("--encoding", "NAME", "Of the input files, such as cp1250.")
+    ] = None
+
+    def open(self, name: str) -> "Instance":
+        from teamsim.running.inputs import open_instance
+
+        return open_instance(name, self.problem, self.options.as_dict(), self.encoding)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Display:
+    """How to show a run."""
+
+    plain: Annotated[bool, Option("--plain", help="Print plain lines instead of the dashboard.")] = False
+    as_json: Json = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placement:
+    """Where a study runs and is saved. None of this changes its result."""
+
+    workers: Annotated[int | None, Option(metavar="N", help="Processes in all; by default one a core.")] = (
+        None
+    )
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
+    ] = None
+    out: Annotated[Path | None, Option(metavar="DIR", help="The study's folder; by default under runs/.")] = (
+        None
+    )

@@ -1,12 +1,22 @@
-"""Where output goes. Every command prints through here."""
+"""Where output goes, and the lines and tables that commands print. Users' text is always literal."""
 
 import os
 import sys
 from typing import Any
 
+from rich import box
 from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from teamsim.files.display import printable
+
+JSON_FORMAT = 1
+"""Of the documents that are not a run's or a study's result."""
+DIM = "bright_black"
 
 _PIPE_WIDTH = 160
+_LABEL_WIDTH = 10
 
 
 class _Console(Console):
@@ -27,3 +37,27 @@ def print_json(document: Any) -> None:
 
     sys.stdout.write(json_text(document))
     sys.stdout.flush()
+
+
+def plain_table(first: str, *figures: str) -> Table:
+    """A column of names, then columns of figures."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    table.add_column(first, overflow="fold")
+    for title in figures:
+        table.add_column(title, justify="right", no_wrap=True)
+    return table
+
+
+def add_row(table: Table, *cells: object) -> None:
+    table.add_row(*(each if isinstance(each, Text) else Text(printable(each)) for each in cells))
+
+
+def print_line(console: Console, label: str, text: object, style: str = "") -> None:
+    console.print(
+        Text.assemble((f"{label:{_LABEL_WIDTH}}", "bold"), (printable(text), style)), soft_wrap=True
+    )
+
+
+def print_notes(console: Console, notes: list[str]) -> None:
+    for note in notes:
+        print_line(console, "note", note, "yellow")

@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
 
@@ -15,15 +16,11 @@ Teams = Annotated[
 ]
 Seeds = Annotated[int, Option(metavar="N", help="How many seeds each variant gets.")]
 FirstSeed = Annotated[int, Option(metavar="N", help="The first of them.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Processes in all; by default one a core.")]
-Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the runs to this Dask scheduler.")]
-Out = Annotated[Path | None, Option(metavar="DIR", help="The study's folder; by default under runs/.")]
-
-_LOCAL_OPTIONS = ("--out", "--workers", "--scheduler")
 
 
 def ablate(
     instances: Annotated[list[str], Argument(metavar="INSTANCE...", help="Instances of one problem.")],
+    *,
     teams: Teams = None,
     design: Annotated[
         str | None,
@@ -47,32 +44,23 @@ def ablate(
     ] = "anytime",
     level: Annotated[float, Option(metavar="P", help="The chance of any false verdict.")] = 0.05,
     target: Annotated[str, Option(metavar="V|P%", help="A value, or so far above the best found.")] = "1%",
-    problem: opt.Problem = None,
-    min_prize: opt.MinPrize = None,
-    root: opt.Root = None,
-    settings: opt.Settings = None,
-    encoding: opt.Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    out: Out = None,
+    reading: opt.Reading,
+    placement: opt.Placement,
     as_json: opt.Json = False,
 ) -> None:
     """Measure what each agent is worth. The same command carries on after an interruption."""
-    from teamsim.core.stop import StopRule
     from teamsim.loading.team_file import load_team
-    from teamsim.running.inputs import open_instance
     from teamsim.studies.design.ablation import plan_ablation
     from teamsim.studies.design.plan import seed_range
     from teamsim.terminal.study_display import conduct_and_show
 
-    stop = None if (time, iterations, work) == (None, None, None) else StopRule.of(time, iterations, work)
-    read = [
-        open_instance(each, problem, opt.instance_options(min_prize, root, settings), encoding)
-        for each in instances
-    ]
+    limits = opt.Limits(time=time, iterations=iterations, work=work)
+    stop = limits.stop_rule() if limits.are_given else None
+    opened = [reading.open(name) for name in instances]
+    loaded = [load_team(name, opened[0].problem) for name in teams or ["default"]]
     study = plan_ablation(
-        read,
-        [load_team(name, read[0].problem).without(without or ()) for name in teams or ["default"]],
+        opened,
+        [team.without(without or ()) for team in loaded],
         seed_range(seed, seeds),
         stop,
         design=design,
@@ -82,18 +70,19 @@ def ablate(
         level=level,
         target=target,
     )
-    study.plan.command = _this_command() + ("" if stop else f" --work {study.plan.stop.work:g}")
-    conduct_and_show(study, out, workers, scheduler, as_json)
+    study.plan.command = repeating_command(sys.argv[1:])
+    if stop is None:  # The command must repeat the study even under another default.
+        study.plan.command += f" --work {study.plan.stop.work:g}"
+    conduct_and_show(study, placement, as_json)
 
 
 def bench(
     suite: Annotated[Path, Argument(metavar="SUITE.csv", help="A table with the columns file and value.")],
+    *,
     teams: Teams = None,
     seeds: Seeds = 1,
     seed: FirstSeed = 0,
-    time: opt.Time = None,
-    iterations: opt.Iterations = None,
-    work: opt.Work = None,
+    limits: opt.Limits,
     stop_at_reference: Annotated[
         bool, Option("--stop-at-reference", help="Stop a run when it reaches its row's value.")
     ] = False,
@@ -105,18 +94,11 @@ def bench(
     run_workers: Annotated[
         int, Option(metavar="N", help="Workers for each run. With 0, a run has one warm process.")
     ] = 0,
-    problem: opt.Problem = None,
-    min_prize: opt.MinPrize = None,
-    root: opt.Root = None,
-    settings: opt.Settings = None,
-    encoding: opt.Encoding = None,
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    out: Out = None,
+    reading: opt.Reading,
+    placement: opt.Placement,
     as_json: opt.Json = False,
 ) -> None:
     """Measure gaps to reference values. The same command carries on after an interruption."""
-    from teamsim.core.stop import StopRule
     from teamsim.studies.design.benchmark import Filters, plan_benchmark
     from teamsim.studies.design.plan import seed_range
     from teamsim.terminal.study_display import conduct_and_show
@@ -126,16 +108,16 @@ def bench(
         suite,
         teams or ["default"],
         seed_range(seed, seeds),
-        StopRule.of(time, iterations, work),
+        limits.stop_rule(),
         Filters(match or (), min_size, max_size),
-        problem=problem,
-        options=opt.instance_options(min_prize, root, settings),
-        encoding=encoding,
+        problem=reading.problem,
+        options=reading.options.as_dict(),
+        encoding=reading.encoding,
         stop_at_reference=stop_at_reference,
         run_workers=worker_count(run_workers),
     )
-    study.plan.command = _this_command()
-    conduct_and_show(study, out, workers, scheduler, as_json)
+    study.plan.command = repeating_command(sys.argv[1:])
+    conduct_and_show(study, placement, as_json)
 
 
 def report(
@@ -148,21 +130,24 @@ def report(
 ) -> None:
     """Write one self-contained HTML page."""
     from teamsim.studies.report.page import write_report
-    from teamsim.terminal.output import console_for, print_json
-    from teamsim.terminal.summary import print_line
+    from teamsim.terminal.output import JSON_FORMAT, console_for, print_json, print_line
 
     page = write_report(folder, out, figures)
     print_line(console_for(as_json), "report", page)
     if as_json:
-        print_json({"format": 1, "report": str(page)})
+        print_json({"format": JSON_FORMAT, "report": str(page)})
 
 
-def _this_command() -> str:
-    """The command line, less the options that say only where it runs and is saved."""
-    words = sys.argv[1:]
-    kept = [
-        word
-        for before, word in zip(["", *words], words, strict=False)
-        if before not in _LOCAL_OPTIONS and word.partition("=")[0] not in (*_LOCAL_OPTIONS, "--json")
-    ]
-    return shlex.join(["teamsim", *(word.encode(errors="replace").decode() for word in kept)])
+def repeating_command(arguments: list[str]) -> str:
+    """The command line with these arguments, less those that say only where it runs and how it is shown."""
+    placement_flags = [f"--{field.name}" for field in fields(opt.Placement)]
+    kept = ["teamsim"]
+    words = iter(arguments)
+    for word in words:
+        flag, equals, _ = word.partition("=")
+        if flag in placement_flags:
+            if not equals:
+                next(words, None)  # Its value.
+        elif flag != "--json":
+            kept.append(word.encode(errors="replace").decode())  # A file's name need not be valid UTF-8.
+    return shlex.join(kept)

@@ -4,7 +4,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from pathlib import Path
+from typing import NamedTuple
 
 from rich.console import Console
 from rich.live import Live
@@ -14,75 +14,98 @@ from typer import Exit
 from teamsim.studies.conduct import Conductor, ShowProgress
 from teamsim.studies.design.plan import Study
 from teamsim.studies.report.tables import headline, remarks, text_tables
+from teamsim.studies.statistics.inference import HELPS, HURTS
 from teamsim.studies.statistics.study_result import StudyResult
-from teamsim.terminal.output import console_for, print_json
-from teamsim.terminal.panels import DIM, bar
-from teamsim.terminal.summary import add_row, plain_table, print_line
+from teamsim.terminal import exit_status
+from teamsim.terminal.options import Placement
+from teamsim.terminal.output import DIM, add_row, console_for, plain_table, print_json, print_line
+from teamsim.terminal.widgets import bar
 
-_STYLES = {"helps": "green", "hurts": "red", "beaten": "green", "failed": "red", "note": "yellow"}
-_FRAME_SECONDS, _LINE_SECONDS = 0.5, 10.0
+_VERDICT_STYLES = {HELPS: "green", HURTS: "red"}
+_REMARK_STYLES = {"beaten": "green", "failed": "red", "note": "yellow"}
+_SECONDS_BETWEEN_FRAMES = 0.5
+_SECONDS_BETWEEN_LINES = 10.0
+_RUNS_FOR_A_STEADY_RATE = 3
 
 
-def conduct_and_show(
-    study: Study, out: Path | None, workers: int | None, scheduler: str | None, as_json: bool
-) -> None:
+def conduct_and_show(study: Study, placement: Placement, as_json: bool) -> None:
     console = console_for(as_json)
-    with _showing_progress(console) as progress, redirect_stdout(sys.stderr):
-        conductor = Conductor(workers, scheduler, progress)
-        result = conductor.conduct(study, out, save=True)
+    with _showing_progress(console) as show_progress, redirect_stdout(sys.stderr):
+        conductor = Conductor(placement.workers, placement.scheduler, show_progress)
+        result = conductor.conduct(study, placement.out, save=True)
     if conductor.tracebacks:
         console.out(conductor.tracebacks)
     _print_tables(console, result)
     if as_json:
         print_json(result.to_dict())
     if conductor.interrupt.signal:
-        raise Exit(128 + conductor.interrupt.signal)
-    raise Exit(1 if result.failures else 0)
+        raise Exit(exit_status.after_signal(conductor.interrupt.signal))
+    if result.failures:
+        raise Exit(exit_status.FAILED)
 
 
-class _Estimate:
-    """The time left, from the pace since the first run of this sitting ended."""
+class _Mark(NamedTuple):
+    """How many runs were done at some time."""
 
-    def __init__(self) -> None:
-        self._before: int | None = None
-        self._first: tuple[int, float] | None = None
-        self._began = time.monotonic()
+    done: int
+    time: float
 
-    def describe(self, done: int, total: int, status: str) -> str:
-        now = time.monotonic()
-        self._before = done if self._before is None else self._before
-        if self._first is None and done > self._before:
-            self._first = (done, now)
-        if not status and self._first and done < total:
-            count, since = self._first
-            pace = (
-                (now - since) / (done - count)
-                if done > count + 2
-                else (now - self._began) / (done - self._before)
-            )
-            minutes, seconds = divmod(round(pace * (total - done)), 60)
-            status = f"about {minutes}:{seconds:02} left"
-        return f"{done} of {total} runs" + (f", {status}" if status else "")
+
+class TimeLeft:
+    """Estimates it from the runs that have ended since this command began."""
+
+    def __init__(self, began: float) -> None:
+        self._began = began
+        self._done_before: int | None = None
+        self._first_ended: _Mark | None = None
+
+    def seconds(self, done: int, total: int, now: float) -> float | None:
+        """None until a run has ended, and once all have."""
+        if self._done_before is None:
+            self._done_before = done
+        if done in (self._done_before, total):
+            return None
+        if self._first_ended is None:
+            self._first_ended = _Mark(done, now)
+        # The first run includes start-up and compiling, so it is left out once there are enough others.
+        since = self._first_ended
+        if done - since.done < _RUNS_FOR_A_STEADY_RATE:
+            since = _Mark(self._done_before, self._began)
+        seconds_per_run = (now - since.time) / (done - since.done)
+        return seconds_per_run * (total - done)
+
+
+def _progress_text(done: int, total: int, status: str, seconds_left: float | None) -> str:
+    counts = f"{done} of {total} runs"
+    if status:
+        return f"{counts}, {status}"
+    if seconds_left is None:
+        return counts
+    minutes, seconds = divmod(round(seconds_left), 60)
+    return f"{counts}, about {minutes}:{seconds:02} left"
 
 
 @contextmanager
 def _showing_progress(console: Console) -> Iterator[ShowProgress]:
-    estimate, due = _Estimate(), 0.0
+    """As a bar on a terminal, and as a line now and then elsewhere."""
+    time_left = TimeLeft(began=time.monotonic())
+    live = Live(console=console, transient=True, auto_refresh=False)
+    due = 0.0
 
     def show(done: int, total: int, status: str) -> None:
         nonlocal due
-        text = estimate.describe(done, total, status)
-        if time.monotonic() < due:
+        now = time.monotonic()
+        text = _progress_text(done, total, status, time_left.seconds(done, total, now))
+        if now < due:
             return
-        due = time.monotonic() + (_FRAME_SECONDS if console.is_terminal else _LINE_SECONDS)
         if console.is_terminal:
-            live.update(
-                Text.assemble(bar(done / max(1, total), console.width // 3, "green"), " ", text), refresh=True
-            )
+            due = now + _SECONDS_BETWEEN_FRAMES
+            progress = bar(done / max(1, total), console.width // 3, "green")
+            live.update(Text.assemble(progress, " ", text), refresh=True)
         else:
+            due = now + _SECONDS_BETWEEN_LINES
             console.out(text)
 
-    live = Live(console=console, transient=True, auto_refresh=False)
     if console.is_terminal:
         live.start()
     try:
@@ -93,14 +116,14 @@ def _showing_progress(console: Console) -> Iterator[ShowProgress]:
 
 def _print_tables(console: Console, result: StudyResult) -> None:
     console.print(Text(headline(result), "bold"))
-    for each in text_tables(result):
-        table = plain_table(*each.header)
-        for *cells, last in each.rows:
-            add_row(table, *cells, Text(last, _STYLES.get(last, "")))
+    for text_table in text_tables(result):
+        table = plain_table(*text_table.header)
+        for *cells, last in text_table.rows:  # Where a table has verdicts, they come last.
+            add_row(table, *cells, Text(last, _VERDICT_STYLES.get(last, "")))
         console.print("", table)
-        if each.caption:
-            console.print(Text(each.caption, DIM))
+        if text_table.caption:
+            console.print(Text(text_table.caption, DIM))
     console.print()
     for label, text in remarks(result):
-        print_line(console, label, text, _STYLES[label])
+        print_line(console, label, text, style=_REMARK_STYLES[label])
     print_line(console, "saved in", result.study_dir)

@@ -13,7 +13,7 @@ from teamsim.core.stop import StopRule
 from teamsim.loading.instances import read_instance
 from teamsim.loading.team_file import load_team
 from teamsim.running.launch import Launcher
-from teamsim.terminal.dashboard import Frame
+from teamsim.terminal.dashboard.frame import Frame
 from teamsim.workers.compile_status import CompileStatus
 from teamsim.workers.pool import Pool
 

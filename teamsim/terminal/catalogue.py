@@ -1,0 +1,77 @@
+"""What `teamsim agents` lists: the installed problems, with their teams, agents, bounds and generators."""
+
+from typing import Any
+
+from rich.console import Console
+from rich.text import Text
+
+from teamsim.core.errors import InputError
+from teamsim.core.heuristic import summary_of
+from teamsim.files.text import read_source
+from teamsim.loading import plugins
+from teamsim.loading.team_syntax import parse_team
+from teamsim.terminal.output import DIM, add_row, plain_table
+
+
+def team_file_text(team: str, problems: list[str]) -> str:
+    """Exactly one of the problems must have a team of this name."""
+    owners = [problem for problem in problems if team in plugins.teams(problem)]
+    if not owners:
+        known = {name for problem in problems for name in plugins.teams(problem)}
+        raise InputError.unknown("team", team, sorted(known))
+    if len(owners) > 1:
+        raise InputError(f"{' and '.join(owners)} each have a team {team}; choose one with --problem")
+    return plugins.teams(owners[0])[team].read_text(encoding="utf-8")
+
+
+def describe_problem(name: str) -> dict[str, Any]:
+    """As in the JSON document."""
+    problem = plugins.problem(name)
+    teams = {team: parse_team(read_source(path)) for team, path in plugins.teams(name).items()}
+    return {
+        "name": name,
+        "summary": problem.summary,
+        "agents": [
+            {
+                "name": each.name,
+                "summary": each.summary,
+                "inputs": each.inputs,
+                "takes": each.takes if each.inputs else None,
+                "gives": each.gives,
+                "parameters": each.parameters,
+            }
+            for each in plugins.heuristics(name).values()
+        ],
+        "teams": [
+            {"name": team, "summary": spec.description, "agents": list(spec.members)}
+            for team, spec in teams.items()
+        ],
+        "bounds": [
+            {"name": method, "summary": parse_team(read_source(path)).description}
+            for method, path in plugins.bound_methods(name).items()
+        ],
+        "generators": [
+            {"name": kind, "summary": summary_of(generator)} for kind, generator in problem.generators.items()
+        ],
+    }
+
+
+def print_problem(console: Console, description: dict[str, Any]) -> None:
+    console.print(Text.assemble((description["name"], "bold reverse"), " ", description["summary"], "\n"))
+    for group in ("teams", "agents", "bounds", "generators"):
+        table = plain_table(group)
+        table.columns[0].no_wrap = True
+        table.add_column("")
+        for item in description[group]:
+            about = Text(item["summary"])
+            if group == "agents":
+                about.append(f" ({_signature(item)})", DIM)
+            add_row(table, Text(item["name"], "cyan"), about)
+        console.print(table, "")
+
+
+def _signature(agent: dict[str, Any]) -> str:
+    """What it takes and gives, and its parameters' defaults as a team file would have them."""
+    takes = f"{agent['inputs']} {agent['takes']}" if agent["inputs"] else "nothing"
+    defaults = [f"{name} = {str(value).lower()}" for name, value in agent["parameters"].items()]
+    return "; ".join([f"{takes} -> {agent['gives']}", *defaults])

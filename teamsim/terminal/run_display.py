@@ -1,0 +1,67 @@
+"""What stays on the screen when a run has ended."""
+
+from rich.console import Console
+from rich.table import Table
+
+from teamsim.files.display import show_bound, show_number
+from teamsim.running.launch import Replay
+from teamsim.running.result import Result, tracebacks_in
+from teamsim.terminal.output import add_row, plain_table, print_line, print_notes
+
+_STOP_REASONS = {
+    "time": "the time limit",
+    "iterations": "the iteration limit",
+    "work": "the work limit",
+    "target": "the target",
+    "optimal": "a proof that it is optimal",
+    "exhausted": "the agents, who have nothing left to do",
+    "interrupted": "an interrupt",
+}
+
+
+def print_result(console: Console, result: Result, facts: dict[str, str]) -> None:
+    """`facts` are about the best solution."""
+    tracebacks = tracebacks_in(result)
+    if tracebacks:
+        console.out(tracebacks)
+    console.print(_agent_table(result))
+    console.print()
+    if result.objective is None:
+        print_line(console, "best", "none yet")
+    else:
+        best = f"{show_number(result.objective)} after {result.seconds_to_best:.1f} s"
+        print_line(console, "best", best, style="green")
+    if result.lower_bound is not None:
+        print_line(console, "bound", show_bound(result.objective, result.lower_bound))
+    if facts:
+        print_line(console, "solution", ", ".join(f"{label} {value}" for label, value in facts.items()))
+    stopped = f"by {_STOP_REASONS[result.stop]}: {result.seconds:.1f} s, {result.iterations} iterations"
+    print_line(console, "stopped", stopped)
+    run = f"{result.instance}, team {result.team}, seed {result.seed}, digest {result.digest[:12]}"
+    print_line(console, "run", run)
+    if result.run_dir:
+        print_line(console, "saved in", result.run_dir)
+    print_notes(console, result.notes)
+
+
+def _agent_table(result: Result) -> Table:
+    table = plain_table("agent", "jobs", "cpu s", "offered", "accepted", "new bests", "credit")
+    for agent in result.agents:
+        if agent.jobs or agent.offered:
+            cpu = f"{agent.cpu_seconds:.2f}"
+            credit = f"{agent.credit:.1%}"
+            add_row(
+                table, agent.name, agent.jobs, cpu, agent.offered, agent.accepted, agent.new_bests, credit
+            )
+    return table
+
+
+def print_replay(console: Console, replay: Replay) -> None:
+    result = replay.result
+    print_line(console, "recorded", f"best {replay.recorded_objective}, digest {replay.recorded_digest}")
+    print_line(console, "replayed", f"best {result.objective}, digest {result.digest}")
+    if replay.matches:
+        print_line(console, "same", f"all {result.iterations} iterations repeat", style="green")
+    else:
+        print_line(console, "differs", "the replay is not the recorded run", style="red")
+    print_notes(console, result.notes)

@@ -40,14 +40,17 @@ def test_runs_are_the_same_without_vector_instructions():
     assert plain == reduced
 
 
+def is_unstable_sort(node):
+    if not isinstance(node, ast.Call) or not ast.unparse(node.func).endswith(("argsort", "argpartition")):
+        return False
+    return "kind='stable'" not in map(ast.unparse, node.keywords)
+
+
 def test_no_source_file_has_a_sort_whose_ties_depend_on_the_cpu():
     unstable = []
     for path in [*ROOT.glob("teamsim/**/*.py"), *ROOT.glob("agents/**/*.py")]:
         for node in ast.walk(ast.parse(path.read_text())):
-            is_sort = isinstance(node, ast.Call) and ast.unparse(node.func).endswith(
-                ("argsort", "argpartition")
-            )
-            if is_sort and "kind='stable'" not in map(ast.unparse, node.keywords):
+            if is_unstable_sort(node):
                 unstable.append(f"{path.name}:{node.lineno}")
     assert unstable == []
 

@@ -24,9 +24,21 @@ def test_nothing_is_written_unless_asked(samples, tmp_path):
 
 
 def test_an_earlier_solution_is_a_warm_start(samples):
-    first = teamsim.solve(samples / "plain-40.tsp", iterations=30, workers=0)
-    again = teamsim.solve(samples / "plain-40.tsp", iterations=0, workers=0, start=first.solution)
-    assert (again.objective, again.iterations) == (first.objective, 0)
+    file = samples / "plain-40.tsp"
+    earlier = teamsim.solve(file, iterations=0, workers=0, start={"tour": list(range(1, 41))})
+    cold = teamsim.solve(file, iterations=0, workers=0)
+    assert earlier.objective > 2 * cold.objective  # So no agent would come upon it by itself.
+
+    objectives = []
+    teamsim.solve(
+        file,
+        iterations=10,
+        workers=0,
+        start=earlier.solution,
+        callback=lambda best: objectives.append(best.objective),
+    )
+    assert objectives[0] == earlier.objective
+    assert objectives[-1] < earlier.objective
 
 
 def test_it_works_inside_a_running_loop(samples):

@@ -13,6 +13,7 @@ from teamsim.loading.team_file import load_team
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.design import designs
 from teamsim.studies.design.ablation import plan_ablation
+from teamsim.studies.execution.record import CurvePoint, Record
 from teamsim.studies.execution.study_folder import StudyFolder
 from teamsim.studies.report.tables import text_tables
 from teamsim.studies.statistics.inference import difference, judge
@@ -70,9 +71,9 @@ def test_a_study_repeats_on_any_worker_count_and_its_runs_are_ordinary_runs():
     assert any("too few seeds" in note for note in here.notes)
 
 
-def study_of(instances, stop=None, **how):
+def study_of(instances, **how):
     team = toy.team({"mutate": ROWS, "idle": ROWS}, memories={"rows": {"size": 1}})
-    study = plan_ablation(instances, [team], [0, 1, 2], stop or StopRule.of(work=0.3), **how)
+    study = plan_ablation(instances, [team], [0, 1, 2], StopRule.of(work=0.3), **how)
     return Conductor(0).conduct(study, None, save=False)
 
 
@@ -88,8 +89,16 @@ def test_an_instance_that_is_given_twice_counts_once(name):
 
 def test_a_copy_is_known_although_the_clock_stops_its_runs_elsewhere():
     copy = dataclasses.replace(toy.digits(), name="a copy")
-    result = study_of([toy.digits(), copy, toy.digits(seed=1)], StopRule.of(time=0.05), only=["idle"])
-    assert {row["instance"] for row in result.runs} == {"instance", "instance (2)"}
+    plan = plan_ablation(
+        [toy.digits(), copy, toy.digits(seed=1)], [toy.team()], [0], StopRule.of(time=1)
+    ).plan
+    curve = [CurvePoint(step, step / 100, time=0, objective=100 - step) for step in range(30)]
+    curves = [curve[:20], curve[:30], curve[1:20]]
+    records = {
+        key: Record(case=key.case, team=key.team, seed=key.seed, curve=curves[key.case])
+        for key in plan.runs()
+    }
+    assert {row["instance"] for row in summarise(plan, records).runs} == {"instance", "instance (2)"}
 
 
 def test_a_copy_in_a_stored_study_of_format_1_counts_once():
@@ -137,17 +146,13 @@ def test_a_sweep_reaches_policies_parameters_and_initialisers():
         "or-opt.share=2",
         "initialiser=random-tour",
     ]
-    full, *changed = (
-        team.spec
-        for team in designs.sweep(load_team("classic", "pctsp"), [0], sweeps, "pctsp").teams.values()
-    )
-    assert (full.memories["tours"].destruction, changed[0].memories["tours"].destruction) == (
-        "linear",
-        "worst",
-    )
-    assert changed[1].agents["lin-kernighan"].parameters == {"depth": 3}
-    assert changed[2].agents["or-opt"].share == 2
-    assert list(changed[3].initialisers) == ["random-tour"]
+    design = designs.sweep(load_team("classic", "pctsp"), [0], sweeps, "pctsp")
+    full, policy, parameter, share, initialiser = (team.spec for team in design.teams.values())
+    assert full.memories["tours"].destruction == "linear"
+    assert policy.memories["tours"].destruction == "worst"
+    assert parameter.agents["lin-kernighan"].parameters == {"depth": 3}
+    assert share.agents["or-opt"].share == 2
+    assert list(initialiser.initialisers) == ["random-tour"]
 
 
 @pytest.mark.parametrize(

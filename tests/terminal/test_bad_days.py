@@ -25,13 +25,14 @@ def stuck(instance, inputs, rng, budget):
     spin(2)
 """
 KILLED_AT = """
-import os, sys
+import os, signal, sys
 from teamsim.terminal.app import main
 left, sync = int(sys.argv.pop(1)), os.fsync
 def fsync(descriptor):
     global left
-    if (left := left - 1) < 0:
-        os.kill(os.getpid(), 9)
+    if left == 0:
+        os.kill(os.getpid(), signal.SIGKILL)
+    left -= 1
     sync(descriptor)
 os.fsync = fsync
 main()
@@ -48,12 +49,10 @@ def test_a_kill_in_the_middle_of_a_write_leaves_a_run_that_can_be_finished(quick
     files = sorted(each.name for each in Path("whole").iterdir())
     for write in (2, 3, len(files) - 1):
         arguments = [*map(str, quick), "--out", f"run{write}", "--workers", "0"]
-        assert (
-            subprocess.run(
-                [sys.executable, "-c", KILLED_AT, str(write), *arguments], capture_output=True
-            ).returncode
-            == -9
+        killed = subprocess.run(
+            [sys.executable, "-c", KILLED_AT, str(write), *arguments], capture_output=True
         )
+        assert killed.returncode == -signal.SIGKILL
         has_begun = Path(f"run{write}/run.json").exists()
         again = ["resume", f"run{write}", "--iterations", 12, "--workers", 0] if has_begun else arguments
         assert document(*again)["digest"] == unbroken["digest"]
@@ -80,17 +79,8 @@ def test_a_worker_that_holds_the_gil_dies_with_its_run_and_leaves_no_file(sample
 
 
 def test_workers_that_are_killed_from_outside_change_nothing(samples):
-    arguments = [
-        "run",
-        samples / "euclidean-60.pctsp",
-        "--team",
-        "classic",
-        "--iterations",
-        400,
-        "--workers",
-        2,
-        "--json",
-    ]
+    arguments = ["run", samples / "euclidean-60.pctsp", "--team", "classic", "--iterations", 400]
+    arguments += ["--workers", 2, "--json"]
     unbroken = json.loads(teamsim(*arguments).stdout)
     process = start(*arguments, stderr=subprocess.PIPE)
     assert "best" in process.stderr.readline()
@@ -113,18 +103,8 @@ def test_the_result_reaches_the_screen_when_no_file_can_grow(quick, room):
 
 def test_a_study_is_shown_when_its_folder_cannot_be_made(samples):
     Path("runs").write_text("a file is in the way")
-    study = document(
-        "ablate",
-        samples / "plain-40.tsp",
-        "--team",
-        "classic",
-        "--only",
-        "or-opt",
-        "--seeds",
-        1,
-        "--work",
-        0.01,
-    )
+    tiny = ["--team", "classic", "--only", "or-opt", "--seeds", 1, "--work", 0.01]
+    study = document("ablate", samples / "plain-40.tsp", *tiny)
     assert study["complete"]
     assert any("not saved" in note for note in study["notes"])
 
@@ -140,22 +120,10 @@ def test_hostile_names_stay_text():
     )
     Path("team.toml").write_text(f'extends = "classic"\nname = "=[/x]<script>"\n{members}')
     options = [file, "--set", "matrix=costs.csv", "--min-prize", 4, "--team", "team.toml"]
+    only = ["--only", names[3], "--only", names[2]]
     outputs = [
         teamsim("run", *options, "--iterations", 40, "--out", "run"),
-        teamsim(
-            "ablate",
-            *options,
-            "--only",
-            names[3],
-            "--only",
-            names[2],
-            "--seeds",
-            1,
-            "--work",
-            0.01,
-            "--out",
-            "study",
-        ),
+        teamsim("ablate", *options, *only, "--seeds", 1, "--work", 0.01, "--out", "study"),
         teamsim("check", "run", "run"),
         teamsim("run", *options, "--root", names[2] + "?", status=2),
         teamsim("report", "run"),
@@ -163,8 +131,11 @@ def test_hostile_names_stay_text():
     ]
     assert "[/x]" in outputs[0].stdout
     assert not any("\x1b" in each.stdout + each.stderr for each in outputs)
-    for path in (each for each in Path().glob("*/**/*") if each.suffix in (".html", ".svg", ".csv", ".json")):
-        text = path.read_text()
-        assert "\x1b" not in text
-        assert path.suffix not in (".html", ".svg") or "<script" not in text
-        assert path.suffix != ".csv" or (",=" not in text and "\n=" not in text)
+    texts = {}
+    for suffix in ("html", "svg", "csv", "json"):
+        texts[suffix] = "\n".join(path.read_text() for path in Path().glob(f"*/**/*.{suffix}"))
+        assert texts[suffix]
+        assert "\x1b" not in texts[suffix]
+    assert "<script" not in texts["html"] + texts["svg"]
+    assert ",=" not in texts["csv"]  # A spreadsheet would take such a cell for a formula.
+    assert "\n=" not in texts["csv"]

@@ -19,12 +19,8 @@ def test_a_run_leaves_a_whole_folder_that_checks_and_replays(file):
     folder = Path(result["run_dir"])
     assert folder.parent == Path("runs")
     assert json.loads((folder / "result.json").read_text()) == result
-    assert (result["format"], result["stop"], result["iterations"], result["seed"]) == (
-        1,
-        "iterations",
-        30,
-        0,
-    )
+    expected = {"format": 1, "stop": "iterations", "iterations": 30, "seed": 0}
+    assert {field: result[field] for field in expected} == expected
     history = list(csv.DictReader((folder / "history.csv").read_text().splitlines()))
     assert float(history[-1]["objective"]) == result["objective"]
     assert document("check", file, folder / "best.tour")["objective"] == result["objective"]
@@ -107,13 +103,27 @@ def test_with_no_instance_it_solves_a_sample_and_prints_plain_lines_to_a_pipe():
     assert all(word in output for word in ("iteration 1 ", "best", "credit", "saved in"))
 
 
-def test_a_warm_start_and_a_smaller_team(samples):
-    file, tour = samples / "plain-40.tsp", samples / "plain-40.tour"
-    result = document(
-        "run", file, "--start", tour, "--team", "classic", "--without", "common-edges", "--iterations", 3
-    )
-    assert result["objective"] <= document("check", file, tour)["objective"]
+@pytest.fixture
+def poor_start(samples):
+    """The arguments that start from the vertices in the file's order, and that tour's objective."""
+    file = samples / "plain-40.tsp"
+    Path("poor.tour").write_text(" ".join(map(str, range(1, 41))))
+    return [file, "--start", "poor.tour"], document("check", file, "poor.tour")["objective"]
+
+
+def test_a_warm_start_is_the_first_solution_and_a_smaller_team_improves_it(poor_start):
+    arguments, objective = poor_start
+    team = ["--team", "classic", "--without", "common-edges"]
+    result = document("run", *arguments, *team, "--iterations", 20, "--out", "run")
+    first, *_ = csv.DictReader(Path("run/history.csv").read_text().splitlines())
+    assert float(first["objective"]) == objective
+    assert result["objective"] < objective
     assert "rebuild-from-edges is left out too" in result["notes"][0]
+
+
+def test_bound_takes_a_warm_start(poor_start):
+    arguments, objective = poor_start
+    assert document("bound", *arguments, "--iterations", 0)["objective"] == objective
 
 
 @pytest.mark.parametrize(
@@ -139,8 +149,7 @@ def test_bound_proves_a_small_optimum_and_is_valid_when_stopped_at_once(samples,
     proven = document("bound", file, "--work", 60)
     assert (proven["stop"], proven["lower_bound"]) == ("optimal", proven["objective"])
     assert 0 <= document("bound", file, "--time", 0)["lower_bound"] <= proven["objective"]
-    assert (
-        0 < document("bound", file, "--method", "P4", "--iterations", 9)["lower_bound"] <= proven["objective"]
-    )
+    relaxed = document("bound", file, "--method", "P4", "--iterations", 9)
+    assert 0 < relaxed["lower_bound"] <= proven["objective"]
     assert "p1" in teamsim("bound", file, "--method", "simplex", status=2).stderr
     assert not list(tmp_path.iterdir())

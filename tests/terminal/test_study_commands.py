@@ -41,24 +41,18 @@ def test_bench_filters_rows_and_its_runs_do_not_depend_on_their_workers(suite):
     arguments = ["bench", suite, "--match", "*-12", "--match", "plain", "--max-size", 20, "--iterations", 20]
     arguments += ["--team", "classic", "--team", "default"]
     warm, pooled = document(*arguments), document(*arguments, "--run-workers", 2)
-    assert [(row["size"], row["variant"]) for row in warm["instances"]] == [
-        (12, "classic"),
-        (12, "default"),
-    ] * 2
+    assert [row["size"] for row in warm["instances"]] == [12] * 4
+    assert [row["variant"] for row in warm["instances"]] == ["classic", "default"] * 2
     assert [row["digest"] for row in warm["runs"]] == [row["digest"] for row in pooled["runs"]]
 
 
-def test_ablate_prints_a_table_and_the_command_that_repeats_it(samples):
-    arguments = [
-        "ablate",
-        samples / "dissertation-30.pctsp",
-        "--team",
-        "classic",
-        "--seeds",
-        2,
-        "--work",
-        0.03,
-    ]
+@pytest.fixture
+def ablation(samples):
+    return ["ablate", samples / "dissertation-30.pctsp", "--team", "classic", "--seeds", 2]
+
+
+def test_ablate_prints_a_table_and_the_command_that_repeats_it(ablation):
+    arguments = [*ablation, "--work", 0.03]
     assert "too few seeds" in teamsim(*arguments, "--out", "study", "--workers=1").stdout
     first = json.loads(Path("study/summary.json").read_text())
     assert [each["name"] for each in first["variants"][:2]] == ["full", "without:add-vertices"]
@@ -66,17 +60,8 @@ def test_ablate_prints_a_table_and_the_command_that_repeats_it(samples):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_the_same_command_carries_on_after_a_signal(samples, number):
-    arguments = [
-        "ablate",
-        samples / "dissertation-30.pctsp",
-        "--team",
-        "classic",
-        "--seeds",
-        2,
-        "--work",
-        0.2,
-    ]
+def test_the_same_command_carries_on_after_a_signal(ablation, number):
+    arguments = [*ablation, "--work", 0.2]
     process = start(*arguments, "--workers", 2)
     wait_until(lambda: any(each.read_text().count("\n") >= 2 for each in Path().glob("runs/*/runs.jsonl")))
     workers = psutil.Process(process.pid).children()

@@ -1,0 +1,29 @@
+from typer import Typer
+from typer.testing import CliRunner
+
+from teamsim.terminal import options as opt
+from teamsim.terminal.option_groups import expand_groups
+from teamsim.terminal.study_commands import repeating_command
+
+
+def test_a_command_gets_its_options_in_their_groups():
+    received = []
+
+    def command(name: str, *, limits: opt.Limits, seed: opt.Seed = 0, reading: opt.Reading):
+        received.extend([name, limits, seed, reading])
+
+    app = Typer()
+    app.command()(expand_groups(command))
+    CliRunner().invoke(app, "file --work 2 --root 7 --set a=b --encoding cp1250", catch_exceptions=False)
+    reading = opt.Reading(options=opt.InstanceOptions(root="7", settings=["a=b"]), encoding="cp1250")
+    assert received == ["file", opt.Limits(work=2), 0, reading]
+
+
+def test_an_options_own_flag_wins_over_set():
+    options = opt.InstanceOptions(root="7", settings=["root=1", "matrix=a=b.csv"])
+    assert options.as_dict() == {"root": "7", "matrix": "a=b.csv"}
+
+
+def test_the_command_that_repeats_a_study_does_not_say_where_it_ran():
+    arguments = ["ablate", "--out", "study", "my file", "--workers=2", "--json", "--seeds", "3"]
+    assert repeating_command(arguments) == "teamsim ablate 'my file' --seeds 3"

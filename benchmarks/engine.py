@@ -18,11 +18,21 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 TEAMSIM = [sys.executable, "-m", "teamsim"]
 REPEATS = 3
 ITERATIONS = 900
+WARM_UP_ITERATIONS = 100
+"""Enough for every agent to have had a job, and so to be compiled."""
+SECONDS_BEFORE_INTERRUPT = 3
+
+
+class Speed(NamedTuple):
+    seconds: float
+    """From the first solution to the end."""
+    in_kernels: float
+    """The part of the workers' time that they spent in heuristics."""
 
 
 @contextmanager
@@ -43,28 +53,37 @@ def screen(rows: int, columns: int) -> Iterator[int]:
         os.close(writer)
 
 
-def run(arguments: list[str], terminal: int = subprocess.DEVNULL, **env: str) -> dict[str, Any]:
+def run(arguments: list[str], terminal: int | None = None, **variables: str) -> dict[str, Any]:
+    """The result, with the time of the first solution added. The dashboard goes to `terminal`."""
     with tempfile.TemporaryDirectory() as out:
-        command = [*TEAMSIM, "run", *arguments, "--json", "--out", out]
-        environment = os.environ | {"TERM": "xterm-256color"} | env
-        stdin = None if terminal < 0 else terminal
-        result = json.loads(subprocess.check_output(command, stdin=stdin, stderr=terminal, env=environment))
+        output = subprocess.check_output(
+            [*TEAMSIM, "run", *arguments, "--json", "--out", out],
+            stdin=terminal,
+            stderr=subprocess.DEVNULL if terminal is None else terminal,
+            env=os.environ | {"TERM": "xterm-256color"} | variables,
+        )
         with Path(out, "history.csv").open() as history:
-            return result | {"first_solution": float(next(csv.DictReader(history))["seconds"])}
+            first = next(csv.DictReader(history))
+    return json.loads(output) | {"first_solution": float(first["seconds"])}
 
 
-def speed(base: list[str], workers: int, terminal: int = subprocess.DEVNULL) -> tuple[float, float]:
-    """The seconds from the first solution to the end, and the part of the workers' time in heuristics."""
+def speed(base: list[str], workers: int, terminal: int | None = None) -> Speed:
     result = run([*base, "--workers", str(workers), "--iterations", str(ITERATIONS)], terminal)
     seconds = result["seconds"] - result["first_solution"]
-    cpu = sum(agent["cpu_seconds"] for agent in result["agents"] if agent["role"] == "agent")
-    return seconds, cpu / (workers * seconds)
+    cpu_seconds = sum(agent["cpu_seconds"] for agent in result["agents"] if agent["role"] == "agent")
+    return Speed(seconds, in_kernels=cpu_seconds / (workers * seconds))
+
+
+def dashboard_cost(base: list[str], without: Speed, rows: int, columns: int) -> float:
+    """As the loss of time in kernels, which a change in the machine's speed does not disturb."""
+    with screen(rows, columns) as terminal:
+        return 1 - speed(base, workers=2, terminal=terminal).in_kernels / without.in_kernels
 
 
 def interrupt_delay(base: list[str]) -> float:
     with tempfile.TemporaryDirectory() as out:
         process = subprocess.Popen([*TEAMSIM, "run", *base, "--out", out], stdout=subprocess.DEVNULL)
-        time.sleep(3)
+        time.sleep(SECONDS_BEFORE_INTERRUPT)
         began = time.monotonic()
         process.send_signal(signal.SIGINT)
         process.wait()
@@ -77,30 +96,33 @@ def wall_time(*arguments: str) -> float:
     return time.monotonic() - began
 
 
+def measure_once(base: list[str]) -> dict[str, float]:
+    one_worker = speed(base, workers=1)
+    two_workers = speed(base, workers=2)
+    small_dashboard = dashboard_cost(base, two_workers, rows=24, columns=80)
+    large_dashboard = dashboard_cost(base, two_workers, rows=60, columns=200)
+    return {
+        "--help, s": wall_time("--help"),
+        "first solution, s": run([*base, "--iterations", "1"])["seconds"],
+        "Ctrl-C to exit, s": interrupt_delay(base),
+        "in kernels, %": 100 * two_workers.in_kernels,
+        "two workers against one": one_worker.seconds / two_workers.seconds,
+        "dashboard at 80x24, %": 100 * small_dashboard,
+        "dashboard at 200x60, %": 100 * large_dashboard,
+    }
+
+
 def main(data: Path) -> None:
     base = [str(data / "pctsp-generated" / "t500-50.pctsp"), "--team", "classic"]
-    with tempfile.TemporaryDirectory() as cache:
+    warm_up = [*base, "--iterations", str(WARM_UP_ITERATIONS)]
+    with tempfile.TemporaryDirectory() as empty_cache:
         began = time.monotonic()
-        run([*base, "--iterations", "100"], TEAMSIM_CACHE=cache)
+        run(warm_up, TEAMSIM_CACHE=empty_cache)
         print(f"first run, with compilation  {time.monotonic() - began:.1f} s")
-    run([*base, "--iterations", "100"])
-    figures: dict[str, list[float]] = {}
-    for _ in range(REPEATS):
-        one, (two, in_kernels) = speed(base, 1)[0], speed(base, 2)
-        with screen(24, 80) as small, screen(60, 200) as large:
-            # The loss of time in kernels, which a change in the machine's speed does not disturb.
-            costs = [1 - speed(base, 2, each)[1] / in_kernels for each in (small, large)]
-        for name, value in {
-            "--help, s": wall_time("--help"),
-            "first solution, s": run([*base, "--iterations", "1"])["seconds"],
-            "Ctrl-C to exit, s": interrupt_delay(base),
-            "in kernels, %": 100 * in_kernels,
-            "two workers against one": one / two,
-            "dashboard at 80x24, %": 100 * costs[0],
-            "dashboard at 200x60, %": 100 * costs[1],
-        }.items():
-            figures.setdefault(name, []).append(value)
-    for name, values in figures.items():
+    run(warm_up)  # This fills the usual cache.
+    repeats = [measure_once(base) for _ in range(REPEATS)]
+    for name in repeats[0]:
+        values = [figures[name] for figures in repeats]
         print(f"{name:28} {statistics.median(values):.2f}  ({min(values):.2f} to {max(values):.2f})")
 
 

@@ -8,9 +8,16 @@ from pathlib import Path
 
 from teamsim.problems.pctsp.generators import euclidean
 
-if __name__ == "__main__":
-    size, count, folder = int(sys.argv[1]), int(sys.argv[2]), Path(sys.argv[3])
+
+def main(size: int, count: int, folder: Path) -> None:
     folder.mkdir(parents=True)
+    table = "file,value\n"
     for seed in range(count):
-        (folder / f"{seed}.pctsp").write_text(euclidean(size, seed, {}))
-    (folder / "values.csv").write_text("file,value\n" + "".join(f"{seed}.pctsp,\n" for seed in range(count)))
+        name = f"{seed}.pctsp"
+        (folder / name).write_text(euclidean(size, seed, {}))
+        table += f"{name},\n"  # No reference value is known.
+    (folder / "values.csv").write_text(table)
+
+
+if __name__ == "__main__":
+    main(size=int(sys.argv[1]), count=int(sys.argv[2]), folder=Path(sys.argv[3]))

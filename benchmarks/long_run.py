@@ -3,6 +3,7 @@
 python benchmarks/long_run.py MINUTES INSTANCE [options of teamsim run]
 """
 
+import csv
 import subprocess
 import sys
 import tempfile
@@ -12,26 +13,41 @@ from pathlib import Path
 import psutil
 
 SAMPLES = 10
+SPARE_SECONDS = 10
+"""The run goes on for this long after the last sample is due."""
+
+
+def memory_bytes(pid: int) -> int:
+    """Resident, of the process and its workers."""
+    parent = psutil.Process(pid)
+    return sum(process.memory_info().rss for process in [parent, *parent.children()])
+
+
+def folder_bytes(folder: Path) -> int:
+    """Without hidden files, which come and go while it is being written."""
+    return sum(path.stat().st_size for path in folder.glob("[!.]*"))
+
+
+def best_objective(folder: Path) -> str:
+    with (folder / "history.csv").open() as history:
+        return list(csv.DictReader(history))[-1]["objective"]
 
 
 def main(minutes: float, arguments: list[str]) -> None:
+    seconds = 60 * minutes
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "run")
         command = [sys.executable, "-m", "teamsim", "run", *arguments, "--out", str(folder)]
-        run = subprocess.Popen([*command, "--time", str(60 * minutes + 10)], stdout=subprocess.DEVNULL)
+        run = subprocess.Popen([*command, "--time", str(seconds + SPARE_SECONDS)], stdout=subprocess.DEVNULL)
         print("minute  memory MB  folder kB  best")
         for sample in range(1, SAMPLES + 1):
-            time.sleep(60 * minutes / SAMPLES)
+            time.sleep(seconds / SAMPLES)
             if run.poll() is not None:
                 sys.exit("the run has ended early")
-            parent = psutil.Process(run.pid)
-            memory = sum(each.memory_info().rss for each in [parent, *parent.children()])
-            stored = sum(each.stat().st_size for each in folder.glob("[!.]*"))
-            best = (folder / "history.csv").read_text().splitlines()[-1].split(",")[3]
-            print(
-                f"{minutes * sample / SAMPLES:6g} {memory / 1e6:10.0f} {stored / 1e3:10.0f}  {best}",
-                flush=True,
-            )
+            minute = minutes * sample / SAMPLES
+            megabytes = memory_bytes(run.pid) / 1e6
+            kilobytes = folder_bytes(folder) / 1e3
+            print(f"{minute:6g} {megabytes:10.0f} {kilobytes:10.0f}  {best_objective(folder)}", flush=True)
         run.wait()
 
 

@@ -29,13 +29,16 @@ def or_tools(data: Any, seconds: float) -> Iterator[list[int]]:
         # As a hard bound it leaves the first-solution heuristics with no solution.
         model.SetVehicleUsedWhenEmpty(True, 0)
         prize = model.GetDimensionOrDie("prize")
-        prize.SetCumulVarSoftLowerBound(model.End(0), int(data["min_prize"]), 2 * int(costs.max()) + 1)
+        dearer_than_any_detour = 2 * int(costs.max()) + 1
+        prize.SetCumulVarSoftLowerBound(model.End(0), int(data["min_prize"]), dearer_than_any_detour)
     parameters = pywrapcp.DefaultRoutingSearchParameters()
     parameters.first_solution_strategy = routing_enums_pb2.FirstSolutionStrategy.PATH_CHEAPEST_ARC
     parameters.local_search_metaheuristic = routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     parameters.time_limit.FromMilliseconds(int(1000 * seconds))
-    if solution := model.SolveWithParameters(parameters):
-        tour, index = [], model.Start(0)
+    solution = model.SolveWithParameters(parameters)
+    if solution:
+        tour = []
+        index = model.Start(0)
         while not model.IsEnd(index):
             tour.append(manager.IndexToNode(index))
             index = solution.Value(model.NextVar(index))
@@ -69,10 +72,12 @@ def elkai(data: Any, seconds: float) -> Iterator[list[int]]:
 
     matrix = lkh.DistanceMatrix(data["costs"].tolist())
     for runs in (1, 3, 10, 30):
-        yield matrix.solve_tsp(runs=runs)[:-1]
+        yield matrix.solve_tsp(runs=runs)[:-1]  # It repeats the first vertex at the end.
 
+
+SOLVERS = {"or-tools": or_tools, "pyvrp": pyvrp, "elkai": elkai}
 
 if __name__ == "__main__":
-    solver = {"or-tools": or_tools, "pyvrp": pyvrp, "elkai": elkai}[sys.argv[1]]
-    for found in solver(dict(np.load(sys.argv[2])), float(sys.argv[3])):
+    peer, file, time_limit = sys.argv[1:]
+    for found in SOLVERS[peer](dict(np.load(file)), float(time_limit)):
         print(json.dumps(found), flush=True)

@@ -25,9 +25,10 @@ from teamsim.studies.design.suite import read_suite
 from teamsim.studies.statistics.measures import gap
 
 PEERS = ("or-tools", "pyvrp", "elkai")
+CORES = 2
 GRACE_SECONDS = 3
 """For a peer's start-up and its copy of the matrix."""
-CASES = {
+FILES_BY_FOLDER = {
     "pctsp-quota": ["rd400-set2-50.txt", "pr1002-set2-50.txt"],
     "pctsp-asymmetric": ["ftv170-50.pctsp"],
     "tsplib": ["ftv170.atsp", "rat783.tsp", "pr2392.tsp"],
@@ -36,21 +37,33 @@ NO_MINIMUM = "pctsp-matrix/problem_300_100_1000_10000.pctsp"
 """Solved with no minimum prize, which PyVRP cannot express."""
 
 
+def can_express(peer: str, instance: Pctsp) -> bool:
+    if instance.plain:
+        return True
+    if peer == "pyvrp":
+        return not instance.min_prize
+    return peer == "or-tools"
+
+
+def save_for_peers(instance: Pctsp, file: str) -> None:
+    vertices = np.arange(instance.size)
+    np.savez(
+        file,
+        costs=instance.costs(vertices[:, None], vertices),
+        prizes=instance.prizes,
+        penalties=instance.penalties,
+        min_prize=instance.min_prize,
+        root=instance.root or 0,
+        plain=instance.plain,
+    )
+
+
 def peer_objective(instance: Pctsp, seconds: float, python: str, peer: str) -> float | str:
-    """The peer's tours are evaluated by teamsim's check."""
-    if not instance.plain and (peer == "elkai" or (peer == "pyvrp" and instance.min_prize)):
+    """That of its best tour, by teamsim's own check, or a word for why there is none."""
+    if not can_express(peer, instance):
         return "n/a"
-    everyone = np.arange(instance.size)
     with tempfile.NamedTemporaryFile(suffix=".npz") as file:
-        np.savez(
-            file.name,
-            costs=instance.costs(everyone[:, None], everyone),
-            prizes=instance.prizes,
-            penalties=instance.penalties,
-            min_prize=instance.min_prize,
-            root=instance.root or 0,
-            plain=instance.plain,
-        )
+        save_for_peers(instance, file.name)
         command = [python, str(Path(__file__).with_name("peer_solvers.py")), peer, file.name, str(seconds)]
         try:
             output = subprocess.check_output(command, timeout=seconds + GRACE_SECONDS)
@@ -58,12 +71,33 @@ def peer_objective(instance: Pctsp, seconds: float, python: str, peer: str) -> f
             output = stopped.output or b""
         except subprocess.CalledProcessError:
             return "failed"
+    tours = [np.array(json.loads(line)) for line in output.splitlines()]
     try:
-        return min(
-            (instance.objective(np.array(json.loads(line))) for line in output.splitlines()), default="none"
-        )
+        return min((instance.objective(tour) for tour in tours), default="none")
     except Infeasible:
         return "infeasible"
+
+
+def files_and_references(data: Path) -> list[tuple[str, float | None]]:
+    found = []
+    for folder, names in FILES_BY_FOLDER.items():
+        rows = read_suite(data / folder / "values.csv")
+        found += [(row.file, row.value) for row in rows if row.name in names]
+    return [*found, (str(data / NO_MINIMUM), None)]
+
+
+def table_row(file: str, reference: float | None, seconds: float, python: str) -> str:
+    """With no reference, the gaps are to the best that anyone found."""
+    instance = read_instance(file)
+    assert isinstance(instance, Pctsp)
+    ours = teamsim.solve(file, time=seconds, workers=CORES).objective
+    assert ours is not None
+    with ThreadPoolExecutor(CORES) as threads:
+        theirs = list(threads.map(partial(peer_objective, instance, CORES * seconds, python), PEERS))
+    outcomes = [ours, *theirs]
+    best = reference or min(each for each in outcomes if not isinstance(each, str))
+    cells = [each if isinstance(each, str) else f"{gap(each, best):.2f}%" for each in outcomes]
+    return f"| {Path(file).name} | {best} | {' | '.join(cells)} |"
 
 
 def main() -> None:
@@ -72,28 +106,11 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--python", default=sys.executable)
     arguments = parser.parse_args()
-    cases: list[tuple[str, float | None]] = [
-        (row.file, row.value)
-        for folder, names in CASES.items()
-        for row in read_suite(arguments.data / folder / "values.csv")
-        if row.name in names
-    ]
-    print("| Instance | Reference | teamsim |", " | ".join(PEERS), "|\n" + "|---" * (3 + len(PEERS)) + "|")
-    for file, reference in [*cases, (str(arguments.data / NO_MINIMUM), None)]:
-        instance = read_instance(file)
-        assert isinstance(instance, Pctsp)
-        ours = teamsim.solve(file, time=arguments.seconds, workers=2).objective
-        assert ours is not None
-        with ThreadPoolExecutor(2) as threads:
-            found = [
-                ours,
-                *threads.map(
-                    partial(peer_objective, instance, 2 * arguments.seconds, arguments.python), PEERS
-                ),
-            ]
-        best = reference or min(each for each in found if not isinstance(each, str))
-        cells = [each if isinstance(each, str) else f"{gap(each, best):.2f}%" for each in found]
-        print(f"| {Path(file).name} | {best} |", " | ".join(cells), "|", flush=True)
+    titles = ["Instance", "Reference", "teamsim", *PEERS]
+    print(f"| {' | '.join(titles)} |")
+    print("|---" * len(titles) + "|")
+    for file, reference in files_and_references(arguments.data):
+        print(table_row(file, reference, arguments.seconds, arguments.python), flush=True)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,8 @@ The instances have no minimum prize, so the constructions take that section's st
 would not pay, stop with probability k / n, where k vertices are in the tour. That rule exists only here,
 so the constructions are written out plainly. The section gives only the ranges of its instances. Costs
 from 50 to 100 are always metric, and give values near its own.
+
+docs/dissertation.md cites the dissertation.
 """
 
 import sys
@@ -19,8 +21,14 @@ from teamsim.problems.geometry.network import EXPLICIT, matrix_fields
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.options import assemble
 
-INSTANCES, RUNS = 5, 5
-Stop = Callable[[int], bool]
+SIZES = [50, 100, 150, 200, 500]
+INSTANCES = 5
+RUNS = 5
+LEAST_DETOUR = 1e-9
+"""A detour of 0 is taken as this, since a penalty is divided by it."""
+
+ShouldStop = Callable[[int], bool]
+"""Asked at a step that would not pay, with the number of vertices in the tour."""
 
 
 def instance_of(size: int, seed: int) -> Pctsp:
@@ -36,7 +44,8 @@ def detours(costs: Array, tour: list[int], vertices: Array) -> Array:
     return costs[np.ix_(vertices, behind)] + costs[vertices][:, tour] - costs[behind, tour]
 
 
-def static(costs: Array, penalties: Array, stop: Stop) -> list[int]:
+def static(costs: Array, penalties: Array, stop: ShouldStop) -> list[int]:
+    """Cheapest insertion, in a fixed order: by a vertex's penalty over the sum of its costs."""
     order = np.argsort(-penalties / costs.sum(axis=1))
     tour = order[:3].tolist()
     for vertex in order[3:].tolist():
@@ -48,62 +57,79 @@ def static(costs: Array, penalties: Array, stop: Stop) -> list[int]:
 
 
 def edges_by_merit(costs: Array, penalties: Array) -> list[list[int]]:
+    """The best first, by the penalties of an edge's ends over its cost."""
     tails, heads = np.triu_indices(len(costs), 1)
     merits = (penalties[tails] + penalties[heads]) / costs[tails, heads]
     return np.column_stack([tails, heads])[np.argsort(-merits)].tolist()
 
 
-def dynamic(costs: Array, penalties: Array, stop: Stop) -> list[int]:
+def dynamic(costs: Array, penalties: Array, stop: ShouldStop) -> list[int]:
+    """Cheapest insertion, each time of the vertex with the greatest penalty for its detour."""
     tour = edges_by_merit(costs, penalties)[0]
-    while len(outside := np.setdiff1d(np.arange(len(costs)), tour)):
+    while len(tour) < len(costs):
+        outside = np.setdiff1d(np.arange(len(costs)), tour)
         extra = detours(costs, tour, outside)
-        chosen = np.argmax(penalties[outside] / np.maximum(extra.min(axis=1), 1e-9))
+        chosen = np.argmax(penalties[outside] / np.maximum(extra.min(axis=1), LEAST_DETOUR))
         if extra[chosen].min() > penalties[outside[chosen]] and stop(len(tour)):
             break
         tour.insert(extra[chosen].argmin(), outside[chosen])
     return tour
 
 
-def by_edges(costs: Array, penalties: Array, stop: Stop) -> list[int]:
+def by_edges(costs: Array, penalties: Array, stop: ShouldStop) -> list[int]:
     """Paths grow until the rule stops them. Then the same order of edges joins their ends."""
-    path_of = {vertex: [vertex] for vertex in range(len(costs))}
+    path_ending_at = {vertex: [vertex] for vertex in range(len(costs))}
     used: set[int] = set()
-    is_growing, edges = True, edges_by_merit(costs, penalties)
+    is_growing = True
+    edges = edges_by_merit(costs, penalties)
     for a, b in edges + edges:
-        if a not in path_of or b not in path_of or path_of[a] is path_of[b]:
+        if a not in path_ending_at or b not in path_ending_at or path_ending_at[a] is path_ending_at[b]:
             continue
-        is_growing = is_growing and not (costs[a, b] >= penalties[a] + penalties[b] and stop(len(used)))
-        if is_growing or {a, b} <= used:
-            first, second = path_of.pop(a), path_of.pop(b)
-            path = (first if first[-1] == a else first[::-1]) + (second if second[0] == b else second[::-1])
-            path_of[path[0]] = path_of[path[-1]] = path
+        pays = costs[a, b] < penalties[a] + penalties[b]
+        if is_growing and not pays and stop(len(used)):
+            is_growing = False
+        if is_growing or (a in used and b in used):
+            path = joined(path_ending_at.pop(a), a, path_ending_at.pop(b), b)
+            path_ending_at[path[0]] = path_ending_at[path[-1]] = path
             used |= {a, b}
-    return path_of[next(vertex for vertex in path_of if vertex in used)]
+    return next(path for end, path in path_ending_at.items() if end in used)
+
+
+def joined(first: list[int], a: int, second: list[int], b: int) -> list[int]:
+    """The two paths, with an edge from the end `a` of the first to the end `b` of the second."""
+    if first[-1] != a:
+        first = first[::-1]
+    if second[0] != b:
+        second = second[::-1]
+    return first + second
+
+
+def objectives(instance: Pctsp, rng: np.random.Generator) -> list[float | None]:
+    """One for each column of the table."""
+    assert instance.matrix is not None
+
+    def stop(visited: int) -> bool:
+        return rng.random() < visited / instance.size
+
+    row = [teamsim.solve(instance, team="goemans-williamson", iterations=instance.size, workers=0).objective]
+    for construction in (static, dynamic, by_edges):
+        tours = [construction(instance.matrix, instance.penalties, stop) for _ in range(RUNS)]
+        row.append(np.mean([instance.objective(np.array(tour)) for tour in tours]).item())
+    row.append(teamsim.solve(instance, work=1, workers=0).objective)
+    return row
 
 
 def main(sizes: list[int]) -> None:
+    """Beside each mean is the number of instances on which it beats Goemans-Williamson."""
     rng = np.random.default_rng(0)
-    print(
-        "| n | Goemans-Williamson | static | dynamic | edge | `default`, 1 s of work |\n" + "|---" * 6 + "|"
-    )
+    print("| n | Goemans-Williamson | static | dynamic | edge | `default`, 1 s of work |")
+    print("|---|---|---|---|---|---|")
     for size in sizes:
-
-        def stop(count: int, size: int = size) -> bool:
-            return rng.random() < count / size
-
-        rows = []
-        for instance in (instance_of(size, seed) for seed in range(INSTANCES)):
-            assert instance.matrix is not None
-            row = [teamsim.solve(instance, team="goemans-williamson", iterations=size, workers=0).objective]
-            for construction in (static, dynamic, by_edges):
-                tours = (construction(instance.matrix, instance.penalties, stop) for _ in range(RUNS))
-                row.append(np.mean([instance.objective(np.array(tour)) for tour in tours]).item())
-            rows.append([*row, teamsim.solve(instance, work=1, workers=0).objective])
-        table = np.array(rows, float)
-        wins = (table < table[:, :1]).sum(axis=0)
-        cells = [f"{mean:.0f} ({won})" for mean, won in zip(table.mean(axis=0)[1:], wins[1:], strict=True)]
-        print(f"| {size} | {table[:, 0].mean():.0f} |", " | ".join(cells), "|", flush=True)
+        rows = [objectives(instance_of(size, seed), rng) for seed in range(INSTANCES)]
+        baseline, *others = np.array(rows, float).T
+        cells = [f"{column.mean():.0f} ({np.count_nonzero(column < baseline)})" for column in others]
+        print(f"| {size} | {baseline.mean():.0f} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
-    main([int(each) for each in sys.argv[1:]] or [50, 100, 150, 200, 500])
+    main([int(word) for word in sys.argv[1:]] or SIZES)

@@ -2,12 +2,14 @@
 
 python benchmarks/tables_5_8_to_5_11.py [INSTANCES_A_CELL]
 
-Limits are in work and iterations, so the figures do not depend on the machine.
+Limits are in work and iterations, so the figures do not depend on the machine. docs/dissertation.md cites
+the dissertation, and describes its bounds P1 and P4.
 """
 
 import sys
-from collections import defaultdict
+from itertools import product
 from statistics import fmean
+from typing import NamedTuple
 
 import teamsim
 from teamsim.core.source import Source
@@ -15,39 +17,55 @@ from teamsim.loading import plugins
 from teamsim.loading.instances import read_instance
 from teamsim.problems.pctsp.generators import dissertation
 
-SIZES, CLASSES = (50, 100, 150, 200, 500), (10, 50, 90)
+SIZES = (50, 100, 150, 200, 500)
+MINIMUM_PERCENTS = (10, 50, 90)
+"""The minimum prize, in percent of all the prizes."""
 WORK_PER_VERTEX = 0.008
 P1_ITERATIONS = 4
 """A first tour, P4, and two rounds of the integer program."""
 
 
-def main(count: int) -> None:
-    methods, gaps = plugins.bound_methods("pctsp"), defaultdict(list)
-    print("| Minimum | n | `classic` | P1 | Gap | Our bound | Gap |\n" + "|---" * 7 + "|")
-    for percent in CLASSES:
-        for size, number in ((size, number) for size in SIZES for number in range(count)):
-            text = dissertation(size, 100 * number + percent, {"min_prize": f"{percent}%"})
-            instance, work = read_instance(Source("generated", text), None, {}), WORK_PER_VERTEX * size
-            found = teamsim.solve(instance, team="classic", work=work, workers=0).objective
-            theirs = teamsim.solve(
-                instance, team=methods["p1"], iterations=P1_ITERATIONS, workers=0
-            ).lower_bound
-            ours = teamsim.solve(instance, team=methods["default"], work=max(1, work), workers=0).lower_bound
-            assert found and theirs and ours
-            gaps[percent].append((found / theirs - 1, found / ours - 1))
-            row = [
-                f"{percent}%",
-                size,
-                found,
-                theirs,
-                f"{found / theirs - 1:.2%}",
-                ours,
-                f"{found / ours - 1:.2%}",
-            ]
-            print("|", " | ".join(map(str, row)), "|", flush=True)
-    for percent, pairs in gaps.items():
-        means = [f"{fmean(column):.2%}" for column in zip(*pairs, strict=True)]
-        print(f"| {percent}% | mean | | | {means[0]} | | {means[1]} |")
+class Outcome(NamedTuple):
+    objective: float
+    p1_bound: float
+    our_bound: float
+
+    @property
+    def p1_gap(self) -> float:
+        return self.objective / self.p1_bound - 1
+
+    @property
+    def our_gap(self) -> float:
+        return self.objective / self.our_bound - 1
+
+
+def outcome_of(size: int, percent: int, number: int) -> Outcome:
+    seed = 100 * number + percent
+    text = dissertation(size, seed, {"min_prize": f"{percent}%"})
+    instance = read_instance(Source("generated", text))
+    methods = plugins.bound_methods("pctsp")
+    work = WORK_PER_VERTEX * size
+    classic = teamsim.solve(instance, team="classic", work=work, workers=0)
+    p1 = teamsim.solve(instance, team=methods["p1"], iterations=P1_ITERATIONS, workers=0)
+    ours = teamsim.solve(instance, team=methods["default"], work=max(1, work), workers=0)
+    assert classic.objective and p1.lower_bound and ours.lower_bound
+    return Outcome(classic.objective, p1.lower_bound, ours.lower_bound)
+
+
+def main(instances_a_cell: int) -> None:
+    print("| Minimum | n | `classic` | P1 | Gap | Our bound | Gap |")
+    print("|---|---|---|---|---|---|---|")
+    outcomes: dict[int, list[Outcome]] = {percent: [] for percent in MINIMUM_PERCENTS}
+    for percent, size, number in product(MINIMUM_PERCENTS, SIZES, range(instances_a_cell)):
+        outcome = outcome_of(size, percent, number)
+        outcomes[percent].append(outcome)
+        p1 = f"{outcome.p1_bound} | {outcome.p1_gap:.2%}"
+        ours = f"{outcome.our_bound} | {outcome.our_gap:.2%}"
+        print(f"| {percent}% | {size} | {outcome.objective} | {p1} | {ours} |", flush=True)
+    for percent, group in outcomes.items():
+        p1_gap = fmean(outcome.p1_gap for outcome in group)
+        our_gap = fmean(outcome.our_gap for outcome in group)
+        print(f"| {percent}% | mean | | | {p1_gap:.2%} | | {our_gap:.2%} |")
 
 
 if __name__ == "__main__":

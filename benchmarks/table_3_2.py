@@ -7,7 +7,7 @@ would not pay, stop with probability k / n, where k vertices are in the tour. Th
 so the constructions are written out plainly. The section gives only the ranges of its instances. Costs
 from 50 to 100 are always metric, and give values near its own.
 
-docs/dissertation.md cites the dissertation.
+The dissertation is the one on A-Teams for the prize-collecting TSP; docs/dissertation.md has these results.
 """
 
 import sys

@@ -2,8 +2,9 @@
 
 python benchmarks/tables_5_8_to_5_11.py [INSTANCES_A_CELL]
 
-Limits are in work and iterations, so the figures do not depend on the machine. docs/dissertation.md cites
-the dissertation, and describes its bounds P1 and P4.
+Limits are in work and iterations, so the figures do not depend on the machine.
+
+The dissertation is the one on A-Teams for the prize-collecting TSP; docs/dissertation.md has these results.
 """
 
 import sys

@@ -17,7 +17,8 @@ import pytest
 import teamsim
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+READMES = [ROOT / "README.md", ROOT / "examples/README.md", ROOT / "runs/README.md"]
 
 
 def blocks(page, language):
@@ -26,23 +27,36 @@ def blocks(page, language):
     )
 
 
+def commands_on(page):
+    """The arguments of each command in the page's shell blocks."""
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    assert all(line.startswith("teamsim ") for line in lines)
+    return [shlex.split(line)[1:] for line in lines]
+
+
 @pytest.fixture(autouse=True)
 def beside_the_samples(in_scratch_folder):
     for folder in ("instances", "examples"):
         shutil.copytree(ROOT / folder, folder)
 
 
-@pytest.mark.parametrize("page", ["python.md", "your-code.md"])
-def test_the_python_examples_run_as_a_script(page):
-    Path("script.py").write_text("\n".join(blocks(page, "python")))
-    done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert ("'drop-a-string': 0." if page == "your-code.md" else "'verdict'") in done.stdout
+def test_the_tutorial_leads_from_a_first_run_to_the_report_of_an_ablation():
+    Path("my_agents.py").write_text(blocks("tutorial.md", "python")[0])
+    Path("my_team.toml").write_text(blocks("tutorial.md", "toml")[0])
+    for arguments in commands_on("tutorial.md"):
+        commands.teamsim(*arguments)
+
+    mine = json.loads(Path("runs/mine/result.json").read_text())["agents"][-1]
+    assert (mine["name"], mine["benched"]) == ("drop-a-string", None)
+    assert mine["jobs"] > 0
+    effects = json.loads(Path("runs/study/summary.json").read_text())["effects"]
+    assert [effect["verdict"] for effect in effects] == ["hurts", "helps"]
+    assert "drop-a-string" in Path("runs/study/report.html").read_text()
 
 
-def test_the_agent_in_the_manual_is_the_example_and_earns_credit():
-    assert blocks("your-code.md", "python")[0] == Path("examples/own_agent/my_agents.py").read_text()
-    assert blocks("your-code.md", "toml")[0] == Path("examples/own_agent/my_team.toml").read_text()
+def test_the_agent_in_the_tutorial_is_the_example_and_earns_credit():
+    assert blocks("tutorial.md", "python") == [Path("examples/own_agent/my_agents.py").read_text()]
+    assert blocks("tutorial.md", "toml") == [Path("examples/own_agent/my_team.toml").read_text()]
     others = ["drop-vertices", "swap-vertices", "common-vertices", "differing-vertices", "common-edges"]
     team = "examples/own_agent/my_team.toml"
     result = teamsim.solve("instances/euclidean-60.pctsp", team=team, without=others, work=1, workers=0)
@@ -50,8 +64,24 @@ def test_the_agent_in_the_manual_is_the_example_and_earns_credit():
     assert result.agents[-1].credit > 0
 
 
+@pytest.mark.parametrize(
+    ("page", "expected"), [("python.md", "'verdict'"), ("your-code.md", "\n50 tours offered")]
+)
+def test_the_python_examples_run_as_a_script(page, expected):
+    Path("script.py").write_text("\n".join(blocks(page, "python")))
+    done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert expected in done.stdout
+
+
+def test_the_team_in_the_manual_puts_every_agent_to_work():
+    Path("team.toml").write_text(blocks("teams.md", "toml")[0])
+    result = teamsim.solve("instances/euclidean-60.pctsp", team="team.toml", work=0.1, workers=0)
+    assert all(agent.offered > 0 for agent in result.agents)
+
+
 def test_the_steel_coils_are_sequenced_without_a_forbidden_changeover():
-    words = shlex.split(blocks("your-data.md", "sh")[-1].replace("\\\n", ""))[1:]
+    words = commands_on("your-data.md")[-1]
     result = commands.document(*words, "--work", 60)
     assert (result["stop"], result["objective"]) == ("optimal", 460)
     coils = {row[0]: row for row in (line.split(",") for line in Path(words[1]).read_text().splitlines())}
@@ -101,7 +131,12 @@ def test_the_manual_lists_the_public_names():
     assert [name for name in teamsim.__all__ if f"`{name}" not in page or not getattr(teamsim, name)] == []
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda each: each.name)
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text()
+    assert [page.name for page in MANUAL if f"(docs/{page.name})" not in readme] == []
+
+
+@pytest.mark.parametrize("page", [*READMES, *MANUAL], ids=lambda each: str(each.relative_to(ROOT)))
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / (file or page.name)

@@ -7,14 +7,14 @@ def drop_a_string(instance, inputs, rng, budget, longest=8):
     spare_prize = instance.prizes[tour].sum() - instance.min_prize
     best, most_saved = None, 0.0
     for first in range(len(tour)):
-        turned = np.roll(tour, -first)
-        inside = costs[turned[-1], turned[0]]
+        rotated = np.roll(tour, -first)
         for count in range(1, min(longest + 1, len(tour))):
-            string = turned[:count]
-            if string[-1] == instance.root or instance.prizes[string].sum() > spare_prize:
+            string, rest = rotated[:count], rotated[count:]
+            if instance.root in string or instance.prizes[string].sum() > spare_prize:
                 break
-            inside += costs[string[-1], turned[count]]
-            saved = inside - costs[turned[-1], turned[count]] - instance.penalties[string].sum()
+            path = [rest[-1], *string, rest[0]]
+            detour = costs[path[:-1], path[1:]].sum() - costs[rest[-1], rest[0]]
+            saved = detour - instance.penalties[string].sum()
             if saved > most_saved:
-                best, most_saved = turned[count:], saved
+                best, most_saved = rest, saved
     return best

@@ -88,7 +88,9 @@ class JobRunner:
         for call, inputs in enumerate(job.calls):
             budget = Budget.of(job.budget)
             answer = heuristic.function(instance, tuple(map(unpack, inputs)), rng, budget, **parameters)
-            items = _items_in(answer) + _signals_in_state(state)
+            items = _items_in(answer)
+            if heuristic.is_own:
+                items += _signals_in_state(state)
             spent = int(budget.spent[0])
             for solution in _take_signals(items, report):
                 returned.append(_Returned(call, solution, finished=spent < job.budget))

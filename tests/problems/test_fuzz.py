@@ -14,7 +14,7 @@ from teamsim.loading import plugins
 from teamsim.loading.instances import read_instance
 from teamsim.loading.solutions import read_solution
 from teamsim.loading.team_file import load_team
-from teamsim.studies.design.benchmark import read_suite
+from teamsim.studies.design.suite import read_suite
 
 pytestmark = [pytest.mark.compiled, pytest.mark.filterwarnings("error")]
 

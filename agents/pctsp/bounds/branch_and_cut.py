@@ -31,7 +31,7 @@ from ...common.exact.tree import Tree
 from ..kernels.dense import best_tiny_tour, cost_table
 from .guide import write_guide
 from .support_graph import SupportGraph
-from .tour_program import FEWEST_VERTICES, Draft, Pricing, TourProgram, first_edges
+from .tour_program import FEWEST_VERTICES, Pricing, SavedProgram, TourProgram, first_edges
 
 _MOST_VERTICES = 5000
 _FIRST_CORE_SIZE = 6
@@ -63,7 +63,7 @@ class CoreProblem(Struct):
 class Proof(Struct):
     """All that the prover carries from job to job."""
 
-    draft: Draft
+    draft: SavedProgram
     best: int
     """The value of the best tour known to the prover."""
     bound: int = 0
@@ -136,7 +136,7 @@ def _begin(model: Model, table: Array, tour: Solution, budget: Budget) -> tuple[
     handed to the team as a guide."""
     count = model.graph.size
     tiny_tour, tiny_value = best_tiny_tour(model, table)
-    proof = Proof(Draft(first_edges(model, tour)), best=tiny_value)
+    proof = Proof(SavedProgram(first_edges(model, tour)), best=tiny_value)
     if count < FEWEST_VERTICES:
         proof.bound = tiny_value
     budget.spend(_START_STEPS + _START_STEPS_PER_PAIR * table.size)

@@ -15,7 +15,7 @@ from teamsim.problems.pctsp.model import Model
 from ...common.exact.linear_program import Status, whole_bound
 from ..kernels.dense import best_tiny_tour, cost_table
 from .branch_and_cut import has_room_for_a_matrix
-from .tour_program import FEWEST_VERTICES, Draft, Pricing, TourProgram, first_edges
+from .tour_program import FEWEST_VERTICES, Pricing, SavedProgram, TourProgram, first_edges
 
 _FIRST_EDGES_PER_VERTEX = 4
 _EDGE_GROWTH = 2
@@ -40,7 +40,9 @@ def relaxation(
     count = model.graph.size
     table = cost_table(model)
     _, tiny_value = best_tiny_tour(model, table)
-    formulation = TourProgram(model, table, Draft(first_edges(model, inputs[0])), budget, least_vertices=0)
+    formulation = TourProgram(
+        model, table, SavedProgram(first_edges(model, inputs[0])), budget, least_vertices=0
+    )
     status, pricing = _solve_with_pricing(formulation, budget)
 
     bound = pricing.bound

@@ -37,7 +37,7 @@ _PRICING_STEPS_PER_CUT = 20_000
 _PRICING_STEPS_PER_PAIR_IN_CUT = 10
 
 
-class Draft(Struct):
+class SavedProgram(Struct):
     """A program as plain data, which an agent carries from job to job: its edges, its cuts and its basis."""
 
     edges: Array
@@ -90,7 +90,12 @@ class TourProgram:
     """A `Formulation` for the tree search. It changes the draft that it is given."""
 
     def __init__(
-        self, model: Model, table: Array, draft: Draft, budget: Budget, least_vertices: int = FEWEST_VERTICES
+        self,
+        model: Model,
+        table: Array,
+        draft: SavedProgram,
+        budget: Budget,
+        least_vertices: int = FEWEST_VERTICES,
     ) -> None:
         self.model = model
         self.table = table
@@ -234,7 +239,7 @@ class TourProgram:
         self.saved().change_edges(edges, self.count)
         self._build(budget)
 
-    def saved(self) -> Draft:
+    def saved(self) -> SavedProgram:
         """The draft with the present basis, less the older cuts that do not bind. Its cuts then differ from
         the program's rows, so the program must not be cut or priced again."""
         draft = self.draft

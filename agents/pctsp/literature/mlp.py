@@ -11,7 +11,7 @@ from teamsim.kit import HUGE, Array, Budget, Outputs, Solution, as_solution, heu
 from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ...common.exact.linear_program import LinearProgram, Row, Status
-from ..bounds.tour_program import Draft, TourProgram, first_edges
+from ..bounds.tour_program import SavedProgram, TourProgram, first_edges
 from ..kernels.dense import best_tiny_tour, cost_table
 from .rooted import adjacency, from_next_root, spanning_tree, unless_small_and_symmetric, without_repeats
 
@@ -45,8 +45,8 @@ def _rounded_lp(model: Model, budget: Budget) -> list[int]:
     if model.graph.size < 3:
         return tiny.tolist()
     unlimited = Budget(HUGE, budget.spent)
-    program = TourProgram(model, table, Draft(first_edges(model, tiny)), unlimited)
-    values = _optimal_values(program, unlimited)
+    formulation = TourProgram(model, table, SavedProgram(first_edges(model, tiny)), unlimited)
+    values = _optimal_values(formulation, unlimited)
     if values is None:
         return tiny.tolist()
     visits = values[: model.graph.size]
@@ -55,16 +55,16 @@ def _rounded_lp(model: Model, budget: Budget) -> list[int]:
     return tour if value <= tiny_value else tiny.tolist()
 
 
-def _optimal_values(program: TourProgram, budget: Budget) -> Array | None:
+def _optimal_values(formulation: TourProgram, budget: Budget) -> Array | None:
     """The solution once no cut is violated and no edge is missing, or None if the solver finds none."""
     while True:
-        status = program.program.solve(budget)
+        status = formulation.program.solve(budget)
         if status is not Status.OPTIMAL:
             return None
-        values = program.program.solution()
-        if program.cut_off(values, budget):
+        values = formulation.program.solution()
+        if formulation.cut_off(values, budget):
             continue
-        if not program.add_priced_edges(program.price(budget), budget):
+        if not formulation.add_priced_edges(formulation.price(budget), budget):
             return values
 
 

@@ -1,6 +1,5 @@
 """String removal and re-insertion under annealing, after Christiaens and Vanden Berghe's SISR (2020)."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from teamsim.kit import (
     HUGE,
     Array,
     Budget,
+    Outputs,
     Solution,
     as_solution,
     below,
@@ -24,6 +24,8 @@ from teamsim.kit import (
 )
 from teamsim.problems.pctsp.model import Model, is_required, tour_value
 
+from ...common import annealing
+from ...common.annealing import Temperatures, draw_allowance, temperature_now
 from ..kernels.cycle import (
     NO_PLACEMENT,
     Cycle,
@@ -86,29 +88,31 @@ def string_annealing(
     state: dict[str, Any],
     heat: float = 0.5,
     effort: float = 0.2,
-) -> Solution | None:
+) -> Outputs:
     """Remove a few nearby strings and insert what pays, accepting worse tours less and less often.
 
     One annealing takes `effort` seconds of work for each thousand vertices of the tour, over as many jobs
     as that needs. It starts at a temperature of `heat` times the mean edge.
     """
-    if not len(inputs[0]):
-        return None
-    if not state.get("continues"):
-        value, edge = _measure(model, inputs[0])
-        jobs = 1 + int(effort * 1e6 * len(inputs[0]) / budget.steps)
-        state.update(tour=inputs[0], value=value, heat=heat * edge, job=0, jobs=jobs)
-    tour, job = as_solution(state["tour"]), state["job"]
-    cycle, price = new_cycle(model, tour), new_price(model, tour)
-    if job:
+    start = inputs[0]
+    if not len(start):
+        return []
+    if not annealing.is_under_way(state):
+        annealing.begin(state, slices=1 + annealing.full_jobs(effort, len(start), budget))
+        value, edge = _measure(model, start)
+        state.update(tour=start, value=value, heat=heat * edge)
+    this_slice = annealing.current_slice(state)
+    temperatures = this_slice.cooling_from(state["heat"], _COOLING)
+
+    tour = as_solution(state["tour"])
+    cycle = new_cycle(model, tour)
+    price = new_price(model, tour)
+    if not this_slice.is_first:
         price.rate[0] = state["rate"]
-    first, last = (state["heat"] * _COOLING ** -((job + end) / state["jobs"]) for end in (0, 1))
-    best, value = _anneal(model, cycle, tour, price, (first, last), random_stream(rng), budget)
-    state.update(tour=tour_of(cycle), rate=price.rate[0], job=job + 1, continues=job + 1 < state["jobs"])
-    if value >= state["value"]:
-        return None
-    state["value"] = value
-    return best
+    best, value = _anneal(model, cycle, tour, price, temperatures, random_stream(rng), budget)
+    is_better = value < state["value"]
+    state.update(tour=tour_of(cycle), rate=price.rate[0], value=min(value, state["value"]))
+    return annealing.end_slice(state, best if is_better else None)
 
 
 @kernel
@@ -122,29 +126,27 @@ def _anneal(
     cycle: Cycle,
     tour: Solution,
     price: Price,
-    heats: tuple[float, float],
+    temperatures: Temperatures,
     stream: Array,
     budget: Budget,
 ) -> tuple[Solution, int]:
-    """Move until the budget is spent, while the temperature falls evenly from the first of `heats` to the
-    last. The cycle starts as `tour`, and ends as the current tour. Returns the best feasible tour that was
-    met and its value, which is HUGE if there was none."""
+    """Move until the budget is spent, while the temperature falls evenly from the first to the last. The
+    cycle starts as `tour`, and ends as the current tour. Returns the best feasible tour that was met and its
+    value, which is HUGE if there was none."""
     move = _Move(
         candidates=np.empty(_MOST_CANDIDATES, np.int32),
         gaps=np.empty(_MOST_STRINGS, np.int32),
         log=np.empty((_MOST_CHANGES, 2), np.int32),
         counts=np.zeros(4, np.int64),
     )
-    first_heat, last_heat = heats
     value = tour_value(model, tour)
     best = tour.copy()
     best_value = HUGE
     moves = 0
     was_feasible = False
     while not exhausted(budget):
-        heat = first_heat + (last_heat - first_heat) * budget.spent[0] / budget.steps
-        # The Metropolis rule, as a threshold that is drawn before the move.
-        threshold = shortfall_cost(price, prize(cycle)) - heat * math.log(1 - uniform(stream))
+        allowance = draw_allowance(temperature_now(temperatures, budget), stream)
+        threshold = shortfall_cost(price, prize(cycle)) + allowance
         _ruin(model, cycle, move, stream)
         _recreate(model, cycle, move, price, stream)
         spend(budget, _STEPS_PER_MOVE + _STEPS_PER_CANDIDATE * move.counts[_CANDIDATES])

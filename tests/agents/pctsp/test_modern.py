@@ -7,6 +7,7 @@ import teamsim_agents.pctsp as agents
 from teamsim.core.heuristic import Budget
 from teamsim.core.problem import as_solution
 from teamsim.jit.toolkit import random_stream
+from teamsim.kit import Continue
 from teamsim.problems.pctsp.model import INVALID
 from teamsim.problems.pctsp.options import assemble
 from teamsim_agents.pctsp.kernels.descent import PRIZE, VALUE, new_descent
@@ -103,7 +104,7 @@ def test_an_annealing_goes_on_over_several_jobs_and_ends():
     start = feasible_tour(instance, 0)
     going = []
     for seed in range(5):
-        call(
+        outputs = call(
             agents.string_annealing,
             instance,
             start,
@@ -112,7 +113,7 @@ def test_an_annealing_goes_on_over_several_jobs_and_ends():
             state=state,
             effort=0.16 / len(start),
         )
-        going.append(state["continues"])
+        going.append(any(isinstance(each, Continue) for each in outputs))
     assert going == [True, True, True, False, True]
 
 

@@ -45,6 +45,8 @@ def test_what_an_improver_returns_is_feasible_and_better(improver, parameters):
         inputs = [feasible_tour(instance, seed + number) for number in range(improver.inputs)]
         state = {"state": {}} if improver.has_state else {}
         result = call(improver, instance, *inputs, seed=seed, steps=120_000, **parameters, **state)
+        if isinstance(result, list):
+            result = next((each for each in result if not isinstance(each, Continue)), None)
         if result is not None:
             gains += 1
             start = inputs[1] if improver is agents.combine_gains else inputs[0]

@@ -8,12 +8,15 @@ from random import Random
 from typing import NamedTuple
 
 from teamsim.core.blackboard import Blackboard
-from teamsim.core.clock import Clock
+from teamsim.core.clock import Clock, Turn
 from teamsim.core.heuristic import STEPS_PER_SECOND
 from teamsim.core.job import Job, JobPool, Report, Ticket, pack
 from teamsim.core.memory import Entry
 from teamsim.core.state import Flight, LostJob
 
+JITTER = 0.2
+"""A job's duration varies by up to this part. Without that, agents of equal share would march in step, and
+the one that commits first would take the gains of both."""
 _HEAD_START = 2
 """A job is started this many times its expected running time before it is due."""
 
@@ -32,12 +35,11 @@ class Environment(NamedTuple):
 class Agent:
     """One copy of a team's member."""
 
-    def __init__(self, environment: Environment, name: str, copy: int, order: int) -> None:
+    def __init__(self, environment: Environment, name: str, copy: int) -> None:
         self.board, self.clock, self.pool, self._run_seed, self._known_losses = environment
         board = self.board
         self.name = name
         self.copy = copy
-        self.order = order
         self.spec = board.members[name]
         self.heuristic = board.team.heuristics[name]
         self.is_initialiser = name in board.team.spec.initialisers
@@ -52,12 +54,12 @@ class Agent:
         """The agent's whole life. After a resume it may start with a job in flight."""
         while True:
             if self.state.flight is None:
-                await self.clock.until(self.order, self._can_start)
+                await self.clock.until(Turn(self.state.free_since, self._seed("wake")), self._can_start)
                 async with self._source_lock():
                     self.state.flight = self._new_flight()
             flight = self.state.flight
             ticket = self._submit(flight)
-            await self.clock.commit_at(self.order, flight.due, ticket)
+            await self.clock.commit_at(Turn(flight.due, self._seed("tie")), ticket)
             report = self._report_of(ticket)
             async with self.target.lock:
                 self.board.commit(self.name, self.copy, flight.calls, report, Random(self._seed("commit")))
@@ -94,20 +96,22 @@ class Agent:
         return nullcontext() if self.source is None else self.source.lock
 
     def _seed(self, purpose: str) -> int:
-        """No other agent's presence or work changes this."""
+        """No other agent's presence or work changes this, nor does the order of the team file."""
         label = f"{self._run_seed} {self.name} {self.copy} {self.state.jobs} {purpose}"
         return int.from_bytes(hashlib.blake2b(label.encode(), digest_size=8).digest())
 
     def _new_flight(self) -> Flight:
         calls = self._take_inputs() if self.state.held is None else [self.state.held]
-        return Flight(self.clock.now + self._duration(), calls)
+        return Flight(self.clock.now + self._duration(len(calls)), calls)
 
-    def _duration(self) -> int:
+    def _duration(self, calls: int) -> int:
         """An initialiser's first job is due at once, so that a first solution waits for no other job."""
         if self.is_initialiser and self.copy == 0 and self.state.jobs == 0:
             return 0
-        share = self.spec.share * self.state.pace
-        return max(1, round(self.budget * self.spec.copies / share))
+        steps = max(self.budget, calls * (self.spec.price or 0) * STEPS_PER_SECOND)
+        share = self.spec.share * self.state.pace / self.spec.copies
+        jitter = JITTER * (2 * self._seed("jitter") / 2**64 - 1)
+        return max(1, round(steps / share * (1 + jitter)))
 
     def _batch_size(self) -> int:
         """As many calls as would spend the budget, going by the earlier ones."""
@@ -166,5 +170,5 @@ class Agent:
             state.steps_per_call = (latest + earlier) // 2
         state.carried, state.pace = report.state, report.pace
         state.held = flight.calls[report.calls - 1] if report.continues else None
-        state.flight = None
+        state.flight, state.free_since = None, self.clock.now
         state.jobs += 1

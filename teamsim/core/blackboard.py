@@ -1,10 +1,11 @@
 """All that the agents share: the memories and the accounts. A commit is the only way to add to them."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from random import Random
 
-from teamsim.core.credit import Improvement
+from teamsim.core.credit import Gains, Improvement
 from teamsim.core.errors import Infeasible
 from teamsim.core.heuristic import COMPLETE, STEPS_PER_SECOND
 from teamsim.core.job import Output, Report, invalid_reason, unpack
@@ -74,7 +75,7 @@ class Blackboard:
     def warm_start(self, output: Output) -> None:
         """Put a user's solution into every ranked memory."""
         tally = self.state.tallies[WARM_START]
-        for name in self.team.spec.ranked_memories:
+        for name in sorted(self.team.spec.ranked_memories):
             entry = self._new_entry(WARM_START, output, [])
             self._consider_as_best(entry)
             tally.offered += 1
@@ -160,6 +161,7 @@ class Blackboard:
         state.best = entry
         if state.lower_bound is not None and objective < state.lower_bound:
             state.lower_bound = None
+            state.ledger.bound_gains = Gains.none(len(state.ledger.names))
         state.tallies[entry.author].new_bests += 1
         improvement = Improvement(state.iterations, self.work, self._seconds(), objective, entry.author)
         state.ledger.record(improvement, entry.trail)
@@ -171,6 +173,8 @@ class Blackboard:
             state.tallies[agent].benched = "it claimed a bound above a known solution"
         elif state.lower_bound is None or bound > state.lower_bound:
             state.lower_bound = bound
+            if math.isfinite(bound):
+                state.ledger.record_bound(agent, bound, self.work, self.instance.trivial_bound)
 
     def _refills(self, agent: str, memory: Memory) -> bool:
         """Whether it would make new solutions for this memory if that were emptied."""

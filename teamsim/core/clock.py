@@ -2,42 +2,53 @@
 
 import asyncio
 import heapq
+from bisect import insort
 from collections.abc import Callable
 from typing import NamedTuple
 
 from teamsim.core.job import Ticket
 
 
-class _Sleeper(NamedTuple):
-    due: int
-    order: int
+class Turn(NamedTuple):
+    """An agent's place in a queue of the clock: the earlier time first, and then by lot."""
+
+    time: int
+    lot: int
+    """64 random bits, so no two turns are equal."""
+
+
+class _InFlight(NamedTuple):
+    turn: Turn
     ticket: Ticket
     alarm: asyncio.Future[None]
 
 
-class Clock:
-    """Agents park in `until` or `commit_at`; the search wakes them with `settle` and `advance`.
+class _Waiting(NamedTuple):
+    turn: Turn
+    can_go_on: Callable[[], bool]
+    alarm: asyncio.Future[None]
 
-    `order` is an agent's fixed place in the team. It breaks ties, and orders those who wait.
-    """
+
+class Clock:
+    """Agents park in `until` or `commit_at`; the search wakes them with `settle` and `advance`."""
 
     def __init__(self) -> None:
         self.now = 0
-        self._in_flight: list[_Sleeper] = []
-        self._waiting: dict[int, tuple[Callable[[], bool], asyncio.Future[None]]] = {}
+        self._in_flight: list[_InFlight] = []
+        self._waiting: list[_Waiting] = []
         self._parked: asyncio.Future[None] | None = None
 
-    async def until(self, order: int, condition: Callable[[], bool]) -> None:
-        """Park until the condition holds. An agent parks even if it holds now, or one that has just
-        committed would always get the first pick."""
+    async def until(self, turn: Turn, can_go_on: Callable[[], bool]) -> None:
+        """Park until the condition holds. `turn` says since when the agent has waited. It parks even if the
+        condition holds now, or one that has just committed would always get the first pick."""
         alarm = asyncio.get_running_loop().create_future()
-        self._waiting[order] = (condition, alarm)
+        insort(self._waiting, _Waiting(turn, can_go_on, alarm))
         await self._park(alarm)
 
-    async def commit_at(self, order: int, due: int, ticket: Ticket) -> None:
+    async def commit_at(self, turn: Turn, ticket: Ticket) -> None:
         """Park until the job is done and all that are due before it have committed."""
         alarm = asyncio.get_running_loop().create_future()
-        heapq.heappush(self._in_flight, _Sleeper(due, order, ticket, alarm))
+        heapq.heappush(self._in_flight, _InFlight(turn, ticket, alarm))
         await self._park(alarm)
 
     @property
@@ -51,23 +62,18 @@ class Clock:
 
     async def advance(self) -> None:
         """Move to the next commit, whose ticket must be done, and let all follow from it."""
-        sleeper = heapq.heappop(self._in_flight)
-        self.now = sleeper.due
-        sleeper.alarm.set_result(None)
+        due = heapq.heappop(self._in_flight)
+        self.now = due.turn.time
+        due.alarm.set_result(None)
         await self._until_parked()
         await self.settle()
 
     async def settle(self) -> None:
-        """Wake waiting agents until none can go on. Taking from a queue may make room for a writer
-        earlier in the order, hence the repeated rounds."""
-        woke = True
-        while woke:
-            woke = False
-            for order in sorted(self._waiting):
-                if self._waiting[order][0]():
-                    self._waiting.pop(order)[1].set_result(None)
-                    await self._until_parked()
-                    woke = True
+        """Wake waiting agents, the one that has waited longest first, until none can go on."""
+        while ready := next((each for each in self._waiting if each.can_go_on()), None):
+            self._waiting.remove(ready)
+            ready.alarm.set_result(None)
+            await self._until_parked()
 
     async def _park(self, alarm: asyncio.Future[None]) -> None:
         assert self._parked is not None

@@ -1,10 +1,15 @@
 """Credit by ancestry, and the history of the best objective.
 
-Every entry carries a trail: 1 for its author, plus DISCOUNT times the mean of its parents' trails.
-When an entry becomes the best, the improvement is split among the agents in proportion to the trail,
-and the trail is wiped, for it has been paid. So each step since the last best ancestor earns a part,
+**Who made a gain.** Every entry carries a trail: 1 for its author, plus DISCOUNT times the mean of its
+parents' trails. When an entry becomes the best, the gain is split among the agents in proportion to the
+trail, and the trail is wiped, for it has been paid. So each step since the last best ancestor earns a part,
 partial solutions included, and no family tree needs to be kept.
+
+**What a gain is worth.** Each halving of the distance to the present best counts the same, so that the easy
+first gains do not swamp the hard last ones. That changes with every new best, so the gains are kept.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from msgspec import Struct, field, structs
@@ -12,6 +17,12 @@ from msgspec import Struct, field, structs
 from teamsim.core.problem import Array
 
 DISCOUNT = 0.75
+FLOOR = 1e-3
+"""Distances below this part of the best value are not told apart. The last gain would else be worth
+infinity."""
+RECENCY = 4
+"""In recent credit, a gain that was made at half of the work counts a 2 ** RECENCY-th as much."""
+MOST_GAINS = 1000
 MOST_IMPROVEMENTS = 4000
 
 
@@ -24,17 +35,78 @@ class Improvement(Struct, frozen=True, gc=False):
     objective: float | int
     agent: str
     credit: tuple[float, ...] = ()
-    """Each agent's share of all the improvement up to here."""
+    """Each agent's credit at that moment."""
+
+
+class Gains(Struct):
+    """The steps by which a value has fallen. Row 0 is the first value, which improves on nothing."""
+
+    values: Array
+    works: Array
+    """The work at which each was reached."""
+    splits: Array
+    """Who reached each: a row of parts, one for each agent, that sum to 1."""
+
+    @classmethod
+    def none(cls, agents: int) -> "Gains":
+        return cls(np.zeros(0), np.zeros(0), np.zeros((0, agents)))
+
+    def add(self, value: float, work: float, split: Array) -> None:
+        self.values = np.append(self.values, value)
+        self.works = np.append(self.works, work)
+        self.splits = np.vstack([self.splits, split])
+        if len(self.values) > MOST_GAINS:
+            self._merge_oldest()
+
+    def shares(self, recent: bool = False) -> Array:
+        """Each agent's part of all the gains. Those who reached the first value hold it until there are
+        any."""
+        weights = self._halvings()
+        if recent and len(weights) and self.works[-1] > 0:
+            weights = weights * (self.works[1:] / self.works[-1]) ** RECENCY
+        if not weights.any():
+            return self.splits[-1:].sum(axis=0)
+        return (weights[:, None] * self.splits[1:]).sum(axis=0) / weights.sum()
+
+    def _halvings(self) -> Array:
+        """How many times each gain halved the distance to the latest value."""
+        if len(self.values) < 2:
+            return np.zeros(0)
+        best = self.values[-1]
+        floor = FLOOR * (abs(best) or abs(self.values[0]))
+        distances = self.values - best + floor
+        return np.log2(distances[:-1] / distances[1:])
+
+    def _merge_oldest(self) -> None:
+        """Make one gain of each two in the older half, which leaves the present shares as they are."""
+        firsts = np.arange(1, MOST_GAINS // 2, 2)
+        seconds = firsts + 1
+        weights = np.append(0, self._halvings())[:, None] + np.finfo(float).tiny
+        merged = weights[firsts] * self.splits[firsts] + weights[seconds] * self.splits[seconds]
+        self.splits[seconds] = merged / (weights[firsts] + weights[seconds])
+        self.values = np.delete(self.values, firsts)
+        self.works = np.delete(self.works, firsts)
+        self.splits = np.delete(self.splits, firsts, axis=0)
+
+
+class Credit(NamedTuple):
+    """One agent's. Over the agents each sums to 1, or to 0 while there is no solution, or no bound."""
+
+    overall: float
+    recent: float
+    bound: float
 
 
 class Ledger(Struct):
     names: list[str]
-    earned: Array
+    gains: Gains
+    bound_gains: Gains
+    """Of the lower bound, negated so that it falls too."""
     history: list[Improvement] = field(default_factory=list)
 
     @classmethod
     def of(cls, names: list[str]) -> "Ledger":
-        return cls(names, np.zeros(len(names)))
+        return cls(names, Gains.none(len(names)), Gains.none(len(names)))
 
     def trail(self, author: str, parents: list[Array]) -> Array:
         trail = np.zeros(len(self.names))
@@ -46,18 +118,21 @@ class Ledger(Struct):
 
     def record(self, improvement: Improvement, trail: Array) -> None:
         """Pay for a new best, and wipe its trail."""
-        split = trail / trail.sum()
-        if self.history:
-            self.earned += split * (self.history[-1].objective - improvement.objective)
-        # The first solution improves on nothing. Its makers hold the credit until something does.
-        total = self.earned.sum()
-        shares = self.earned / total if total > 0 else split
-        self.history.append(structs.replace(improvement, credit=tuple(shares.tolist())))
+        self.gains.add(improvement.objective, improvement.work, trail / trail.sum())
         trail[:] = 0
+        self.history.append(structs.replace(improvement, credit=tuple(self.gains.shares().tolist())))
         if len(self.history) > MOST_IMPROVEMENTS:
             del self.history[1 : MOST_IMPROVEMENTS // 2 : 2]
 
-    @property
-    def shares(self) -> dict[str, float]:
-        shares = self.history[-1].credit if self.history else (0.0,) * len(self.names)
-        return dict(zip(self.names, shares, strict=True))
+    def record_bound(self, agent: str, bound: float, work: float, trivial_bound: float | None) -> None:
+        """Pay the agent that proved a higher bound. The first is a gain over the trivial one."""
+        gains, split = self.bound_gains, self.trail(agent, [])
+        if not len(gains.values) and trivial_bound is not None:
+            gains.add(-trivial_bound, 0.0, np.zeros(len(self.names)))
+        if not len(gains.values) or -bound < gains.values[-1]:
+            gains.add(-bound, work, split)
+
+    def credits(self) -> dict[str, Credit]:
+        columns = self.gains.shares(), self.gains.shares(recent=True), self.bound_gains.shares()
+        rows = np.column_stack(columns).tolist()
+        return {name: Credit(*row) for name, row in zip(self.names, rows, strict=True)}

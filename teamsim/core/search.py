@@ -58,10 +58,11 @@ class Search:
             self._earlier_seconds = checkpoint.seconds
 
         environment = Environment(self._board, self._clock, pool, seed, known_losses)
-        self._agents: list[Agent] = []
-        for name, member in team.spec.members.items():
-            for number in range(member.copies):
-                self._agents.append(Agent(environment, name, number, order=len(self._agents)))
+        self._agents = [
+            Agent(environment, name, number)
+            for name, member in team.spec.members.items()
+            for number in range(member.copies)
+        ]
 
     async def run(
         self, observers: Sequence[Observer] = (), is_interrupted: Callable[[], bool] = lambda: False

@@ -41,12 +41,16 @@ class AgentSnapshot(NamedTuple):
     role: Role
     activity: Activity
     jobs: int
+    calls: int
     cpu_seconds: float
     work: float
+    work_share: float
     offered: int
     accepted: int
     new_bests: int
     credit: float
+    recent_credit: float
+    bound_credit: float
     benched: str | None
     traceback: str | None
 
@@ -110,19 +114,23 @@ def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:
 
 
 def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSnapshot, ...]:
-    credit = board.state.ledger.shares
+    credits = board.state.ledger.credits()
     return tuple(
         AgentSnapshot(
             name=name,
             role=_role(name, board),
             activity=_activity(name, board, [agent for agent in agents if agent.name == name]),
             jobs=tally.jobs,
+            calls=tally.calls,
             cpu_seconds=tally.cpu_seconds,
             work=tally.steps / STEPS_PER_SECOND,
+            work_share=tally.steps / max(1, board.state.steps),
             offered=tally.offered,
             accepted=tally.accepted,
             new_bests=tally.new_bests,
-            credit=credit[name],
+            credit=credits[name].overall,
+            recent_credit=credits[name].recent,
+            bound_credit=credits[name].bound,
             benched=tally.benched,
             traceback=tally.traceback,
         )

@@ -45,6 +45,8 @@ class CopyState(Struct):
     held: list[Entry] | None = None
     """The inputs of a search that goes on in the next job."""
     flight: Flight | None = None
+    free_since: int = 0
+    """The simulated time of its latest commit."""
 
 
 class LostJob(Struct, frozen=True):

@@ -54,6 +54,8 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     share: Annotated[float, Meta(ge=1e-6, le=1e6)] = 1.0
     budget: Annotated[float, Meta(ge=1e-6, le=1e5)] = 0.01
     budget_per_item: Annotated[float, Meta(ge=0, le=1)] = 1e-5
+    price: Annotated[float, Meta(ge=1e-9, le=1e5)] | None = None
+    """The seconds of work that each call is charged, whatever it counts itself."""
     batch: Count = 32
     selection: str | None = None
     min_size: Annotated[int, Meta(ge=0)] = 0
@@ -65,6 +67,10 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     def job_seconds(self, instance_size: int) -> float:
         """The budget of one job, in seconds of work."""
         return max(self.budget, self.budget_per_item * instance_size)
+
+    def longest_job_seconds(self, instance_size: int) -> float:
+        """One call may cost more than the budget."""
+        return max(self.job_seconds(instance_size), self.price or 0.0)
 
 
 class TeamSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -78,7 +84,7 @@ class TeamSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
 
     @property
     def members(self) -> dict[str, AgentSpec]:
-        """The initialisers, then the agents. This order breaks ties on the clock."""
+        """The initialisers, then the agents. The order is for display alone, and changes no run."""
         return self.initialisers | self.agents
 
     @property
@@ -103,6 +109,12 @@ class Team:
         member, applies = self.spec.members[name], self.heuristics[name].applies
         is_in_range = member.min_size <= instance.size <= (member.max_size or instance.size)
         return not is_in_range or (applies is not None and not applies(instance))
+
+    def with_settings(self, name: str, **settings: Any) -> "Team":
+        """The team with these keys of one member changed."""
+        group = "agents" if name in self.spec.agents else "initialisers"
+        members = getattr(self.spec, group) | {name: structs.replace(self.spec.members[name], **settings)}
+        return Team(structs.replace(self.spec, **{group: members}), self.heuristics, self.notes)
 
     def active_on(self, instances: list[Instance], warm_start: bool = False) -> "Team":
         """The team less those who stand down on all these instances. It runs the same on them."""

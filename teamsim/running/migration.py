@@ -2,12 +2,35 @@
 
 import math
 from contextlib import suppress
+from typing import Any
 
+import numpy as np
+from msgspec import structs
+
+from teamsim.core.credit import Gains
 from teamsim.core.errors import Infeasible
 from teamsim.core.memory import Entry
 from teamsim.core.problem import Instance, as_solution, plain_number
 from teamsim.core.state import Checkpoint
 from teamsim.core.team import Team
+
+
+def add_gains(stored: dict[str, Any]) -> None:
+    """Release 0.1 kept no gains, but each agent's share of the plain improvement after each new best. The
+    differences between those shares say who made each gain."""
+    ledger = stored["state"]["ledger"]
+    if "gains" in ledger:
+        return
+    agents, history = len(ledger["names"]), ledger["history"]
+    gains, earlier = Gains.none(agents), np.zeros(agents)
+    for row in history:
+        shares = np.array(row["credit"])
+        earned = shares * (history[0]["objective"] - row["objective"])
+        gain = np.maximum(0, earned - earlier)
+        gains.add(row["objective"], row["work"], gain / gain.sum() if gain.any() else shares)
+        earlier = earned
+    ledger["gains"] = structs.asdict(gains)
+    ledger["bound_gains"] = structs.asdict(Gains.none(agents))
 
 
 def revalue(checkpoint: Checkpoint, instance: Instance, team: Team) -> None:

@@ -42,6 +42,10 @@ class AgentResult(Subscriptable):
     """Why the agent was taken out of the run, if it was."""
     traceback: str | None = None
     """Of the error that it raised, if that is why."""
+    calls: int = 0
+    work_share: float = 0.0
+    recent_credit: float = 0.0
+    bound_credit: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

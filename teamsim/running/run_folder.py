@@ -29,6 +29,7 @@ from teamsim.loading.team_syntax import (
     team_to_table,
     with_functions,
 )
+from teamsim.running.migration import add_gains
 from teamsim.running.result import RESULT_FORMAT, Result
 from teamsim.running.stored_instance import encode_instance, read_stored_instance
 from teamsim.running.versions import versions
@@ -146,8 +147,10 @@ class RunFolder(Observer):
             checksum, body = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
             if _checksum(body) != checksum:
                 raise ValueError("its checksum is wrong")
-            return codec.decode(body, Checkpoint)
-        except (OSError, ValueError) as error:
+            stored = codec.decode(body)
+            add_gains(stored)
+            return codec.restored(stored, Checkpoint)
+        except (OSError, ValueError, KeyError, TypeError) as error:
             advice = "delete it, and `resume` starts the run again"
             raise InputError.at(path, None, f"it is damaged ({error}); {advice}") from None
 

@@ -45,14 +45,15 @@ def print_result(console: Console, result: Result, facts: dict[str, str]) -> Non
 
 
 def _agent_table(result: Result) -> Table:
-    table = plain_table("agent", "jobs", "cpu s", "offered", "accepted", "new bests", "credit")
+    has_bound = any(agent.bound_credit for agent in result.agents)
+    shares = {"work": "work_share", "credit": "credit", "recent": "recent_credit"}
+    if has_bound:
+        shares["bound"] = "bound_credit"
+    table = plain_table("agent", "jobs", "cpu s", "accepted", "bests", *shares)
     for agent in result.agents:
         if agent.jobs or agent.offered:
-            cpu = f"{agent.cpu_seconds:.2f}"
-            credit = f"{agent.credit:.1%}"
-            add_row(
-                table, agent.name, agent.jobs, cpu, agent.offered, agent.accepted, agent.new_bests, credit
-            )
+            counts = [agent.jobs, f"{agent.cpu_seconds:.2f}", agent.accepted, agent.new_bests]
+            add_row(table, agent.name, *counts, *(f"{agent[field]:.1%}" for field in shares.values()))
     return table
 
 

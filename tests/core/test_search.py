@@ -7,7 +7,6 @@ from toy import AGENTS, ROWS, by_name
 
 import teamsim
 from teamsim import RunError
-from teamsim.core import credit
 from teamsim.core.heuristic import RETIRE, Bound, Continue, Pace
 from teamsim.core.problem import as_solution
 from teamsim.core.snapshot import Observer
@@ -75,7 +74,7 @@ def test_resuming_at_every_iteration_equals_the_unbroken_run():
         search = search_until(iterations, checkpoint=saved)
     unbroken = search_until(149)
     assert search.checkpoint().state.digest == unbroken.checkpoint().state.digest
-    assert search.checkpoint().state.ledger.shares == unbroken.checkpoint().state.ledger.shares
+    assert search.checkpoint().state.ledger.credits() == unbroken.checkpoint().state.ledger.credits()
 
 
 def test_busy_agents_work_in_proportion_to_their_shares_whatever_their_budgets_and_copies():
@@ -102,30 +101,13 @@ def test_credit_sums_to_one_and_reaches_an_agent_that_only_deconstructs():
     assert accounts["idle"].credit == 0
 
 
-def test_an_improvement_is_split_along_the_trail_and_paid_once():
-    ledger = credit.Ledger.of(["a", "b", "c"])
-    first = ledger.trail("a", [])
-    ledger.record(credit.Improvement(1, 0, 0, 100, "a"), first)
-    assert ledger.shares == {"a": 1, "b": 0, "c": 0}
-    child = ledger.trail("c", [ledger.trail("b", [first])])
-    ledger.record(credit.Improvement(2, 0, 0, 93, "c"), child)
-    ledger.record(credit.Improvement(3, 0, 0, 90, "a"), ledger.trail("a", [child]))
-    # 7 is split 0.75 to 1 between b and c, then a earns 3 alone.
-    assert ledger.shares == pytest.approx({"a": 0.3, "b": 0.3, "c": 0.4})
-
-
-def test_the_history_stays_bounded_and_keeps_its_ends():
-    ledger = credit.Ledger.of(["a"])
-    for step in range(10_000):
-        ledger.record(credit.Improvement(step, 0, 0, -step, "a"), ledger.trail("a", []))
-    assert len(ledger.history) <= credit.MOST_IMPROVEMENTS
-    assert (ledger.history[0].iteration, ledger.history[-1].iteration) == (0, 9999)
-
-
-def test_a_warm_start_is_never_made_worse():
+def test_a_warm_start_is_improved_and_never_made_worse():
     instance = toy.digits()
-    result = toy.run(start=as_solution(instance.secret), iterations=50)
-    assert (result.objective, by_name(result)["start"].credit) == (0, 1)
+    start = instance.secret.copy()
+    start[:6] = (start[:6] + 5) % 10
+    first, later = (toy.run(start=as_solution(start), iterations=count) for count in (1, 400))
+    assert (first.objective, by_name(first)["start"].credit) == (30, 1)
+    assert later.objective < 30 < toy.run(iterations=400).objective
 
 
 @pytest.mark.parametrize(

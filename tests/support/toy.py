@@ -56,6 +56,20 @@ def guess(instance, inputs, rng, budget):
     return rng.integers(0, 10, instance.size)
 
 
+@heuristic(inputs=0)
+def zeros(instance, inputs, rng, budget):
+    return np.zeros(instance.size, int)
+
+
+@heuristic()
+def correct(instance, inputs, rng, budget):
+    """Mends the first wrong digit."""
+    row = inputs[0].copy()
+    place = (row != instance.secret).argmax()
+    row[place] = instance.secret[place]
+    return row
+
+
 @heuristic()
 def mutate(instance, inputs, rng, budget, delay=0.0):
     time.sleep(delay * random.random())

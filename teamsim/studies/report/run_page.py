@@ -118,7 +118,8 @@ def history_figures(
 
 
 def _agent_table(agents: list[dict[str, Any]]) -> TextTable:
-    header = ["agent", "jobs", "offered", "accepted", "new bests", "CPU s", "credit"]
+    header = ["agent", "jobs", "offered", "accepted", "new bests", "CPU s"]
+    header += ["work", "credit", "recent", "bound"]
     rows = [
         [
             agent["name"],
@@ -127,8 +128,17 @@ def _agent_table(agents: list[dict[str, Any]]) -> TextTable:
             str(agent["accepted"]),
             str(agent["new_bests"]),
             f"{agent['cpu_seconds']:.2f}",
-            f"{agent['credit']:.1%}",
+            *(_percent(agent.get(key)) for key in ("work_share", "credit", "recent_credit", "bound_credit")),
         ]
         for agent in agents
     ]
-    return TextTable("Agents", header, rows)
+    caption = (
+        "Work is the agent's share of all the work. Credit is its share of the gains, recent credit that of "
+        "the latest gains, and the last column its credit for the lower bound."
+    )
+    return TextTable("Agents", header, rows, caption)
+
+
+def _percent(share: float | None) -> str:
+    """The results of release 0.1 lack some."""
+    return "-" if share is None else f"{share:.1%}"

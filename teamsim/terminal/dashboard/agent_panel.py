@@ -16,8 +16,8 @@ _STATE_AND_CREDIT_WIDTH = 15
 _LEAST_NAME_WIDTH = 8
 _LEAST_BAR_WIDTH = 5
 """With the space before it. A long name is cut short to leave this much."""
-_ROOM_FOR_JOBS = 13
-_ROOM_FOR_ALL_COUNTS = 36
+_ROOM_FOR_WORK = 8
+_ROOM_FOR_ALL_COUNTS = 48
 
 
 class _Column(NamedTuple):
@@ -26,12 +26,14 @@ class _Column(NamedTuple):
     value: Callable[[AgentSnapshot], object]
 
 
-_JOBS = _Column("jobs", 7, lambda agent: agent.jobs)
+_WORK = _Column("work", 5, lambda agent: f"{agent.work_share:.0%}")
 _ALL_COUNTS = [
-    _JOBS,
+    _Column("jobs", 7, lambda agent: agent.jobs),
     _Column("accepted", 9, lambda agent: agent.accepted),
     _Column("bests", 6, lambda agent: agent.new_bests),
     _Column("cpu s", 7, lambda agent: f"{agent.cpu_seconds:.1f}"),
+    _Column("recent", 7, lambda agent: f"{agent.recent_credit:.0%}"),
+    _WORK,
 ]
 
 
@@ -89,6 +91,6 @@ def _those_that_fit(agents: list[AgentSnapshot], height: int) -> list[AgentSnaps
 def _columns_for(room: int) -> list[_Column]:
     if room >= _ROOM_FOR_ALL_COUNTS:
         return _ALL_COUNTS
-    if room >= _ROOM_FOR_JOBS:
-        return [_JOBS]
+    if room >= _ROOM_FOR_WORK:
+        return [_WORK]
     return []

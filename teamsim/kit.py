@@ -3,7 +3,17 @@
 It is not part of the public API: users' agents need no import at all.
 """
 
-from teamsim.core.heuristic import RETIRE, STEPS_PER_SECOND, Bound, Budget, Continue, Outputs, Pace, heuristic
+from teamsim.core.heuristic import (
+    RETIRE,
+    STEPS_PER_SECOND,
+    Bound,
+    Budget,
+    Continue,
+    Outputs,
+    Pace,
+    StepCost,
+    heuristic,
+)
 from teamsim.core.problem import Array, Instance, Solution, as_solution, frozen
 from teamsim.files.codec import restored
 from teamsim.jit.decorators import inline, inner, kernel
@@ -26,6 +36,7 @@ __all__ = [
     "Outputs",
     "Pace",
     "Solution",
+    "StepCost",
     "as_solution",
     "below",
     "cost",

@@ -11,6 +11,7 @@ from teamsim.core.problem import Array, Solution
 
 STEPS_PER_SECOND = 10**9
 """Kernels weigh their steps so that each takes about a nanosecond."""
+SMALLEST_FITTED_SIZE, USUAL_SIZE, LARGEST_FITTED_SIZE = 50, 400, 500_000
 
 COMPLETE = "solution"
 """The kind of a complete solution. Any other kind names a sort of partial solution."""
@@ -39,6 +40,26 @@ class Budget(NamedTuple):
     @property
     def exhausted(self) -> bool:
         return bool(self.spent[0] >= self.steps)
+
+
+class StepCost(NamedTuple):
+    """The nanoseconds that one of a heuristic's own steps takes, as `benchmarks/work.py` measures and fits
+    them.
+
+    Steps get dearer as an instance outgrows the processor's caches, which `growth` allows for.
+    """
+
+    at_usual_size: float = 1.0
+    growth: float = 0.0
+    """The power of the instance's size by which the cost grows."""
+
+    def at(self, size: int) -> float:
+        """Rounded, so that no library's last digit can change a run."""
+        within = min(max(size, SMALLEST_FITTED_SIZE), LARGEST_FITTED_SIZE)
+        return round(self.at_usual_size * (within / USUAL_SIZE) ** self.growth, 2)
+
+
+NANOSECOND = StepCost()
 
 
 @dataclass(frozen=True)
@@ -88,6 +109,7 @@ class Heuristic:
     """Given the instance, whether there is anything for it to do. If not, it stands down."""
     is_own: bool = False
     """Whether it is a user's, which gets the instance's view instead of its model."""
+    step_cost: StepCost = NANOSECOND
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
         return self.function(*arguments, **parameters)
@@ -142,6 +164,9 @@ def heuristic(
     repeats: bool = True,
     refuses: Callable[[Any], str | None] | None = None,
     applies: Callable[[Any], bool] | None = None,
+    step_cost: StepCost = NANOSECOND,
 ) -> Callable[[Callable[..., Any]], Heuristic]:
     """Declare how a function is to be used. See `Heuristic` for the meaning of each argument."""
-    return lambda function: Heuristic(function, inputs, takes, gives, repeats, refuses, applies)
+    return lambda function: Heuristic(
+        function, inputs, takes, gives, repeats, refuses, applies, step_cost=step_cost
+    )

@@ -8,10 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from platformdirs import user_cache_path
+
 from teamsim.core.errors import InputError
 from teamsim.files.writing import is_partial
 
 _LONGEST_LABEL = 40
+
+
+def cache_root() -> Path:
+    """All that is in it may be deleted at any time."""
+    return Path(os.environ.get("TEAMSIM_CACHE") or user_cache_path("teamsim"))
 
 
 def new_folder(out: Path | None, label: str) -> Path:

@@ -1,7 +1,6 @@
 """The files in which compiled code is kept. They may be read-only, shared, damaged or deleted at any time."""
 
 import fcntl
-import os
 import sys
 import zlib
 from collections.abc import Iterator
@@ -10,8 +9,8 @@ from pathlib import Path
 
 import numba
 import numpy as np
-from platformdirs import user_cache_path
 
+from teamsim.files.folders import cache_root
 from teamsim.files.writing import write_atomically
 from teamsim.jit import compile_events
 
@@ -20,9 +19,8 @@ _CHECKSUM_BYTES = 4
 
 def cache_folder(function_name: str, fingerprint: str) -> Path:
     """It does not depend on where the function's source lies, so a cache can be copied with an install."""
-    root = os.environ.get("TEAMSIM_CACHE") or user_cache_path("teamsim")
     versions = f"numba-{numba.__version__}-numpy-{np.__version__}-{sys.implementation.cache_tag}"
-    return Path(root, versions, f"{function_name.strip('<>')}-{fingerprint}")
+    return Path(cache_root(), versions, f"{function_name.strip('<>')}-{fingerprint}")
 
 
 def read_entry(path: Path) -> bytes | None:

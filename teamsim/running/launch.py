@@ -18,6 +18,7 @@ from teamsim.loading.solutions import described_solution
 from teamsim.loading.team_file import resolve_team
 from teamsim.running.interrupt import Interrupt
 from teamsim.running.migration import revalue
+from teamsim.running.prices import price_notes
 from teamsim.running.result import Result, result_of
 from teamsim.running.run_folder import RunFolder
 from teamsim.running.searching import new_search, run_search
@@ -131,7 +132,8 @@ class Launcher:
                 raise
             self.interrupt.is_searching = False
             self.end = search.snapshot(with_checkpoint=folder is not None)
-            result = result_of(self.end, stop, [*search.team.notes, *self._stuck_jobs(), *notes])
+            prices = price_notes(self.end.agents, search.team)
+            result = result_of(self.end, stop, [*search.team.notes, *self._stuck_jobs(), *prices, *notes])
             self.pool.close()
             if folder is not None:
                 result = dataclasses.replace(result, run_dir=str(folder.path))

@@ -24,13 +24,14 @@ def new_search(
     stop: StopRule,
     pool: Pool,
     start: Solution | None = None,
+    is_patient: bool = False,
     **more: Any,
 ) -> Search:
-    """Raises InputError if the team cannot run on this instance. The keywords are those of `Search`."""
+    """Raises InputError if the team cannot run on this instance. Unless `is_patient`, a short time limit also
+    shortens the wait for a job that hangs. The other keywords are those of `Search`."""
     check_team(team, instance, warm_start=start is not None)
-    search = Search(
-        instance, team, seed, stop, TeamPool(pool, instance, team, stop.time), start=start, **more
-    )
+    team_pool = TeamPool(pool, instance, team, time_limit=None if is_patient else stop.time)
+    search = Search(instance, team, seed, stop, team_pool, start=start, **more)
     if not pool.size:
         # Compiling in this process holds up the search's own loop.
         pool.compile_status.on_change = search.notify_observers

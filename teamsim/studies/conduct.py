@@ -8,14 +8,18 @@ from pathlib import Path
 
 from teamsim.running.interrupt import Interrupt
 from teamsim.running.loop import run_blocking
+from teamsim.running.prices import price_notes
 from teamsim.running.run_folder import TRACEBACKS_FILE
 from teamsim.running.versions import version_notes, versions
-from teamsim.studies.design.plan import Plan, RunKey, Study
+from teamsim.studies.design.plan import Plan, Study
+from teamsim.studies.design.prices import with_prices
+from teamsim.studies.execution.batches import Batches
 from teamsim.studies.execution.cluster import DaskExecutor, users_files
 from teamsim.studies.execution.executors import Executor, LocalExecutor
-from teamsim.studies.execution.record import Records
+from teamsim.studies.execution.pricing import measure_prices
+from teamsim.studies.execution.record import Records, total_accounts
 from teamsim.studies.execution.study_folder import StudyFolder
-from teamsim.studies.execution.trial import run_trial, trials_of
+from teamsim.studies.execution.trial import TrialMaker, run_trial
 from teamsim.studies.saving import save_result
 from teamsim.studies.statistics.study_result import StudyResult
 from teamsim.studies.statistics.summary import summarise
@@ -61,11 +65,11 @@ class Conductor:
 
             stack.enter_context(self.interrupt.catching())
             records = _successful_records(folder)
-            run_blocking(self._run_missing(study, records, folder, cluster, workers))
+            run_blocking(self._carry_out(study, records, folder, cluster, workers))
             self.interrupt.is_searching = False
             return self._conclude(study, records, folder, notes)
 
-    async def _run_missing(
+    async def _carry_out(
         self,
         study: Study,
         records: Records,
@@ -73,48 +77,36 @@ class Conductor:
         cluster: Executor | None,
         workers: int,
     ) -> None:
-        missing = [key for key in study.plan.runs() if key not in records]
-        if cluster is not None:
-            await self._run_on(cluster, study, missing, records, folder)
-            return
-        at_once = min(len(missing), _most_runs_at_once(workers, study.plan.run_workers))
-        with closing(self._local_executor(at_once)) as executor:
-            await self._run_on(executor, study, missing, records, folder)
+        """Adds each run that ends to `records` and to the journal."""
+        plan = study.plan
+        total = len(plan.runs())
+        with ExitStack() as stack:
+
+            def start_executor() -> Executor:
+                at_once = min(total - len(records), _most_runs_at_once(workers, plan.run_workers))
+                return cluster or stack.enter_context(closing(self._local_executor(at_once)))
+
+            batches = Batches(
+                start_executor, self.interrupt, lambda status: self.show_progress(len(records), total, status)
+            )
+            if plan.prices is None:
+                prices = await measure_prices(study, batches)
+                if batches.is_interrupted:
+                    return
+                plan.prices = prices
+                if folder is not None:
+                    folder.write_plan(plan)
+            maker = TrialMaker(study.instances)
+            missing = [key for key in plan.runs() if key not in records]
+            async for record in batches.run(maker.for_run(study, key) for key in missing):
+                records[record.key] = record
+                if folder is not None:
+                    folder.append(record)
 
     def _local_executor(self, processes: int) -> LocalExecutor:
         if processes == 0:  # Each run is made in this process, so it must heed the interrupt itself.
             return LocalExecutor(processes, partial(run_trial, interrupt=self.interrupt))
         return LocalExecutor(processes, run_trial)
-
-    async def _run_on(
-        self,
-        executor: Executor,
-        study: Study,
-        missing: list[RunKey],
-        records: Records,
-        folder: StudyFolder | None,
-    ) -> None:
-        """Keep the executor busy, and add each run that ends to `records` and to the journal."""
-        total = len(records) + len(missing)
-        trials = trials_of(study, missing)
-        under_way = 0
-        while not self.interrupt.signal:
-            while under_way < executor.capacity:
-                trial = next(trials, None)
-                if trial is None:
-                    break
-                executor.submit(trial)
-                under_way += 1
-            self.show_progress(len(records), total, executor.status)
-            if under_way == 0:
-                return
-            for record in await executor.finished():
-                under_way -= 1
-                if record.error and self.interrupt.signal:
-                    continue  # The interrupt may be the cause, so the run counts as not yet made.
-                records[record.key] = record
-                if folder is not None:
-                    folder.append(record)
 
     def _conclude(
         self, study: Study, records: Records, folder: StudyFolder | None, notes: list[str]
@@ -123,10 +115,23 @@ class Conductor:
         if folder is not None and self.tracebacks:
             folder.write(TRACEBACKS_FILE, self.tracebacks)
         result = summarise(study.plan, records)
-        result.notes.extend([*notes, *version_notes(study.plan.versions)])
+        result.notes.extend([*_mispricing_notes(study, records), *notes, *version_notes(study.plan.versions)])
         if folder is None:
             return result
         return save_result(result, study, records, folder)
+
+
+def _mispricing_notes(study: Study, records: Records) -> list[str]:
+    """A price may be wrong all the same: in the team file, or remembered from before a library changed."""
+    notes = []
+    for number, case in enumerate(study.plan.cases):
+        key = study.plan.variants[0].teams.get(case.problem)
+        runs = [record for record in records.values() if (record.case, record.team) == (number, key)]
+        if key is not None and runs:
+            team = with_prices(study.teams[key], study.plan, number)
+            accounts = list(total_accounts(runs).values())
+            notes += [f"{case.name}: {note}" for note in price_notes(accounts, team)]
+    return notes
 
 
 def _successful_records(folder: StudyFolder | None) -> Records:

@@ -1,5 +1,6 @@
 """Carries out a job: calls the heuristic, and evaluates what it returns."""
 
+import math
 import time
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ from teamsim.core.team import Team
 from teamsim.files import codec
 from teamsim.jit.own_code import cache_compiled_parts
 from teamsim.workers.blame import describe_error, traceback_of
+from teamsim.workers.charges import STEPS_PER_JOB, charge_for_call
 from teamsim.workers.worker import Watch
 
 _HIGHEST_PACE = 1e6
@@ -22,6 +24,8 @@ class _Member(NamedTuple):
     heuristic: Heuristic
     parameters: dict[str, Any]
     has_state: bool
+    price: float | None
+    step_cost: float
 
 
 class _Returned(NamedTuple):
@@ -51,19 +55,24 @@ class JobRunner:
         self._is_prepared = False
         self._members: dict[str, _Member] = {}
         for name, heuristic in team.heuristics.items():
-            parameters = _typed(team.spec.members[name].parameters, heuristic)
-            self._members[name] = _Member(heuristic, parameters, heuristic.has_state)
+            spec = team.spec.members[name]
+            parameters = _typed(spec.parameters, heuristic)
+            step_cost = heuristic.step_cost.at(instance.size)
+            self._members[name] = _Member(heuristic, parameters, heuristic.has_state, spec.price, step_cost)
 
     def __call__(self, job: Job, watch: Watch) -> Report:
         """Whatever goes wrong in the heuristic is told in the report."""
         self._prepare()
         member = self._members[job.agent]
+        began = time.thread_time() - watch.compile_seconds()
         try:
-            return self._run(job, member, watch)
+            report = self._run(job, member)
         except _Invalid as error:
             return Report(failure=invalid_reason(error), invalid=error.solution)
         except (Exception, SystemExit) as error:
             return Report(failure=describe_error(error, member.heuristic), traceback=traceback_of(error))
+        report.cpu_seconds = max(0.0, time.thread_time() - watch.compile_seconds() - began)
+        return report
 
     def _prepare(self) -> None:
         """In the process that runs the jobs, because a function's cache does not travel with it."""
@@ -73,7 +82,7 @@ class JobRunner:
             for member in self._members.values():
                 cache_compiled_parts(member.heuristic.function)
 
-    def _run(self, job: Job, member: _Member, watch: Watch) -> Report:
+    def _run(self, job: Job, member: _Member) -> Report:
         """Make calls until the budget is spent. Each call may use the whole budget, so that none is cut short
         by the one before it."""
         heuristic = member.heuristic
@@ -82,23 +91,23 @@ class JobRunner:
         state = codec.decode(job.state) if job.state else {}
         parameters = member.parameters | {"state": state} if member.has_state else member.parameters
 
-        report = Report()
+        report = Report(steps=STEPS_PER_JOB)
         returned: list[_Returned] = []
-        began = time.thread_time() - watch.compile_seconds()
         for call, inputs in enumerate(job.calls):
-            budget = Budget.of(job.budget)
+            budget = Budget.of(round(job.budget / member.step_cost))
             answer = heuristic.function(instance, tuple(map(unpack, inputs)), rng, budget, **parameters)
             items = _items_in(answer)
             if heuristic.is_own:
                 items += _signals_in_state(state)
-            spent = int(budget.spent[0])
-            for solution in _take_signals(items, report):
-                returned.append(_Returned(call, solution, finished=spent < job.budget))
+            solutions = _take_signals(items, report)
+            returned += [_Returned(call, each, finished=not budget.exhausted) for each in solutions]
+            spent = math.ceil(int(budget.spent[0]) * member.step_cost)
             report.calls += 1
-            report.steps += spent if spent > 0 else job.budget
+            report.steps += charge_for_call(
+                spent, [each.size for each in solutions], job.budget, member.price
+            )
             if report.steps >= job.budget or report.continues or not report.pace:
                 break
-        report.cpu_seconds = max(0.0, time.thread_time() - watch.compile_seconds() - began)
 
         report.outputs = [self._evaluated(each, heuristic) for each in returned]
         if member.has_state:

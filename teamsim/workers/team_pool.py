@@ -1,6 +1,5 @@
 """The pool as a search uses it: loaded with one team and one instance."""
 
-from teamsim.core.heuristic import STEPS_PER_SECOND
 from teamsim.core.job import Job, Output, Ticket
 from teamsim.core.problem import Instance, Solution, plain_number
 from teamsim.core.team import Team
@@ -29,7 +28,8 @@ class TeamPool:
 
     def submit(self, job: Job, start_by: float) -> Ticket:
         is_own = self._team.heuristics[job.agent].is_own
-        patience = patience_for(job.budget / STEPS_PER_SECOND, is_own, self._time_limit)
+        seconds = self._team.spec.members[job.agent].longest_job_seconds(self._instance.size)
+        patience = patience_for(seconds, is_own, self._time_limit)
         return self._pool.submit(job, start_by, patience)
 
     async def progress(self, timeout: float) -> None:

@@ -33,7 +33,7 @@ def patience_for(budget_seconds: float, is_own: bool, time_limit: float | None) 
 
 def patience_for_run(team: TeamSpec, instance_size: int) -> float:
     """How long a whole run may go without a commit: the time to set up, and that of its longest job."""
-    longest_budget = max(member.job_seconds(instance_size) for member in team.members.values())
+    longest_budget = max(member.longest_job_seconds(instance_size) for member in team.members.values())
     set_up = _SET_UP_SECONDS + _SET_UP_SECONDS_PER_ITEM * instance_size
     return set_up + patience_for(longest_budget, is_own=False, time_limit=None)
 

@@ -11,6 +11,7 @@ from teamsim.kit import (
     Budget,
     Outputs,
     Solution,
+    StepCost,
     exhausted,
     heuristic,
     inline,
@@ -39,7 +40,7 @@ _STEPS_PER_ENTRY = 3
 _STEPS_PER_ELEMENT = 20
 
 
-@heuristic(applies=is_graph)
+@heuristic(applies=is_graph, step_cost=StepCost(0.29, growth=0.08))
 def lagrangian_bound(
     instance: Covering,
     inputs: tuple[Solution, ...],

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic
+from teamsim.kit import Array, Budget, Solution, StepCost, heuristic
 from teamsim.problems.covering.model import Covering, finite_field, prime_power
 
 from ..kernels.presolve import is_code
@@ -25,7 +25,7 @@ class _Coordinate(NamedTuple):
     unit: int
 
 
-@heuristic(inputs=0, applies=is_code)
+@heuristic(inputs=0, applies=is_code, step_cost=StepCost(0.81, growth=-0.06))
 def linear_cosets(
     instance: Covering,
     inputs: tuple[Solution, ...],

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic
+from teamsim.kit import Array, Budget, Solution, StepCost, heuristic
 from teamsim.problems.covering.model import Covering, members_of, symbols_of, words_of
 
 from ..kernels.presolve import is_code
@@ -29,7 +29,7 @@ def _has_two_places(instance: Covering) -> bool:
     return is_code(instance) and len(instance.alphabets or ()) > 1
 
 
-@heuristic(inputs=0, applies=_has_two_places)
+@heuristic(inputs=0, applies=_has_two_places, step_cost=StepCost(0.72, growth=0.06))
 def multiply_codes(
     instance: Covering,
     inputs: tuple[Solution, ...],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, random_stream
+from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.covering.model import Covering, members_of
 
 from ..kernels.presolve import has_small_balls, is_code, presolve
@@ -14,7 +14,7 @@ Inputs = tuple[Solution, ...]
 _DROP_STEPS = 50_000
 
 
-@heuristic(inputs=0, applies=is_code)
+@heuristic(inputs=0, applies=is_code, step_cost=StepCost(1, growth=-0.09))
 def draw_groups(
     instance: Covering,
     inputs: Inputs,
@@ -34,7 +34,7 @@ def draw_groups(
     return search.race(propose, effort)
 
 
-@heuristic(applies=is_code)
+@heuristic(applies=is_code, step_cost=StepCost(1.01, growth=-0.06))
 def mutate_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 100.0
 ) -> Solution | None:
@@ -51,7 +51,7 @@ def mutate_group(
     return search.race(propose, effort)
 
 
-@heuristic(applies=is_code)
+@heuristic(applies=is_code, step_cost=StepCost(1, growth=-0.08))
 def extend_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 100.0
 ) -> Solution | None:
@@ -65,7 +65,7 @@ def extend_group(
     return search.race(propose, effort)
 
 
-@heuristic(applies=is_code)
+@heuristic(applies=is_code, step_cost=StepCost(0.79))
 def relax_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 300.0
 ) -> Solution | None:
@@ -80,7 +80,7 @@ def relax_group(
     return search.race(propose, effort)
 
 
-@heuristic(applies=is_code)
+@heuristic(applies=is_code, step_cost=StepCost(0.81))
 def search_orbits(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget
 ) -> Solution | None:
@@ -93,7 +93,7 @@ def search_orbits(
     return search.searched(code, budget.steps).solution
 
 
-@heuristic(repeats=False, applies=is_code)
+@heuristic(repeats=False, applies=is_code, step_cost=StepCost(0.71, growth=0.1))
 def drop_symmetry(instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget) -> Solution:
     """Search briefly from the code with no group at all, and hand it on."""
     budget.spend(_DROP_STEPS)

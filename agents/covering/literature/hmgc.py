@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic, random_stream
+from teamsim.kit import Array, Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.covering.model import Covering
 
 from ...common.hmgc.columns import Columns
@@ -51,7 +51,7 @@ class CoverSpace:
         return Found(priced, best=min(candidates, key=lambda each: cost_of(system, each)))
 
 
-@heuristic(applies=has_small_balls)
+@heuristic(applies=has_small_balls, step_cost=StepCost(0.87))
 def hmgc(
     instance: Covering,
     inputs: tuple[Solution, ...],
@@ -68,7 +68,7 @@ def hmgc(
     return presolved.solution(transform_successively(space, offered, rng, budget, state, similarity, depth))
 
 
-@heuristic(applies=has_small_balls)
+@heuristic(applies=has_small_balls, step_cost=StepCost(0.96))
 def hmgc_population(
     instance: Covering,
     inputs: tuple[Solution, ...],

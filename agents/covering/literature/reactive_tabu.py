@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, random_stream
+from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.covering.model import Covering
 
 from ...common.hmgc.columns import Columns
@@ -15,7 +15,7 @@ from ..kernels.presolve import has_small_balls, presolve
 from ..kernels.set_system import cost_of
 
 
-@heuristic(applies=has_small_balls)
+@heuristic(applies=has_small_balls, step_cost=StepCost(0.92, growth=-0.03))
 def reactive_tabu(
     instance: Covering,
     inputs: tuple[Solution, ...],

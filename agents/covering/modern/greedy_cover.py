@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, random_stream
+from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.covering.model import Covering
 
 from ..kernels.greedy import greedy
 from ..kernels.presolve import presolve
 
 
-@heuristic(inputs=0)
+@heuristic(inputs=0, step_cost=StepCost(1.71, growth=0.07))
 def greedy_cover(
     instance: Covering, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic, random_stream
+from teamsim.kit import Array, Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.covering.model import Covering
 
 from ..kernels.integer_program import CoverProgram
@@ -22,7 +22,7 @@ _STEPS_PER_REGION = 300_000
 _STEPS_PER_ENTRY = 20
 
 
-@heuristic(applies=is_graph)
+@heuristic(applies=is_graph, step_cost=StepCost(0.81))
 def repair_exactly(
     instance: Covering,
     inputs: tuple[Solution, ...],

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, random_stream
+from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.covering.model import Covering
 
 from ..kernels.partial_cover import members_in, new_partial_cover
@@ -13,7 +13,7 @@ from ..kernels.set_system import cost_of
 from ..kernels.weighting import search_below
 
 
-@heuristic(applies=has_small_balls)
+@heuristic(applies=has_small_balls, step_cost=StepCost(0.68, growth=0.09))
 def row_weighting(
     instance: Covering,
     inputs: tuple[Solution, ...],

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic, random_stream
+from teamsim.kit import Array, Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.covering.model import Covering
 
 from ..kernels.crossover import partition_crossover
@@ -15,7 +15,7 @@ from ..kernels.set_system import cost_of
 from ..kernels.weighting import search_below
 
 
-@heuristic(applies=is_graph)
+@heuristic(applies=is_graph, step_cost=StepCost(0.93))
 def search_regions(
     instance: Covering,
     inputs: tuple[Solution, ...],

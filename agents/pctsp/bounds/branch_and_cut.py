@@ -19,6 +19,7 @@ from teamsim.kit import (
     Outputs,
     Pace,
     Solution,
+    StepCost,
     as_solution,
     heuristic,
     restored,
@@ -85,14 +86,14 @@ def has_room_for_a_matrix(instance: Any) -> str | None:
     return None
 
 
-@heuristic(gives="guide", refuses=has_room_for_a_matrix)
+@heuristic(gives="guide", refuses=has_room_for_a_matrix, step_cost=StepCost(0.88, growth=-0.05))
 def branch_and_cut(
     model: Model,
     inputs: tuple[Solution, ...],
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-    pace: float = 5.0,
+    pace: float = 4.0,
     patient: bool = False,
 ) -> Outputs:
     """Prove a lower bound, and the optimum if it can. Its fractional tours and reduced costs guide others.

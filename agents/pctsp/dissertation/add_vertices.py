@@ -10,6 +10,7 @@ from teamsim.kit import (
     Array,
     Budget,
     Solution,
+    StepCost,
     exhausted,
     heuristic,
     inner,
@@ -27,7 +28,7 @@ _SETUP_STEPS = 10_000
 _SETUP_STEPS_PER_VERTEX = 10
 
 
-@heuristic(repeats=False)
+@heuristic(repeats=False, step_cost=StepCost(0.99, growth=0.22))
 def add_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

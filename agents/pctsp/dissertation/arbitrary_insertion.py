@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, random_stream
+from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import empty_cycle, tour_of
 from ..kernels.insertion import insert_at_random, open_at_random
 
 
-@heuristic(inputs=0)
+@heuristic(inputs=0, step_cost=StepCost(1.26, growth=0.14))
 def arbitrary_insertion(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, kernel, spend
+from teamsim.kit import Budget, Solution, StepCost, heuristic, kernel, spend
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import new_cycle, visits
@@ -13,7 +13,7 @@ _CALL_STEPS = 5000
 _STEPS_PER_VERTEX = 10
 
 
-@heuristic(inputs=2, gives="vertices")
+@heuristic(inputs=2, gives="vertices", step_cost=StepCost(0.55, growth=0.12))
 def common_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
@@ -21,7 +21,7 @@ def common_vertices(
     return _vertices_of(model, inputs[0], inputs[1], _SHARED, budget)
 
 
-@heuristic(inputs=2, gives="vertices")
+@heuristic(inputs=2, gives="vertices", step_cost=StepCost(0.64, growth=0.14))
 def differing_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
@@ -32,7 +32,7 @@ def differing_vertices(
     return _vertices_of(model, tour, other, _NOT_SHARED, budget)
 
 
-@heuristic(inputs=2, gives="edges")
+@heuristic(inputs=2, gives="edges", step_cost=StepCost(0.49, growth=0.13))
 def common_edges(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

@@ -10,6 +10,7 @@ from teamsim.kit import (
     Array,
     Budget,
     Solution,
+    StepCost,
     below,
     exhausted,
     heuristic,
@@ -37,7 +38,7 @@ _SETUP_STEPS_PER_VERTEX = 10
 _STEPS_PER_REMOVAL = 15
 
 
-@heuristic(repeats=False)
+@heuristic(repeats=False, step_cost=StepCost(0.98, growth=0.13))
 def drop_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, kernel, random_stream, spend
+from teamsim.kit import Budget, Solution, StepCost, heuristic, kernel, random_stream, spend
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
 from ..kernels.cycle import Cycle, empty_cycle, tour_of
@@ -17,7 +17,7 @@ from ..kernels.insertion import (
 _STEPS_PER_EDGE = 2
 
 
-@heuristic(inputs=0)
+@heuristic(inputs=0, step_cost=StepCost(0.95))
 def dynamic_insertion(
     model: Model,
     inputs: tuple[Solution, ...],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic
+from teamsim.kit import Budget, Solution, StepCost, heuristic
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import new_cycle, tour_of
@@ -12,7 +12,7 @@ from ..kernels.paths import UNTIL_MIN_PRIZE, close_paths, join_greedily, new_pat
 _CALL_STEPS = 1000
 
 
-@heuristic(inputs=0, repeats=False)
+@heuristic(inputs=0, repeats=False, step_cost=StepCost(0.66, growth=-0.04))
 def edge_insertion(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

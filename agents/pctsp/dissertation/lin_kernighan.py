@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Graph, Solution, heuristic, kernel, random_stream, shuffle, spend
+from teamsim.kit import (
+    Array,
+    Budget,
+    Graph,
+    Solution,
+    StepCost,
+    heuristic,
+    kernel,
+    random_stream,
+    shuffle,
+    spend,
+)
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.chains import new_chains, shorten, wake
@@ -14,7 +25,7 @@ _SETUP_STEPS = 10_000
 _SETUP_STEPS_PER_VERTEX = 20
 
 
-@heuristic(repeats=False)
+@heuristic(repeats=False, step_cost=StepCost(1.01, growth=0.12))
 def lin_kernighan(
     model: Model,
     inputs: tuple[Solution, ...],

@@ -6,7 +6,7 @@ prefers a high penalty as every later step does, and that is used here.
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, as_solution, heuristic
+from teamsim.kit import Budget, Solution, StepCost, as_solution, heuristic
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
 from ..kernels.cycle import new_cycle, tour_of
@@ -15,7 +15,7 @@ from ..kernels.insertion import BY_NET_COST_PER_PRIZE, collect_min_prize
 _CALL_STEPS = 1000
 
 
-@heuristic(inputs=0, repeats=False)
+@heuristic(inputs=0, repeats=False, step_cost=StepCost(1.24, growth=0.04))
 def prize_weighted_insertion(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

@@ -6,7 +6,7 @@ is what is meant.
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic
+from teamsim.kit import Budget, Solution, StepCost, heuristic
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import new_cycle, tour_of
@@ -17,7 +17,7 @@ _CALL_STEPS = 30_000
 _STEPS_PER_VERTEX = 30
 
 
-@heuristic(takes="edges", repeats=False)
+@heuristic(takes="edges", repeats=False, step_cost=StepCost(1))
 def rebuild_from_edges(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

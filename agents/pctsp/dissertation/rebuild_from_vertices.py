@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, as_solution, heuristic
+from teamsim.kit import Budget, Solution, StepCost, as_solution, heuristic
 from teamsim.problems.pctsp.model import NO_ROOT, Model
 
 from ..kernels.cycle import new_cycle, tour_of
@@ -11,7 +11,7 @@ from ..kernels.insertion import BY_PENALTY_RATIO, EVERY_CANDIDATE, collect_min_p
 _CALL_STEPS = 30_000
 
 
-@heuristic(takes="vertices")
+@heuristic(takes="vertices", step_cost=StepCost(1.01, growth=0.11))
 def rebuild_from_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, cost, heuristic, kernel, spend
+from teamsim.kit import Array, Budget, Solution, StepCost, cost, heuristic, kernel, spend
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.cycle import Cycle, empty_cycle, prize, size, tour_of
@@ -16,7 +16,7 @@ _FEWEST_SAMPLED = 16
 _STEPS_PER_COST = 2
 
 
-@heuristic(inputs=0, repeats=False)
+@heuristic(inputs=0, repeats=False, step_cost=StepCost(1.26, growth=-0.1))
 def static_insertion(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

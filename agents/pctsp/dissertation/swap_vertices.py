@@ -9,6 +9,7 @@ from teamsim.kit import (
     Array,
     Budget,
     Solution,
+    StepCost,
     below,
     exhausted,
     heuristic,
@@ -41,7 +42,7 @@ _SETUP_STEPS_PER_VERTEX = 10
 _STEPS_PER_LEAVER = 25
 
 
-@heuristic(repeats=False)
+@heuristic(repeats=False, step_cost=StepCost(0.48, growth=0.16))
 def swap_vertices(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

@@ -15,6 +15,7 @@ from teamsim.kit import (
     Budget,
     Instance,
     Solution,
+    StepCost,
     as_solution,
     frozen,
     heuristic,
@@ -123,7 +124,7 @@ def _cheapest(model: Model, tours: list[Solution]) -> Solution:
     return min(tours, key=lambda tour: evaluate_tour(model, as_solution(tour))[1])
 
 
-@heuristic(refuses=_unless_tabulated)
+@heuristic(refuses=_unless_tabulated, step_cost=StepCost(1.17, growth=0.2))
 def hmgc(
     model: Model,
     inputs: tuple[Solution, ...],

@@ -8,6 +8,7 @@ from teamsim.kit import (
     Array,
     Budget,
     Solution,
+    StepCost,
     as_solution,
     exhausted,
     heuristic,
@@ -58,7 +59,7 @@ class _Limits(NamedTuple):
     """The most that are kept."""
 
 
-@heuristic(inputs=2)
+@heuristic(inputs=2, step_cost=StepCost(0.87, growth=0.05))
 def edge_assembly(
     model: Model,
     inputs: tuple[Solution, ...],
@@ -71,7 +72,7 @@ def edge_assembly(
     return _crossover(model, inputs[0], inputs[1], _Limits(tries, takes), random_stream(rng), budget)
 
 
-@heuristic(inputs=2, repeats=False)
+@heuristic(inputs=2, repeats=False, step_cost=StepCost(1))
 def combine_gains(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, below, heuristic, kernel, log_uniform, random_stream, uniform
+from teamsim.kit import (
+    Array,
+    Budget,
+    Solution,
+    StepCost,
+    below,
+    heuristic,
+    kernel,
+    log_uniform,
+    random_stream,
+    uniform,
+)
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.descent import VALUE, Descent, new_descent
@@ -25,7 +36,7 @@ _SETUP_STEPS = 50_000
 _SETUP_STEPS_PER_VERTEX = 60
 
 
-@heuristic(applies=is_selective)
+@heuristic(applies=is_selective, step_cost=StepCost(0.88, growth=0.1))
 def exchange_clusters(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, largest: float = 0.3
 ) -> Solution | None:

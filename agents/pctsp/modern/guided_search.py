@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, as_solution, frozen, heuristic, random_stream
+from teamsim.kit import Array, Budget, Solution, StepCost, as_solution, frozen, heuristic, random_stream
 from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ..bounds.guide import Guide, read_guide
@@ -20,7 +20,7 @@ _SETUP_STEPS = 200_000
 _SETUP_STEPS_PER_VERTEX = 600
 
 
-@heuristic(takes="guide")
+@heuristic(takes="guide", step_cost=StepCost(0.9, growth=0.06))
 def guided_search(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

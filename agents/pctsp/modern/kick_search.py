@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic, random_stream
+from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.descent import VALUE, new_descent
 from ..kernels.kicks import kick_repeatedly
 
 
-@heuristic()
+@heuristic(step_cost=StepCost(0.9, growth=0.12))
 def kick_search(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, depth: int = 4
 ) -> Solution | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic
+from teamsim.kit import Budget, Solution, StepCost, heuristic
 from teamsim.problems.pctsp.model import Model, evaluate_tour
 
 from ...common.exact.tree import Tree
@@ -13,7 +13,7 @@ from ..kernels.dense import cost_table
 _SETUP_STEPS = 100_000
 
 
-@heuristic(inputs=4, repeats=False, refuses=has_room_for_a_matrix)
+@heuristic(inputs=4, repeats=False, refuses=has_room_for_a_matrix, step_cost=StepCost(0.52, growth=-0.25))
 def merge_tours(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

@@ -6,7 +6,17 @@ however large the instance is.
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, as_solution, heuristic, inline, kernel, random_stream
+from teamsim.kit import (
+    Array,
+    Budget,
+    Solution,
+    StepCost,
+    as_solution,
+    heuristic,
+    inline,
+    kernel,
+    random_stream,
+)
 from teamsim.problems.pctsp.model import Model
 
 from ..kernels.descent import VALUE, Descent, descend, new_descent, restart, wake_all
@@ -24,7 +34,7 @@ _SEARCH_STEPS_PER_VERTEX = 25_000
 """How long one region is searched, for each of its vertices."""
 
 
-@heuristic()
+@heuristic(step_cost=StepCost(1.02))
 def region_search(
     model: Model,
     inputs: tuple[Solution, ...],

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, cost, heuristic, kernel, random_stream
+from teamsim.kit import Array, Budget, Solution, StepCost, cost, heuristic, kernel, random_stream
 from teamsim.problems.pctsp.model import NO_ROOT, Model, is_required
 
 from ..kernels.descent import new_descent, wake_all
@@ -26,7 +26,7 @@ _SPARE_SKEW = 1.5
 _AMPLE_STEPS_PER_VERTEX = 40_000
 
 
-@heuristic(inputs=0)
+@heuristic(inputs=0, step_cost=StepCost(1.2))
 def regional_start(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, noise: float = 0.3
 ) -> Solution:

@@ -10,6 +10,7 @@ from teamsim.kit import (
     Budget,
     Outputs,
     Solution,
+    StepCost,
     as_solution,
     below,
     exhausted,
@@ -79,7 +80,7 @@ class _Move(NamedTuple):
 _CANDIDATES, _GAPS, _CHANGES, _VALUE = range(4)
 
 
-@heuristic()
+@heuristic(step_cost=StepCost(0.97, growth=0.1))
 def string_annealing(
     model: Model,
     inputs: tuple[Solution, ...],

@@ -14,6 +14,7 @@ from teamsim.kit import (
     Outputs,
     Pace,
     Solution,
+    StepCost,
     as_solution,
     heuristic,
     restored,
@@ -49,7 +50,7 @@ def has_room_for_all_pairs(instance: Any) -> str | None:
     return None
 
 
-@heuristic(refuses=has_room_for_all_pairs)
+@heuristic(refuses=has_room_for_all_pairs, step_cost=StepCost(0.81, growth=-0.04))
 def branch_and_cut(
     model: RingModel,
     inputs: tuple[Solution, ...],

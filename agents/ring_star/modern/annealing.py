@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import HUGE, Budget, Outputs, Solution, as_solution, heuristic, random_stream
+from teamsim.kit import HUGE, Budget, Outputs, Solution, StepCost, as_solution, heuristic, random_stream
 from teamsim.problems.ring_star.model import RingModel, evaluate_design, joined
 
 from ...common import annealing
@@ -48,7 +48,7 @@ def is_capacitated(instance: Any) -> bool:
     return instance.model.is_capacitated
 
 
-@heuristic(applies=is_capacitated)
+@heuristic(applies=is_capacitated, step_cost=StepCost(1.02, growth=0.04))
 def move_leaves(
     model: RingModel,
     inputs: tuple[Solution, ...],
@@ -63,7 +63,7 @@ def move_leaves(
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
-@heuristic()
+@heuristic(step_cost=StepCost(1.27, growth=0.1))
 def change_hubs(
     model: RingModel,
     inputs: tuple[Solution, ...],
@@ -81,7 +81,7 @@ def change_hubs(
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
-@heuristic()
+@heuristic(step_cost=StepCost(1.19, growth=0.07))
 def reinsert_stars(
     model: RingModel,
     inputs: tuple[Solution, ...],

@@ -13,6 +13,7 @@ from teamsim.kit import (
     Budget,
     Graph,
     Solution,
+    StepCost,
     as_solution,
     cost,
     exhausted,
@@ -52,7 +53,7 @@ def has_no_capacities(instance: Any) -> bool:
     return not instance.model.is_capacitated
 
 
-@heuristic(inputs=2, applies=has_no_capacities)
+@heuristic(inputs=2, applies=has_no_capacities, step_cost=StepCost(0.95, growth=0.23))
 def assemble_rings(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

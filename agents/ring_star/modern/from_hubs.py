@@ -9,6 +9,7 @@ from teamsim.kit import (
     Budget,
     Graph,
     Solution,
+    StepCost,
     cost,
     heuristic,
     inline,
@@ -39,7 +40,7 @@ _COMPARISON_STEPS_PER_HUB = 50
 _STEPS_PER_SPARE = 1
 
 
-@heuristic(inputs=0)
+@heuristic(inputs=0, step_cost=StepCost(2.2, growth=-0.06))
 def random_hubs(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
@@ -52,7 +53,7 @@ def random_hubs(
     return _built_round(model, _central_first(model, rng)[:hub_count], rng, budget)
 
 
-@heuristic(inputs=2, gives="hubs")
+@heuristic(inputs=2, gives="hubs", step_cost=StepCost(3.15, growth=0.04))
 def common_hubs(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:
@@ -64,7 +65,7 @@ def common_hubs(
     return np.concatenate([shared, disputed[: len(disputed) // 2]])
 
 
-@heuristic(takes="hubs")
+@heuristic(takes="hubs", step_cost=StepCost(2.46, growth=-0.21))
 def rebuild_from_hubs(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution:

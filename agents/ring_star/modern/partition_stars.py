@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Budget, Solution, heuristic
+from teamsim.kit import Budget, Solution, StepCost, heuristic
 from teamsim.problems.ring_star.model import RingModel
 
 from ...common.exact.tree import Tree
@@ -17,7 +17,13 @@ _Star = tuple[int, tuple[int, ...]]
 """A hub and its leaves."""
 
 
-@heuristic(inputs=4, repeats=False, refuses=has_room_for_all_pairs, applies=is_capacitated)
+@heuristic(
+    inputs=4,
+    repeats=False,
+    refuses=has_room_for_all_pairs,
+    applies=is_capacitated,
+    step_cost=StepCost(0.73, growth=0.07),
+)
 def partition_stars(
     model: RingModel,
     inputs: tuple[Solution, ...],

@@ -8,6 +8,7 @@ from teamsim.kit import (
     Budget,
     Graph,
     Solution,
+    StepCost,
     as_solution,
     cost,
     frozen,
@@ -30,7 +31,7 @@ _SETUP_STEPS_PER_VERTEX = 50
 _STEPS_PER_PAIR_OF_HUBS = 3
 
 
-@heuristic(repeats=False)
+@heuristic(repeats=False, step_cost=StepCost(1.12))
 def shorten_ring(
     model: RingModel, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
 ) -> Solution | None:

@@ -57,6 +57,7 @@ def plan_ablation(
         variants=_variants(chosen, problem),
         contrasts=chosen.contrasts,
         seeds=seeds,
+        prices=None,
         stop=stop or StopRule(),
         measure=measure,
         level=level,

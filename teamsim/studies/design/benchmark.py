@@ -59,6 +59,7 @@ def plan_benchmark(
         teams={key: team_to_table(team.spec) for key, team in teams.items()},
         variants=variants,
         seeds=seeds,
+        prices=None,
         stop=stop,
         stop_at_reference=stop_at_reference,
         run_workers=run_workers,

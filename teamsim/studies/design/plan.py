@@ -19,6 +19,8 @@ STUDY_FORMAT = 1
 _TEAM_KEY_LENGTH = 16
 _LARGEST_FIRST_SEED = 2**62
 _MOST_SEEDS = 100_000
+PILOT_SEED = _LARGEST_FIRST_SEED + _MOST_SEEDS
+"""The first of the pilots' seeds, which no run of a study can have."""
 
 
 class RunKey(NamedTuple):
@@ -80,6 +82,17 @@ class Contrast(Struct, kw_only=True):
     """For each seed, the variants (with, without) whose differences are averaged."""
 
 
+class Price(Struct, frozen=True, kw_only=True):
+    """What a pilot found a user's agent to cost on one instance."""
+
+    case: int
+    agent: str
+    fingerprint: str
+    """Of the agent's code and settings, which may differ between the variants."""
+    seconds: float | None
+    """For each call. None if its own count of its work is right."""
+
+
 class Plan(Struct, kw_only=True):
     """The fields are those of `study.json`."""
 
@@ -99,6 +112,8 @@ class Plan(Struct, kw_only=True):
     measure: str = "anytime"
     level: float = 0.05
     target: str = "1%"
+    prices: list[Price] | None = field(default_factory=list)
+    """None until they have been measured."""
     command: str | None = None
     """The command line that repeats the study."""
     versions: dict[str, str] = field(default_factory=dict)

@@ -1,5 +1,6 @@
 """What is kept of one run of a study."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from msgspec import Struct, field
@@ -14,6 +15,15 @@ class CurvePoint(NamedTuple):
     work: float
     time: float
     objective: float | int
+
+
+class Account(Struct, kw_only=True):
+    """What one agent did in a run. The fields are as in `AgentSnapshot`."""
+
+    name: str
+    calls: int = 0
+    work: float = 0.0
+    cpu_seconds: float = 0.0
 
 
 class Record(Struct, kw_only=True):
@@ -38,6 +48,8 @@ class Record(Struct, kw_only=True):
     """By agent, like the next two."""
     benched: dict[str, str] = field(default_factory=dict)
     tracebacks: dict[str, str] = field(default_factory=dict)
+    accounts: list[Account] = field(default_factory=list)
+    """Empty in the records of release 0.1."""
     solution: dict[str, Any] | None = None
     """Kept only if it beats the reference."""
 
@@ -55,3 +67,15 @@ class Record(Struct, kw_only=True):
 
 
 Records = dict[RunKey, Record]
+
+
+def total_accounts(records: Iterable[Record]) -> dict[str, Account]:
+    """Each agent's, summed over these runs."""
+    totals: dict[str, Account] = {}
+    for record in records:
+        for account in record.accounts:
+            total = totals.setdefault(account.name, Account(name=account.name))
+            total.calls += account.calls
+            total.work += account.work
+            total.cpu_seconds += account.cpu_seconds
+    return totals

@@ -70,24 +70,27 @@ class StudyFolder:
         return any(record.error for record in self.records().values())
 
     def as_begun(self, study: Study) -> Study:
-        """The study under the team keys and versions with which it was begun here, if it was."""
+        """The study under the team keys, versions and prices with which it was begun here, if it was."""
         if not is_study(self.path):
             return study
         begun = self.plan()
         study = study.with_team_keys(list(begun.teams))
-        study.plan.versions = begun.versions
+        study.plan.versions, study.plan.prices = begun.versions, begun.prices
         return study
 
     @contextmanager
     def opened_for(self, study: Study) -> Iterator[None]:
         """Keep other processes out of the folder, and store what `resume` needs."""
         with owning(self.path):
-            self.write(PLAN_FILE, json_text(msgspec.to_builtins(self._as_stored(study.plan))))
+            self.write_plan(study.plan)
             for case, instance in zip(study.plan.cases, study.instances, strict=True):
                 name = _instance_file(case)
                 if instance is not None and not (self.path / name).exists():
                     self.write(name, zlib.compress(encode_instance(instance), zlib.Z_BEST_SPEED))
             yield
+
+    def write_plan(self, plan: Plan) -> None:
+        self.write(PLAN_FILE, json_text(msgspec.to_builtins(self._as_stored(plan))))
 
     def _as_stored(self, plan: Plan) -> Plan:
         """Users' Python files are named by their paths from this folder, so that both can move together."""

@@ -3,28 +3,33 @@
 import dataclasses
 import pickle
 import time
-from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from msgspec import structs
 
 from teamsim.core.credit import Improvement
 from teamsim.core.errors import RunError
-from teamsim.core.snapshot import Observer, Snapshot
+from teamsim.core.problem import Instance
+from teamsim.core.snapshot import AgentSnapshot, Observer, Snapshot
 from teamsim.core.stop import StopRule
+from teamsim.core.team import Team
 from teamsim.running.interrupt import Interrupt
+from teamsim.running.prices import fair_prices
 from teamsim.running.result import result_of
 from teamsim.running.searching import new_search, run_search
 from teamsim.running.versions import versions
 from teamsim.studies.design.plan import RunKey, Study
-from teamsim.studies.execution.record import CurvePoint, Record
+from teamsim.studies.design.prices import with_prices
+from teamsim.studies.execution.record import Account, CurvePoint, Record
 from teamsim.workers.pool import Pool
 from teamsim.workers.sharing import pickled
 from teamsim.workers.watchdog import patience_for_run
 from teamsim.workers.worker import Watch
 
 MOST_CURVE_POINTS = 400
+PRICE_TOLERANCE = 1.3
+"""An agent whose own count is within this factor of its cost needs no price."""
 
 
 class Trial(NamedTuple):
@@ -32,39 +37,39 @@ class Trial(NamedTuple):
 
     key: RunKey
     stop: StopRule
-    workers: int
     pickled_instance: bytes
     pickled_team: bytes
-    reference: float | None
     versions: dict[str, str]
     """Of the software that conducts the study. The worker must have the same."""
     patience: float
     """The seconds without a commit after which the run counts as hanging."""
+    workers: int = 0
+    reference: float | None = None
+    measures_prices: bool = False
 
 
-def trials_of(study: Study, keys: Iterable[RunKey]) -> Iterator[Trial]:
-    """They are made one at a time, since all the pickled instances together may be large."""
-    plan = study.plan
+class TrialMaker:
+    """Trials are made one at a time, since all the pickled instances together may be large."""
 
-    @lru_cache(maxsize=1)
-    def pickled_instance(case: int) -> bytes:
-        instance = study.instances[case]
+    def __init__(self, instances: Sequence[Instance | None]) -> None:
+        self._instances = instances
+        self._latest: tuple[int, bytes] | None = None
+
+    def for_run(self, study: Study, key: RunKey) -> Trial:
+        plan = study.plan
+        stop = plan.stop
+        if plan.stop_at_reference:
+            stop = structs.replace(stop, target=plan.cases[key.case].reference)
+        trial = self.of(key, with_prices(study.teams[key.team], plan, key.case), stop)
+        return trial._replace(workers=plan.run_workers, reference=plan.cases[key.case].reference)
+
+    def of(self, key: RunKey, team: Team, stop: StopRule) -> Trial:
+        instance = self._instances[key.case]
         assert instance is not None
-        return pickled(dataclasses.replace(instance))  # The copy has no cached model.
-
-    for key in keys:
-        case = plan.cases[key.case]
-        team = study.teams[key.team]
-        yield Trial(
-            key=key,
-            stop=structs.replace(plan.stop, target=case.reference) if plan.stop_at_reference else plan.stop,
-            workers=plan.run_workers,
-            pickled_instance=pickled_instance(key.case),
-            pickled_team=pickled(team),
-            reference=case.reference,
-            versions=versions(),
-            patience=patience_for_run(team.spec, case.size),
-        )
+        if self._latest is None or self._latest[0] != key.case:
+            self._latest = key.case, pickled(dataclasses.replace(instance))  # The copy has no cached model.
+        patience = patience_for_run(team.spec, instance.size)
+        return Trial(key, stop, self._latest[1], pickled(team), versions(), patience)
 
 
 def version_differences(theirs: dict[str, str], ours: dict[str, str]) -> str:
@@ -80,7 +85,10 @@ def run_trial(trial: Trial, watch: Watch, interrupt: Interrupt | None = None) ->
     try:
         if differences := version_differences(versions(), trial.versions):
             return Record.failure(trial.key, f"the worker has {differences}")
-        return _run(trial, watch, interrupt)
+        instance, team = pickle.loads(trial.pickled_instance), pickle.loads(trial.pickled_team)
+        if trial.measures_prices:
+            return _run_for_prices(trial, instance, team, watch, interrupt)
+        return _run(trial, instance, team, watch, interrupt)
     except Exception as error:
         return Record.failure(trial.key, f"{type(error).__name__}: {error}")
 
@@ -99,12 +107,29 @@ class _Heartbeat(Observer):
         pass
 
 
-def _run(trial: Trial, watch: Watch, interrupt: Interrupt | None) -> Record:
+def _run_for_prices(
+    trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: Interrupt | None
+) -> Record:
+    """A first run gives rough prices, and pays for imports and the like. In the second each agent then gets
+    its true share, and so inputs like those that it will get in the study."""
+    first = _run(trial, instance, team, watch, interrupt)
+    for name, price in fair_prices(first.accounts, team, PRICE_TOLERANCE).items():
+        team = team.with_settings(name, price=price)
+    second = _run(trial, instance, team, watch, interrupt)
+    # Against what it would be charged without a price.
+    unpriced = {each.name: each.work / each.calls for each in first.accounts if each.calls}
+    for account in second.accounts:
+        if account.name in unpriced and team.spec.members[account.name].price is not None:
+            account.work = unpriced[account.name] * account.calls
+    return second
+
+
+def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: Interrupt | None) -> Record:
     began = time.monotonic()
     with Pool(trial.workers) as pool:
-        instance = pickle.loads(trial.pickled_instance)
-        team = pickle.loads(trial.pickled_team)
-        search = new_search(instance, team, trial.key.seed, trial.stop, pool, began=began)
+        search = new_search(
+            instance, team, trial.key.seed, trial.stop, pool, began=began, is_patient=trial.measures_prices
+        )
         try:
             stopped_by = run_search(search, [_Heartbeat(watch)], interrupt)
         except RunError as error:
@@ -133,8 +158,13 @@ def _record_of(trial: Trial, end: Snapshot, stopped_by: str) -> Record:
         credit={agent.name: agent.credit for agent in result.agents},
         benched={agent.name: agent.benched for agent in result.agents if agent.benched},
         tracebacks=end.tracebacks,
+        accounts=[_account_of(agent) for agent in end.agents],
         solution=result.solution if beats_reference else None,
     )
+
+
+def _account_of(agent: AgentSnapshot) -> Account:
+    return Account(**{name: getattr(agent, name) for name in Account.__struct_fields__})
 
 
 def thinned_curve(history: Sequence[Improvement]) -> list[CurvePoint]:

@@ -92,9 +92,15 @@ def _instance_table(result: StudyResult) -> TextTable:
 
 
 def _team_table(result: StudyResult) -> TextTable:
-    header = ["team", "mean objective", *_GAP_HEADER, "worst gap %"]
+    header = ["team", "mean objective", *_GAP_HEADER, "worst gap %", "work s", "CPU s"]
     rows = [
-        [row["name"], _objective(row["mean_objective"]), *_gap_cells(row), _number(row["worst_gap"])]
+        [
+            row["name"],
+            _objective(row["mean_objective"]),
+            *_gap_cells(row),
+            _number(row["worst_gap"]),
+            *_cost_cells(row),
+        ]
         for row in result.variants
     ]
     return TextTable("Teams", header, rows, caption="In a mean gap, a beaten reference counts as 0.")
@@ -105,7 +111,7 @@ def _variant_table(result: StudyResult) -> TextTable:
     variants = result.variants
     if result.design == "shapley":
         variants = [row for row in variants if not row["name"].startswith(COALITION_PREFIX)]
-    header = ["variant", "objective", "gap %", "integral", "to target", "reached"]
+    header = ["variant", "objective", "gap %", "integral", "to target", "reached", "work s", "CPU s"]
     rows = [
         [
             row["name"],
@@ -114,6 +120,7 @@ def _variant_table(result: StudyResult) -> TextTable:
             _number(row["mean_primal_integral"]),
             _number(row["mean_work_to_target"], ".3g"),
             f"{row['reached_target']}/{row['runs']}",
+            *_cost_cells(row),
         ]
         for row in variants
     ]
@@ -153,6 +160,10 @@ def _gap_cells(row: TidyRow) -> list[str]:
         _UNKNOWN if row["mean_gap"] is None else f"{row['hits']}/{row['runs']}",
         _number(row["mean_seconds_to_best"], ".1f"),
     ]
+
+
+def _cost_cells(row: TidyRow) -> list[str]:
+    return [_number(row["mean_work"], ".3g"), _number(row["mean_cpu_seconds"], ".3g")]
 
 
 def _count(number: int, noun: str) -> str:

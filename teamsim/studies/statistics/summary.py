@@ -25,6 +25,7 @@ _MEASURED_COLUMNS = (
     "seconds_to_best",
 )
 _COPIED_COLUMNS = ("stop", "iterations", "work", "seconds", "kernel_seconds", "digest", "error")
+_ACCOUNT_COLUMNS = ("calls", "work", "cpu_seconds")
 _FAILURE_COLUMNS = ("instance", "variant", "seed", "error")
 
 
@@ -96,7 +97,10 @@ def _run_and_credit_rows(evidence: Evidence) -> tuple[list[TidyRow], list[TidyRo
         for record in evidence.runs_of(variant):
             run = {"instance": plan.cases[record.case].name, "variant": variant.name, "seed": record.seed}
             runs.append(run | _measure(plan, record, evidence.references[record.case]))
-            credit += [run | {"agent": agent, "credit": share} for agent, share in record.credit.items()]
+            accounts = {account.name: account for account in record.accounts}
+            for agent, share in record.credit.items():
+                used = {column: getattr(accounts.get(agent), column, None) for column in _ACCOUNT_COLUMNS}
+                credit.append(run | {"agent": agent, "credit": share} | used)
     return runs, credit
 
 
@@ -157,6 +161,8 @@ def _aggregate(runs: list[TidyRow]) -> TidyRow:
         "mean_work_to_target": mean_or_none(known(runs, "work_to_target")),
         "reached_target": known(runs, "reached_target").count(True),
         "mean_seconds_to_best": mean_or_none(known(runs, "seconds_to_best")),
+        "mean_work": mean_or_none(known(runs, "work")),
+        "mean_cpu_seconds": mean_or_none(known(runs, "kernel_seconds")),
     }
 
 
@@ -170,7 +176,26 @@ def _notes(evidence: Evidence, effects: list[TidyRow]) -> list[str]:
         notes += [f"{variant.name}: {note}" for note in variant.notes]
         for record in evidence.runs_of(variant):
             notes += [f"{agent} was benched in some runs: {why}" for agent, why in record.benched.items()]
+    notes += _price_notes(plan)
     notes += verdict_notes(plan, effects)
     if plan.kind == "ablation" and plan.stop.time is not None:
         notes.append("runs limited by --time do not repeat exactly; --work does")
     return list(dict.fromkeys(notes))
+
+
+def _price_notes(plan: Plan) -> list[str]:
+    charged: dict[str, list[float]] = {}
+    for price in plan.prices or ():
+        if price.seconds is not None:
+            charged.setdefault(price.agent, []).append(price.seconds)
+    notes = []
+    for agent, prices in charged.items():
+        low, high = min(prices), max(prices)
+        if low == high:
+            notes.append(
+                f"{agent} is charged {low:g} s of work a call, as measured; with price = {low:g} in its "
+                "team file, the study repeats on any machine"
+            )
+        else:
+            notes.append(f"{agent} is charged {low:g} to {high:g} s of work a call, as study.json lists")
+    return notes

@@ -1,0 +1,73 @@
+"""Compares what users' agents were charged with the CPU time that they took."""
+
+import math
+from collections.abc import Sequence
+from typing import Protocol
+
+from teamsim.core.team import Team
+
+NOTABLE_FACTOR = 2.0
+_NOTABLE_SECONDS = 0.05
+"""Less CPU time and work than this tell nothing, and matter little."""
+_USUAL_SPEEDS = 1.5
+"""A machine within this factor of the one that the built-in charges were fitted on counts as the same."""
+_ROUND_FIGURES = (1, 1.5, 2, 3, 5, 7, 10)
+
+
+class Account(Protocol):
+    """What an agent used in one run or in several."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def calls(self) -> int: ...
+    @property
+    def work(self) -> float: ...
+    @property
+    def cpu_seconds(self) -> float: ...
+
+
+def rounded_price(seconds: float) -> float:
+    """Coarse, so that two measurements mostly give the same price."""
+    seconds = max(seconds, 1e-6)
+    exponent = math.floor(math.log10(seconds))
+    nearest = min(_ROUND_FIGURES, key=lambda figure: abs(math.log(figure * 10.0**exponent / seconds)))
+    return float(f"{nearest}e{exponent}")
+
+
+def _slowness(accounts: Sequence[Account], team: Team) -> float:
+    """The CPU seconds that a second of work takes on this machine, going by the built-in agents. On a slow
+    machine, users' agents must not be charged for what the built-in ones get free."""
+    built_in = [each for each in accounts if not team.heuristics[each.name].is_own]
+    work = sum(each.work for each in built_in)
+    if work < _NOTABLE_SECONDS:
+        return 1.0
+    slowness = sum(each.cpu_seconds for each in built_in) / work
+    return 1.0 if 1 / _USUAL_SPEEDS <= slowness <= _USUAL_SPEEDS else slowness
+
+
+def fair_prices(accounts: Sequence[Account], team: Team, factor: float) -> dict[str, float]:
+    """A price for each of the user's agents whose work is off from its cost by more than this factor."""
+    accounts = [each for each in accounts if each.name in team.heuristics and each.calls]
+    slowness = _slowness(accounts, team)
+    prices = {}
+    for each in accounts:
+        cost = each.cpu_seconds / slowness
+        if team.heuristics[each.name].is_own and not each.work / factor <= cost <= each.work * factor:
+            prices[each.name] = rounded_price(cost / each.calls)
+    return prices
+
+
+def price_notes(accounts: Sequence[Account], team: Team) -> list[str]:
+    prices = fair_prices(accounts, team, NOTABLE_FACTOR)
+    notes = []
+    for each in accounts:
+        is_notable = max(each.work, each.cpu_seconds) >= _NOTABLE_SECONDS
+        if is_notable and each.name in prices and prices[each.name] != team.spec.members[each.name].price:
+            group = "agents" if each.name in team.spec.agents else "initialisers"
+            notes.append(
+                f"{each.name} took {each.cpu_seconds:.2g} s of CPU time for {each.work:.2g} s of work; to "
+                f"charge it fairly, add this line to [{group}.{each.name}] in the team file: "
+                f"price = {prices[each.name]:g}"
+            )
+    return notes

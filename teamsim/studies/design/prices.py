@@ -1,0 +1,88 @@
+"""Which of a study's agents need a price, and the prices that earlier studies measured.
+
+A price comes from the clock, so two measurements may differ. It is remembered in the user's cache folder, so
+that the same command gives the same study.
+"""
+
+import hashlib
+import json
+from contextlib import suppress
+from pathlib import Path
+from types import CodeType, FunctionType
+from typing import Any
+
+import numpy as np
+
+from teamsim.core.team import Team
+from teamsim.files.folders import cache_root
+from teamsim.files.writing import write_atomically
+from teamsim.jit.fingerprint import named_values
+from teamsim.studies.design.plan import Case, Plan, Price
+
+_measured_here: dict[Path, float | None] = {}
+"""For a process whose cache folder cannot be written to."""
+
+
+def unpriced_agents(team: Team, case: Case) -> dict[str, str]:
+    """The user's agents that have no price in the team file, each with its fingerprint."""
+    return {
+        name: _fingerprint(team, name, case)
+        for name, member in team.spec.members.items()
+        if team.heuristics[name].is_own and member.price is None
+    }
+
+
+def with_prices(team: Team, plan: Plan, case: int) -> Team:
+    seconds = {each.fingerprint: each.seconds for each in plan.prices or () if each.case == case}
+    for name, fingerprint in unpriced_agents(team, plan.cases[case]).items():
+        team = team.with_settings(name, price=seconds.get(fingerprint))
+    return team
+
+
+def _fingerprint(team: Team, name: str, case: Case) -> str:
+    """It leaves out the agent's name and its file's place, so twins get the same price."""
+    member, function = team.spec.members[name], team.heuristics[name].function
+    parts = [member.checksum, sorted(member.parameters.items()), member.job_seconds(case.size)]
+    return hashlib.sha256(repr([*parts, _traits(function, set())]).encode()).hexdigest()[:16]
+
+
+def _traits(value: Any, seen: set[int]) -> object:
+    """What tells apart two functions of one source, such as two closures: their code and their constants."""
+    value = getattr(value, "py_func", value)
+    if isinstance(value, bool | int | float | str | bytes):
+        return value
+    if isinstance(value, np.ndarray):
+        return value.shape
+    if isinstance(value, tuple):
+        return [_traits(each, seen) for each in value]
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_names, _traits(value.co_consts, seen)
+    if isinstance(value, FunctionType) and id(value) not in seen:
+        seen.add(id(value))
+        with suppress(ValueError):  # A closure's variable may have no value yet.
+            keywords = tuple((value.__kwdefaults__ or {}).values())
+            return _traits((value.__code__, value.__defaults__, keywords, *named_values(value)), seen)
+    return None
+
+
+def _file_of(case: Case, fingerprint: str) -> Path:
+    return cache_root() / "prices" / f"{case.sha256[:16]}-{fingerprint}.json"
+
+
+def remember(price: Price, case: Case) -> None:
+    path = _file_of(case, price.fingerprint)
+    _measured_here[path] = price.seconds
+    with suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, json.dumps(price.seconds))
+        del _measured_here[path]
+
+
+def recall(case: Case, fingerprint: str) -> float | None:
+    """The `seconds` of a price. Raises KeyError if it was never measured, or its file is damaged."""
+    path = _file_of(case, fingerprint)
+    with suppress(OSError, ValueError):
+        seconds = json.loads(path.read_bytes())
+        if seconds is None or (isinstance(seconds, float) and 0 < seconds < float("inf")):
+            return seconds
+    return _measured_here[path]

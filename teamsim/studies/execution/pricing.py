@@ -1,0 +1,68 @@
+"""Measures what users' agents cost, in short pilot runs, so that equal work is equal CPU time for them
+too."""
+
+from statistics import fmean
+
+from teamsim.core.stop import StopRule
+from teamsim.core.team import Team
+from teamsim.running.prices import fair_prices
+from teamsim.studies.design.plan import PILOT_SEED, Price, RunKey, Study
+from teamsim.studies.design.prices import recall, remember, unpriced_agents
+from teamsim.studies.execution.batches import Batches
+from teamsim.studies.execution.trial import PRICE_TOLERANCE, TrialMaker
+
+_LEAST_WORK, _MOST_WORK = 0.2, 0.5
+_LEAST_BUDGETS = 3
+"""A pilot lasts at least this many of the longest job's budget."""
+_MOST_SECONDS = 2.0
+"""An agent that costs far more than it is charged would else make the pilot long."""
+
+
+async def measure_prices(study: Study, batches: Batches) -> list[Price]:
+    """A pilot is run only for a team with an agent whose price is neither remembered nor already being
+    measured."""
+    plan = study.plan
+    prices: list[Price] = []
+    pilots: dict[RunKey, dict[str, str]] = {}
+    covered: set[tuple[int, str]] = set()
+    for case, team in dict.fromkeys((key.case, key.team) for key in plan.runs()):
+        for name, fingerprint in unpriced_agents(study.teams[team], plan.cases[case]).items():
+            if (case, fingerprint) in covered:
+                continue
+            covered.add((case, fingerprint))
+            try:
+                seconds = recall(plan.cases[case], fingerprint)
+            except KeyError:
+                pilots.setdefault(RunKey(case, team, PILOT_SEED), {})[name] = fingerprint
+            else:
+                prices.append(Price(case=case, agent=name, fingerprint=fingerprint, seconds=seconds))
+
+    maker = TrialMaker(study.instances)
+    trials = (
+        maker.of(key, _with_a_turn_for(names, study.teams[key.team]), _pilot_stop(study, key))
+        for key, names in pilots.items()
+    )
+    async for record in batches.run(trial._replace(measures_prices=True) for trial in trials):
+        found = fair_prices(record.accounts, study.teams[record.team], PRICE_TOLERANCE)
+        called = {account.name for account in record.accounts if account.calls}
+        for name, fingerprint in pilots[record.key].items():
+            price = Price(case=record.case, agent=name, fingerprint=fingerprint, seconds=found.get(name))
+            prices.append(price)
+            if name in called:
+                remember(price, plan.cases[record.case])
+    return sorted(prices, key=lambda price: (price.case, price.agent, price.fingerprint))
+
+
+def _with_a_turn_for(names: dict[str, str], team: Team) -> Team:
+    """An agent with a small share might get no job in a short run."""
+    mean_share = fmean(member.share for member in team.spec.members.values())
+    for name in names:
+        team = team.with_settings(name, share=max(mean_share, team.spec.members[name].share))
+    return team
+
+
+def _pilot_stop(study: Study, key: RunKey) -> StopRule:
+    size, members = study.plan.cases[key.case].size, study.teams[key.team].spec.members
+    longest_budget = max(member.job_seconds(size) for member in members.values())
+    work = min(max(study.plan.stop.work or _MOST_WORK, _LEAST_WORK), _MOST_WORK)
+    return StopRule(work=max(work, _LEAST_BUDGETS * len(members) * longest_budget), time=_MOST_SECONDS)

@@ -1,0 +1,89 @@
+"""A study charges users' agents what they cost."""
+
+import json
+import shutil
+import time
+from pathlib import Path
+
+import pytest
+import toy
+
+import teamsim
+from teamsim.studies.execution.study_folder import StudyFolder
+
+GUESS = teamsim.agent(inputs=0)(toy.guess.function)
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("TEAMSIM_CACHE", str(tmp_path / "cache"))
+
+
+def burner(seconds, counted=0):
+    def burn(instance, inputs, rng, budget):
+        budget.spend(counted)
+        end = time.thread_time() + seconds
+        while time.thread_time() < end:
+            pass
+
+    return burn
+
+
+def ablate(agents, **more):
+    members = {name: toy.ROWS | keys for name, keys in agents.items()}
+    initialisers = {"guess": {"function": GUESS, "writes": "rows", "price": 1e-5}}
+    team = {"memories": {"rows": {}}, "initialisers": initialisers, "agents": members}
+    return teamsim.ablate(toy.digits(), team=team, **{"seeds": 1, "work": 0.15, "workers": 0} | more)
+
+
+def prices_in(folder):
+    plan = json.loads(Path(folder, "study.json").read_text())
+    return {each["agent"]: each["seconds"] for each in plan["prices"]}
+
+
+def test_each_agent_is_charged_what_it_costs_however_it_counts():
+    agents = {
+        "silent": {"function": burner(0.001), "budget_per_item": 0.001},
+        "slow": {"function": burner(0.03)},
+        "modest": {"function": burner(0.002, counted=1)},
+        "boastful": {"function": burner(0.002, counted=10**10)},
+        "honest": {"function": burner(0.004, counted=4 * 10**6)},
+    }
+    result = ablate(agents, only="slow", work=0.5, out="study")
+    assert prices_in("study") == {
+        "silent": 0.001,
+        "slow": 0.03,
+        "modest": 0.002,
+        "boastful": 0.002,
+        "honest": None,
+    }
+    for row in result.credit:
+        if row["agent"] != "guess":
+            assert row["cpu_seconds"] == pytest.approx(row["work"], rel=0.3), row
+    assert all(row["mean_cpu_seconds"] == pytest.approx(row["mean_work"], rel=0.3) for row in result.variants)
+
+
+def test_a_price_is_remembered_and_kept_in_the_folder():
+    agents = {"one": {"function": burner(0.002)}, "twin": {"function": burner(0.002)}}
+    ablate(agents, out="first")
+    (file,) = Path("cache/prices").iterdir()
+    file.write_text("0.05")
+    assert "price = 0.05" in ablate(agents, out="second").notes[0]
+    shutil.rmtree("cache/prices")
+    Path("second/runs.jsonl").unlink()
+    assert ablate(agents, out="second").credit[1]["work"] % 0.05 < 0.002
+    assert (prices_in("first"), prices_in("second")) == ({"one": 0.002}, {"one": 0.05})
+
+
+def test_a_price_in_the_team_file_stands_and_a_wrong_one_gets_a_note():
+    result = ablate({"mine": {"function": burner(0.001), "price": 0.05}}, out="study")
+    assert prices_in("study") == {}
+    assert any(note.endswith("price = 0.001") for note in result.notes)
+
+
+def test_each_value_of_a_sweep_has_its_own_price():
+    def mine(instance, inputs, rng, budget, seconds=0.001):
+        burner(seconds)(instance, inputs, rng, budget)
+
+    ablate({"mine": {"function": mine}}, sweep="mine.seconds=0.005", out="study")
+    assert sorted(each.seconds for each in StudyFolder(Path("study")).plan().prices) == [0.001, 0.005]

@@ -55,11 +55,12 @@ class Agent:
         while True:
             if self.state.flight is None:
                 await self.clock.until(Turn(self.state.free_since, self._seed("wake")), self._can_start)
+                self.state.waited += self.clock.now - self.state.free_since
                 async with self._source_lock():
                     self.state.flight = self._new_flight()
             flight = self.state.flight
             ticket = self._submit(flight)
-            await self.clock.commit_at(Turn(flight.due, self._seed("tie")), ticket)
+            await self.clock.commit_at(Turn(flight.due, self._seed("tie")), self.name, ticket)
             report = self._report_of(ticket)
             async with self.target.lock:
                 self.board.commit(self.name, self.copy, flight.calls, report, Random(self._seed("commit")))
@@ -74,6 +75,16 @@ class Agent:
             return True
         limit = self._call_limit()
         return limit is not None and self.tally.calls_claimed >= limit and self.state.held is None
+
+    @property
+    def waiting_share(self) -> float:
+        """An initialiser that rests between two restarts does not lack anything."""
+        if self.source is None and self.target.room is None:
+            return 0.0
+        waited = self.state.waited
+        if self.state.flight is None and not self.is_retired and not self.tally.benched:
+            waited += self.clock.now - self.state.free_since
+        return waited / max(1, self.clock.now)
 
     def _call_limit(self) -> int | None:
         """How many calls all its copies together may make, if there is a limit."""

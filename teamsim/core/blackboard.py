@@ -100,9 +100,11 @@ class Blackboard:
             target.restart_if_stale(self.state.entries_made + 1, self.instance.size)
 
     def _charge(self, agent: str, report: Report) -> None:
+        tally = self.state.tallies[agent]
+        if not tally.jobs:
+            tally.first_commit = self.work
         self.state.iterations += 1
         self.state.steps += report.steps
-        tally = self.state.tallies[agent]
         tally.jobs += 1
         tally.calls += report.calls
         tally.steps += report.steps
@@ -126,11 +128,17 @@ class Blackboard:
             entry.seen_by.add(agent)
         if heuristic.gives == COMPLETE:
             self._consider_as_best(entry)
-        is_accepted = self.memories[self.members[agent].writes].offer(entry, random)
-        tally = self.state.tallies[agent]
+        target, tally = self.memories[self.members[agent].writes], self.state.tallies[agent]
         tally.offered += 1
-        tally.accepted += is_accepted
-        return is_accepted
+        tally.duplicates += target.is_duplicate(entry)
+        if not target.offer(entry, random):
+            return False
+        tally.accepted += 1
+        if heuristic.gives == COMPLETE and parents:
+            source = parents[0]
+            if heuristic.takes != COMPLETE or entry.value < source.value:
+                tally.improved[source.author] = tally.improved.get(source.author, 0) + 1
+        return True
 
     def _new_entry(self, author: str, output: Output, parents: list[Entry]) -> Entry:
         self.state.entries_made += 1

@@ -19,6 +19,7 @@ class Turn(NamedTuple):
 
 class _InFlight(NamedTuple):
     turn: Turn
+    agent: str
     ticket: Ticket
     alarm: asyncio.Future[None]
 
@@ -45,15 +46,19 @@ class Clock:
         insort(self._waiting, _Waiting(turn, can_go_on, alarm))
         await self._park(alarm)
 
-    async def commit_at(self, turn: Turn, ticket: Ticket) -> None:
+    async def commit_at(self, turn: Turn, agent: str, ticket: Ticket) -> None:
         """Park until the job is done and all that are due before it have committed."""
         alarm = asyncio.get_running_loop().create_future()
-        heapq.heappush(self._in_flight, _InFlight(turn, ticket, alarm))
+        heapq.heappush(self._in_flight, _InFlight(turn, agent, ticket, alarm))
         await self._park(alarm)
 
     @property
     def next_ticket(self) -> Ticket | None:
         return self._in_flight[0].ticket if self._in_flight else None
+
+    @property
+    def next_agent(self) -> str | None:
+        return self._in_flight[0].agent if self._in_flight else None
 
     async def start(self, task: asyncio.Task[None]) -> None:
         """Let a new agent run until it parks."""

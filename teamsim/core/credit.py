@@ -9,6 +9,7 @@ partial solutions included, and no family tree needs to be kept.
 first gains do not swamp the hard last ones. That changes with every new best, so the gains are kept.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ FLOOR = 1e-3
 infinity."""
 RECENCY = 4
 """In recent credit, a gain that was made at half of the work counts a 2 ** RECENCY-th as much."""
+EARLY_PART = 0.25
 MOST_GAINS = 1000
 MOST_IMPROVEMENTS = 4000
 
@@ -68,6 +70,14 @@ class Gains(Struct):
             return self.splits[-1:].sum(axis=0)
         return (weights[:, None] * self.splits[1:]).sum(axis=0) / weights.sum()
 
+    def shares_until(self, work: float) -> Array:
+        """The part of `shares` that comes from the gains up to this work."""
+        weights = self._halvings()
+        if not weights.any():
+            return self.shares()
+        early = np.where(self.works[1:] <= work, weights, 0)
+        return (early[:, None] * self.splits[1:]).sum(axis=0) / weights.sum()
+
     def _halvings(self) -> Array:
         """How many times each gain halved the distance to the latest value."""
         if len(self.values) < 2:
@@ -90,11 +100,14 @@ class Gains(Struct):
 
 
 class Credit(NamedTuple):
-    """One agent's. Over the agents each sums to 1, or to 0 while there is no solution, or no bound."""
+    """One agent's. Over the agents each of the first three sums to 1, or to 0 while there is no solution, or
+    no bound."""
 
     overall: float
     recent: float
     bound: float
+    early: float
+    """The part of `overall` that it earned in the first quarter of the work."""
 
 
 class Ledger(Struct):
@@ -118,7 +131,7 @@ class Ledger(Struct):
 
     def record(self, improvement: Improvement, trail: Array) -> None:
         """Pay for a new best, and wipe its trail."""
-        self.gains.add(improvement.objective, improvement.work, trail / trail.sum())
+        self.gains.add(improvement.objective, improvement.work, trail / math.fsum(trail))
         trail[:] = 0
         self.history.append(structs.replace(improvement, credit=tuple(self.gains.shares().tolist())))
         if len(self.history) > MOST_IMPROVEMENTS:
@@ -132,7 +145,16 @@ class Ledger(Struct):
         if not len(gains.values) or -bound < gains.values[-1]:
             gains.add(-bound, work, split)
 
-    def credits(self) -> dict[str, Credit]:
-        columns = self.gains.shares(), self.gains.shares(recent=True), self.bound_gains.shares()
+    def bounds(self) -> tuple[tuple[float, float], ...]:
+        """The work and the value of each bound that an agent proved."""
+        gains = self.bound_gains
+        is_proved = gains.splits.any(axis=1)
+        return tuple(zip(gains.works[is_proved].tolist(), (-gains.values[is_proved]).tolist(), strict=True))
+
+    def credits(self, work: float) -> dict[str, Credit]:
+        """`work` is that of the run so far."""
+        gains = self.gains
+        early = gains.shares_until(EARLY_PART * work)
+        columns = gains.shares(), gains.shares(recent=True), self.bound_gains.shares(), early
         rows = np.column_stack(columns).tolist()
         return {name: Credit(*row) for name, row in zip(self.names, rows, strict=True)}

@@ -77,6 +77,9 @@ class Memory(ABC):
     def offer(self, entry: Entry, random: Random) -> bool:
         """Whether the entry was accepted."""
 
+    def is_duplicate(self, entry: Entry) -> bool:
+        return False
+
     @property
     def room(self) -> int | None:
         """How many more entries writers may produce, or None if there is no limit."""
@@ -132,8 +135,11 @@ class RankedMemory(Memory):
             inputs[0].seen_by.discard(reader)
             self._up_to_date.discard(reader)
 
+    def is_duplicate(self, entry: Entry) -> bool:
+        return entry.key in self._keys
+
     def offer(self, entry: Entry, random: Random) -> bool:
-        if entry.key in self._keys:
+        if self.is_duplicate(entry):
             return False
         if self.spec.keeps_lines and (relative := self._of_line(entry.line)):
             if entry.value >= relative.value:

@@ -12,7 +12,7 @@ from teamsim.core.clock import Clock
 from teamsim.core.errors import InputError, RunError
 from teamsim.core.job import JobPool
 from teamsim.core.problem import Instance, Solution
-from teamsim.core.snapshot import Observer, Snapshot, agent_snapshots, entry_snapshot, memory_snapshot
+from teamsim.core.snapshot import Moment, Observer, Snapshot, agent_snapshots, entry_snapshot, memory_snapshot
 from teamsim.core.state import Checkpoint, LostJob, RunState
 from teamsim.core.stop import StopRule
 from teamsim.core.team import Team
@@ -100,8 +100,9 @@ class Search:
         """Call this only while every agent is parked."""
         has_new_best = self._board.objective != self._observed_objective
         self._observed_objective = self._board.objective
+        moment = Moment(self._board.work, has_new_best, self._clock.next_agent)
         for observer in self._observers:
-            if observer.is_due(has_new_best):
+            if observer.is_due(moment):
                 observer.observe(self.snapshot(with_checkpoint=observer.wants_checkpoint))
 
     def snapshot(self, with_checkpoint: bool = False) -> Snapshot:
@@ -120,6 +121,7 @@ class Search:
             lower_bound=board.lower_bound,
             best=None if state.best is None else entry_snapshot(state.best),
             history=tuple(state.ledger.history),
+            bounds=state.ledger.bounds(),
             agents=agent_snapshots(board, self._agents),
             memories=tuple(memory_snapshot(memory, board) for memory in board.memories.values()),
             checkpoint=self.checkpoint() if with_checkpoint else None,

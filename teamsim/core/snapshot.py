@@ -1,7 +1,8 @@
 """What observers see of a run: a picture of one moment, through which nothing can be changed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from statistics import fmean
 from typing import Literal, NamedTuple
 
 from teamsim.core.agent import Agent
@@ -47,10 +48,18 @@ class AgentSnapshot(NamedTuple):
     work_share: float
     offered: int
     accepted: int
+    duplicates: int
+    improved: Mapping[str, int]
+    """By author, how many of their entries it has improved on, or completed."""
+    waiting_share: float
+    """The part of the simulated time in which it lacked input, or room for its output."""
+    first_commit: float | None
+    """The team's work before its first job committed."""
     new_bests: int
     credit: float
     recent_credit: float
     bound_credit: float
+    early_credit: float
     benched: str | None
     traceback: str | None
 
@@ -71,6 +80,8 @@ class Snapshot(NamedTuple):
     lower_bound: float | None
     best: EntrySnapshot | None
     history: tuple[Improvement, ...]
+    bounds: tuple[tuple[float, float], ...]
+    """Each rise of the lower bound: the work, and the new bound."""
     agents: tuple[AgentSnapshot, ...]
     memories: tuple[MemorySnapshot, ...]
     checkpoint: Checkpoint | None
@@ -82,13 +93,22 @@ class Snapshot(NamedTuple):
         return {agent.name: agent.traceback for agent in self.agents if agent.traceback}
 
 
+class Moment(NamedTuple):
+    """The little that an observer is told before it asks for a snapshot."""
+
+    work: float
+    has_new_best: bool
+    next_agent: str | None
+    """Whose job commits next."""
+
+
 class Observer(ABC):
     """Watches a run. A snapshot takes time to make, so the search first asks whether one is wanted."""
 
     wants_checkpoint = False
 
     @abstractmethod
-    def is_due(self, has_new_best: bool) -> bool:
+    def is_due(self, moment: Moment) -> bool:
         """Asked after every iteration, and often while none ends."""
 
     @abstractmethod
@@ -114,12 +134,13 @@ def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:
 
 
 def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSnapshot, ...]:
-    credits = board.state.ledger.credits()
+    credits = board.state.ledger.credits(board.work)
+    copies = {name: [agent for agent in agents if agent.name == name] for name in board.state.tallies}
     return tuple(
         AgentSnapshot(
             name=name,
             role=_role(name, board),
-            activity=_activity(name, board, [agent for agent in agents if agent.name == name]),
+            activity=_activity(name, board, copies[name]),
             jobs=tally.jobs,
             calls=tally.calls,
             cpu_seconds=tally.cpu_seconds,
@@ -127,10 +148,15 @@ def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSn
             work_share=tally.steps / max(1, board.state.steps),
             offered=tally.offered,
             accepted=tally.accepted,
+            duplicates=tally.duplicates,
+            improved=dict(tally.improved),
+            waiting_share=fmean([copy.waiting_share for copy in copies[name]] or [0]),
+            first_commit=tally.first_commit,
             new_bests=tally.new_bests,
             credit=credits[name].overall,
             recent_credit=credits[name].recent,
             bound_credit=credits[name].bound,
+            early_credit=credits[name].early,
             benched=tally.benched,
             traceback=tally.traceback,
         )

@@ -3,7 +3,7 @@
 Checkpoints store these fields by name, so a field may be added, with a default, but not renamed.
 """
 
-from msgspec import Struct, field
+from msgspec import Struct, field, structs
 
 from teamsim.core.credit import Ledger
 from teamsim.core.memory import Entry, Epoch
@@ -24,6 +24,9 @@ class Tally(Struct):
     """Calls made or in flight, which count against the agent's `count`."""
     benched: str | None = None
     traceback: str | None = None
+    duplicates: int = 0
+    improved: dict[str, int] = field(default_factory=dict)
+    first_commit: float | None = None
 
 
 class Flight(Struct):
@@ -47,6 +50,7 @@ class CopyState(Struct):
     flight: Flight | None = None
     free_since: int = 0
     """The simulated time of its latest commit."""
+    waited: int = 0
 
 
 class LostJob(Struct, frozen=True):
@@ -83,3 +87,10 @@ class Checkpoint(Struct):
     epochs: dict[str, Epoch]
     now: int
     seconds: float
+
+    def narrowed_to(self, team: TeamSpec) -> "Checkpoint":
+        """For going on with a part of the team. Those who leave lose their jobs in flight, and keep their
+        accounts."""
+        copies = {name: self.state.copies[name] for name in team.members}
+        memories = {name: self.memories[name] for name in team.memories}
+        return structs.replace(self, state=structs.replace(self.state, copies=copies), memories=memories)

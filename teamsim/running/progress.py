@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.core.snapshot import Observer, Snapshot
+from teamsim.core.snapshot import Moment, Observer, Snapshot
 from teamsim.running.interrupt import Interrupt
 
 
@@ -30,8 +30,8 @@ class Reporter(Observer):
         self._callback = callback
         self._interrupt = interrupt
 
-    def is_due(self, has_new_best: bool) -> bool:
-        return has_new_best
+    def is_due(self, moment: Moment) -> bool:
+        return moment.has_new_best
 
     def observe(self, snapshot: Snapshot) -> None:
         assert snapshot.best is not None

@@ -13,7 +13,7 @@ from teamsim.core.credit import Improvement
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Instance
 from teamsim.core.search import Search
-from teamsim.core.snapshot import Observer, Snapshot
+from teamsim.core.snapshot import Moment, Observer, Snapshot
 from teamsim.core.state import Checkpoint
 from teamsim.core.stop import StopRule
 from teamsim.core.team import TeamSpec
@@ -98,7 +98,7 @@ class RunFolder(Observer):
             }
         )
 
-    def is_due(self, has_new_best: bool) -> bool:
+    def is_due(self, moment: Moment) -> bool:
         self._saving_since = time.monotonic()  # Making the checkpoint is part of saving.
         return self._saving_since >= self._next_save
 

@@ -14,7 +14,8 @@ from teamsim.running.inputs import open_instance
 from teamsim.running.interrupt import ProgramInterrupt
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.design.ablation import plan_ablation
-from teamsim.studies.design.plan import seed_range
+from teamsim.studies.design.plan import DEFAULT_MARGIN, seed_range
+from teamsim.studies.statistics.findings import Looks
 from teamsim.studies.statistics.study_result import StudyResult
 
 FilePath = str | PathLike[str]
@@ -28,10 +29,12 @@ def ablate(
     design: str | None = None,
     only: Sequence[str] = (),
     sweep: str | Sequence[str] = (),
-    seeds: int = 10,
+    seeds: int | None = None,
     seed: int = 0,
     work: float | None = None,
     iterations: int | None = None,
+    total_work: float | None = None,
+    margin: float = DEFAULT_MARGIN,
     measure: str = "anytime",
     level: float = 0.05,
     target: float | str = "1%",
@@ -44,6 +47,9 @@ def ablate(
 ) -> StudyResult:
     """Measure what each agent of a team is worth. The arguments are those of `teamsim ablate`.
 
+    With no `work` a pilot chooses it, and with no `seeds` they are added in rounds, until every agent has a
+    finding or `total_work` is spent.
+
     `team` and `agents` are as for `solve`. A study folder is written only if `out` is given. Ctrl-C
     returns the runs that have finished; it and SIGTERM then act as in `solve`.
     """
@@ -54,7 +60,7 @@ def ablate(
     study = plan_ablation(
         opened,
         teams,
-        seed_range(seed, seeds),
+        seed_range(seed, Looks(len(opened)).after(0) if seeds is None else seeds),
         StopRule.of(work=work, iterations=iterations) if has_budget else None,
         design=design,
         only=[only] if isinstance(only, str) else only,
@@ -62,6 +68,9 @@ def ablate(
         measure=measure,
         level=level,
         target=str(target),
+        margin=margin,
+        total_work=total_work,
+        in_rounds=seeds is None,
     )
     interrupt = ProgramInterrupt()
     conductor = Conductor(workers, scheduler, interrupt=interrupt)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
+from teamsim.core.stop import StopRule
 from teamsim.running.interrupt import Interrupt
 from teamsim.running.loop import run_blocking
 from teamsim.running.prices import price_notes
@@ -14,20 +15,23 @@ from teamsim.running.versions import version_notes, versions
 from teamsim.studies.design.plan import Plan, Study
 from teamsim.studies.design.prices import with_prices
 from teamsim.studies.execution.batches import Batches
+from teamsim.studies.execution.budget_pilot import choose_budget
 from teamsim.studies.execution.cluster import DaskExecutor, users_files
 from teamsim.studies.execution.executors import Executor, LocalExecutor
+from teamsim.studies.execution.forks import TrialQueue
+from teamsim.studies.execution.performing import run_trial
 from teamsim.studies.execution.pricing import measure_prices
-from teamsim.studies.execution.record import Records, total_accounts
+from teamsim.studies.execution.record import Record, Records, total_accounts
 from teamsim.studies.execution.study_folder import StudyFolder
-from teamsim.studies.execution.trial import TrialMaker, run_trial
 from teamsim.studies.saving import save_result
+from teamsim.studies.statistics.rounds import add_round
 from teamsim.studies.statistics.study_result import StudyResult
 from teamsim.studies.statistics.summary import summarise
 from teamsim.workers.blame import format_tracebacks
 from teamsim.workers.pool import worker_count
 
-ShowProgress = Callable[[int, int, str], None]
-"""Told how many runs are done, how many there are, and why none is finishing, if there is a reason."""
+ShowProgress = Callable[[Plan, Records, str], None]
+"""Called often with the study so far, and with why no run is finishing, if there is a reason."""
 
 
 @dataclass
@@ -36,7 +40,7 @@ class Conductor:
     """Processes in all, on this machine."""
     scheduler: str | None = None
     """The address of a Dask scheduler, whose workers then make the runs."""
-    show_progress: ShowProgress = lambda done, total, status: None
+    show_progress: ShowProgress = lambda plan, records, status: None
     interrupt: Interrupt = field(default_factory=Interrupt)
     tracebacks: str = ""
     """Afterwards: one for each agent that raised an error, ready to print."""
@@ -79,29 +83,27 @@ class Conductor:
     ) -> None:
         """Adds each run that ends to `records` and to the journal."""
         plan = study.plan
-        total = len(plan.runs())
         with ExitStack() as stack:
 
             def start_executor() -> Executor:
-                at_once = min(total - len(records), _most_runs_at_once(workers, plan.run_workers))
+                at_once = _most_runs_at_once(workers, plan.run_workers)
+                if not plan.in_rounds:
+                    at_once = min(at_once, len(plan.runs()) - len(records))
                 return cluster or stack.enter_context(closing(self._local_executor(at_once)))
 
             batches = Batches(
-                start_executor, self.interrupt, lambda status: self.show_progress(len(records), total, status)
+                start_executor, self.interrupt, lambda status: self.show_progress(plan, records, status)
             )
-            if plan.prices is None:
-                prices = await measure_prices(study, batches)
-                if batches.is_interrupted:
-                    return
-                plan.prices = prices
+            await _run_pilots(study, batches)
+            while not batches.is_interrupted:
                 if folder is not None:
                     folder.write_plan(plan)
-            maker = TrialMaker(study.instances)
-            missing = [key for key in plan.runs() if key not in records]
-            async for record in batches.run(maker.for_run(study, key) for key in missing):
-                records[record.key] = record
-                if folder is not None:
-                    folder.append(record)
+                queue = TrialQueue(study, [key for key in plan.runs() if key not in records])
+                async for ended in batches.run(queue.next_trial):
+                    for record in queue.ended(ended):
+                        _keep(record, records, folder)
+                if batches.is_interrupted or not add_round(study, records):
+                    return
 
     def _local_executor(self, processes: int) -> LocalExecutor:
         if processes == 0:  # Each run is made in this process, so it must heed the interrupt itself.
@@ -119,6 +121,27 @@ class Conductor:
         if folder is None:
             return result
         return save_result(result, study, records, folder)
+
+
+async def _run_pilots(study: Study, batches: Batches) -> None:
+    """What an interrupt cuts short is not kept."""
+    plan = study.plan
+    if plan.prices is None:
+        prices = await measure_prices(study, batches)
+        if not batches.is_interrupted:
+            plan.prices = prices
+    if not plan.has_budget:
+        budget, pilot = await choose_budget(study, batches)
+        if not batches.is_interrupted:
+            plan.stop, plan.pilot = StopRule(work=budget), pilot
+
+
+def _keep(record: Record, records: Records, folder: StudyFolder | None) -> None:
+    """A run that was made again for its checkpoints is there already."""
+    if record.key not in records:
+        records[record.key] = record
+        if folder is not None:
+            folder.append(record)
 
 
 def _mispricing_notes(study: Study, records: Records) -> list[str]:

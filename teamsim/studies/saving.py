@@ -14,7 +14,7 @@ from teamsim.studies.execution.record import Record, Records
 from teamsim.studies.execution.study_folder import SUMMARY_FILE, StudyFolder
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow
 
-_CSV_TABLES = ("runs", "variants", "effects", "instances", "credit")
+_CSV_TABLES = ("runs", "variants", "effects", "instances", "credit", "agents", "improvements")
 _LONGEST_STEM = 80
 
 
@@ -34,8 +34,8 @@ def save_result(result: StudyResult, study: Study, records: Records, folder: Stu
 
 
 def _as_csv(rows: list[TidyRow]) -> str:
-    """Without the columns that hold lists."""
-    columns = [column for column, cell in rows[0].items() if not isinstance(cell, list)]
+    """Without the columns that hold lists or tables."""
+    columns = [column for column, cell in rows[0].items() if not isinstance(cell, list | dict)]
     return csv_text(columns, ([row[column] for column in columns] for row in rows))
 
 

@@ -33,6 +33,9 @@ WorkerCount = Annotated[
         help="Worker processes, by default one a usable core; 0 for none. Never changes a result.",
     ),
 ]
+TotalWork = Annotated[
+    float | None, Option(metavar="S", help="Of a whole study; by default 100, a minute on two cores.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; all else goes to standard error.")]
 
 

@@ -65,19 +65,30 @@ def resume(
     *,
     limits: opt.Limits,
     target: opt.Target = None,
+    seeds: Annotated[
+        int | None, Option(metavar="N", help="For a study: the seeds that it is to have in all.")
+    ] = None,
+    total_work: opt.TotalWork = None,
     workers: opt.WorkerCount = None,
     display: opt.Display,
 ) -> None:
     """Continue a run or a study. --iterations and --work count from a run's beginning, --time from now."""
     if _is_study(run_dir):
+        from teamsim.studies.design.growth import enlarge
         from teamsim.studies.execution.study_folder import StudyFolder
         from teamsim.terminal.study_display import conduct_and_show
 
         if limits.are_given or target is not None:
-            raise InputError("a study keeps its budget, so it takes no stop options")
+            raise InputError(
+                "a study keeps its budget, so it takes no stop options; give it --seeds or --total-work"
+            )
         placement = opt.Placement(workers=workers, out=run_dir)
-        conduct_and_show(StudyFolder(run_dir).study(), placement, display.as_json)
+        study = StudyFolder(run_dir).study()
+        enlarge(study, seeds, total_work)
+        conduct_and_show(study, placement, display.as_json)
         return
+    if seeds is not None or total_work is not None:
+        raise InputError("--seeds and --total-work are for a study, and this is the folder of a run")
     stop = limits.stop_rule(target)
     with _launcher(workers, display) as launcher:
         result = launcher.resume(run_dir, stop)

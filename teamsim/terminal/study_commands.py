@@ -24,7 +24,10 @@ def ablate(
     teams: Teams = None,
     design: Annotated[
         str | None,
-        Option(metavar="NAME", help="leave-one-out (the default), add-one, shapley, sweep or compare."),
+        Option(
+            metavar="NAME",
+            help="leave-one-out (the default), phases, pairs, add-one, shapley, sweep, grid or compare.",
+        ),
     ] = None,
     only: Annotated[list[str] | None, Option(metavar="AGENT", help="Study only these agents.")] = None,
     without: opt.Without = None,
@@ -32,17 +35,21 @@ def ablate(
         list[str] | None,
         Option(metavar="SETTING=V,V", help="Such as tours.tolerance=1.5,2 or initialiser=random-tour."),
     ] = None,
-    seeds: Seeds = 10,
+    seeds: Annotated[
+        int | None, Option(metavar="N", help="For every variant. By default, as many as each needs.")
+    ] = None,
     seed: FirstSeed = 0,
     work: Annotated[
-        float | None, Option(metavar="S", help="Simulated CPU seconds a run; by default, about 50 s in all.")
+        float | None, Option(metavar="S", help="Simulated CPU seconds a run. By default a pilot chooses.")
     ] = None,
     iterations: Annotated[int | None, Option(metavar="N", help="Iterations a run, instead.")] = None,
     time: Annotated[float | None, Option(metavar="S", help="Seconds a run, instead. Not repeatable.")] = None,
+    total_work: opt.TotalWork = None,
+    margin: Annotated[float, Option(metavar="P", help="A worth within this of 1 is no effect.")] = 0.1,
     measure: Annotated[
-        str, Option(metavar="NAME", help="For the verdicts: anytime, final or target.")
+        str, Option(metavar="NAME", help="For the column effect: anytime, final or target.")
     ] = "anytime",
-    level: Annotated[float, Option(metavar="P", help="The chance of any false verdict.")] = 0.05,
+    level: Annotated[float, Option(metavar="P", help="The chance of any false finding.")] = 0.05,
     target: Annotated[str, Option(metavar="V|P%", help="A value, or so far above the best found.")] = "1%",
     reading: opt.Reading,
     placement: opt.Placement,
@@ -52,6 +59,7 @@ def ablate(
     from teamsim.loading.team_file import load_team
     from teamsim.studies.design.ablation import plan_ablation
     from teamsim.studies.design.plan import seed_range
+    from teamsim.studies.statistics.findings import Looks
     from teamsim.terminal.study_display import conduct_and_show
 
     limits = opt.Limits(time=time, iterations=iterations, work=work)
@@ -61,7 +69,7 @@ def ablate(
     study = plan_ablation(
         opened,
         [team.without(without or ()) for team in loaded],
-        seed_range(seed, seeds),
+        seed_range(seed, Looks(len(opened)).after(0) if seeds is None else seeds),
         stop,
         design=design,
         only=only or (),
@@ -69,10 +77,11 @@ def ablate(
         measure=measure,
         level=level,
         target=target,
+        margin=margin,
+        total_work=total_work,
+        in_rounds=seeds is None,
     )
     study.plan.command = repeating_command(sys.argv[1:])
-    if stop is None:  # The command must repeat the study even under another default.
-        study.plan.command += f" --work {study.plan.stop.work:g}"
     conduct_and_show(study, placement, as_json)
 
 

@@ -11,17 +11,27 @@ from rich.live import Live
 from rich.text import Text
 from typer import Exit
 
+from teamsim.files.display import printable
 from teamsim.studies.conduct import Conductor, ShowProgress
-from teamsim.studies.design.plan import Study
+from teamsim.studies.design.plan import Plan, Study
+from teamsim.studies.execution.record import Records
 from teamsim.studies.report.tables import headline, remarks, text_tables
-from teamsim.studies.statistics.inference import HELPS, HURTS
+from teamsim.studies.report.wording import conclusions
+from teamsim.studies.statistics.answers import NEED_EACH_OTHER, STAND_IN
+from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS
 from teamsim.studies.statistics.study_result import StudyResult
 from teamsim.terminal import exit_status
 from teamsim.terminal.options import Placement
 from teamsim.terminal.output import DIM, add_row, console_for, plain_table, print_json, print_line
 from teamsim.terminal.widgets import bar
 
-_VERDICT_STYLES = {HELPS: "green", HURTS: "red"}
+_FINDING_STYLES = {
+    HELPS: "green",
+    HURTS: "red",
+    FAILED: "bold red",
+    STAND_IN: "cyan",
+    NEED_EACH_OTHER: "cyan",
+}
 _REMARK_STYLES = {"beaten": "green", "failed": "red", "note": "yellow"}
 _SECONDS_BETWEEN_FRAMES = 0.5
 _SECONDS_BETWEEN_LINES = 10.0
@@ -92,9 +102,10 @@ def _showing_progress(console: Console) -> Iterator[ShowProgress]:
     live = Live(console=console, transient=True, auto_refresh=False)
     due = 0.0
 
-    def show(done: int, total: int, status: str) -> None:
+    def show(plan: Plan, records: Records, status: str) -> None:
         nonlocal due
         now = time.monotonic()
+        done, total = len(records), len(plan.runs())
         text = _progress_text(done, total, status, time_left.seconds(done, total, now))
         if now < due:
             return
@@ -114,16 +125,27 @@ def _showing_progress(console: Console) -> Iterator[ShowProgress]:
         live.stop()
 
 
+def _styled(cell: str) -> Text:
+    """A finding ends its cell."""
+    style = next((style for finding, style in _FINDING_STYLES.items() if cell.endswith(finding)), "")
+    return Text(printable(cell), style)
+
+
 def _print_tables(console: Console, result: StudyResult) -> None:
+    """The answer comes last, where it stays on the screen."""
     console.print(Text(headline(result), "bold"))
     for text_table in text_tables(result):
         table = plain_table(*text_table.header)
-        for *cells, last in text_table.rows:  # Where a table has verdicts, they come last.
-            add_row(table, *cells, Text(last, _VERDICT_STYLES.get(last, "")))
+        for column in table.columns:
+            column.no_wrap = False
+        for name, *cells in text_table.rows:
+            add_row(table, name, *map(_styled, cells))
         console.print("", table)
         if text_table.caption:
             console.print(Text(text_table.caption, DIM))
     console.print()
+    if sentences := conclusions(result):
+        console.print(Text(printable(" ".join(sentences)), "bold"), "")
     for label, text in remarks(result):
         print_line(console, label, text, style=_REMARK_STYLES[label])
     print_line(console, "saved in", result.study_dir)

@@ -17,7 +17,7 @@ def ledger_after(*gains):
 
 
 def overall(ledger):
-    return [each.overall for each in ledger.credits().values()]
+    return [each.overall for each in ledger.credits(4).values()]
 
 
 def test_each_halving_of_the_distance_to_the_present_best_counts_the_same():
@@ -47,9 +47,10 @@ def test_a_gain_is_split_along_the_trail_and_paid_once():
 
 
 def test_recent_credit_goes_to_who_gains_now():
-    credits = ledger_after(("c", 1003, 0), ("a", 1001, 1), ("b", 1000, 2)).credits()
+    credits = ledger_after(("c", 1003, 0), ("a", 1001, 1), ("b", 1000, 2)).credits(4)
     assert [each.overall for each in credits.values()] == pytest.approx([1 / 2, 1 / 2, 0])
     assert [each.recent for each in credits.values()] == pytest.approx([1 / 17, 16 / 17, 0])
+    assert [each.early for each in credits.values()] == pytest.approx([1 / 2, 0, 0])
 
 
 def test_the_books_stay_bounded_and_nearly_as_exact_as_unbounded_ones():
@@ -80,8 +81,8 @@ def test_the_bound_has_credit_of_its_own_and_the_work_has_shares():
 def test_the_first_bound_is_a_gain_over_the_trivial_one():
     ledger = Ledger.of(["a", "b"])
     ledger.record_bound("b", 0, 1, trivial_bound=0)
-    assert [each.bound for each in ledger.credits().values()] == [0, 0]
+    assert [each.bound for each in ledger.credits(4).values()] == [0, 0]
     ledger.record_bound("a", 969, 2, trivial_bound=0)
     ledger.record_bound("b", 1000, 3, trivial_bound=0)
     # The distances are 1001, 32 and 1: about five halvings each.
-    assert [each.bound for each in ledger.credits().values()] == pytest.approx([0.5, 0.5], abs=0.01)
+    assert [each.bound for each in ledger.credits(4).values()] == pytest.approx([0.5, 0.5], abs=0.01)

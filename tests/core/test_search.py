@@ -74,7 +74,7 @@ def test_resuming_at_every_iteration_equals_the_unbroken_run():
         search = search_until(iterations, checkpoint=saved)
     unbroken = search_until(149)
     assert search.checkpoint().state.digest == unbroken.checkpoint().state.digest
-    assert search.checkpoint().state.ledger.credits() == unbroken.checkpoint().state.ledger.credits()
+    assert search.checkpoint().state.ledger.credits(4) == unbroken.checkpoint().state.ledger.credits(4)
 
 
 def test_busy_agents_work_in_proportion_to_their_shares_whatever_their_budgets_and_copies():
@@ -258,8 +258,8 @@ def test_a_snapshot_keeps_its_moment_and_cannot_change_the_run():
         def __init__(self):
             self.snapshots = []
 
-        def is_due(self, has_new_best):
-            return has_new_best
+        def is_due(self, moment):
+            return moment.has_new_best
 
         def observe(self, snapshot):
             self.snapshots.append(snapshot)

@@ -50,7 +50,7 @@ def test_frames_fill_any_terminal_exactly_at_any_stage(samples, name):
     drawn = set()
 
     class DrawAllSizes(Observer):
-        def is_due(self, has_new_best):
+        def is_due(self, moment):
             return True
 
         def observe(self, snapshot):

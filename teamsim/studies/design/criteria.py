@@ -1,6 +1,7 @@
 """How the runs of an ablation are to be judged. The statistics apply this; a plan only checks it."""
 
 import math
+from numbers import Real
 
 from teamsim.core.errors import InputError
 
@@ -14,7 +15,9 @@ def target_objective(target: str, reference: float) -> float:
     return float(target)
 
 
-def check_criteria(measure: str, level: float, target: str) -> None:
+def check_criteria(measure: str, level: float, target: str, margin: float) -> None:
+    if not 0 < margin < 1:
+        raise InputError(f"the margin must be between 0 and 1, not {margin}")
     if measure not in MEASURES:
         raise InputError.unknown("measure", measure, MEASURES)
     if not 0 < level < 1:
@@ -28,3 +31,8 @@ def _is_target(text: str) -> bool:
         return math.isfinite(target_objective(text, reference=1.0))
     except ValueError:
         return False
+
+
+def check_total_work(total_work: float | None) -> None:
+    if total_work is not None and not (isinstance(total_work, Real) and 0 < total_work < math.inf):
+        raise InputError(f"the total work must be a number above 0, not {total_work!r}")

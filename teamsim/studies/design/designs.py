@@ -1,14 +1,16 @@
 """The designs of an ablation: which variants of a team are run, and which are compared."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import combinations, pairwise, product
 from random import Random
+from typing import Any
 
 from teamsim.core.errors import InputError
 from teamsim.core.team import Team
-from teamsim.studies.design.plan import Contrast, distinct_names, team_key
-from teamsim.studies.design.team_settings import with_setting
+from teamsim.studies.design.plan import PHASES, Contrast, Variant, distinct_names, team_key
+from teamsim.studies.design.team_settings import setting_of, with_setting
 
 FULL = "full"
 """The variant that is the team as it was given."""
@@ -16,21 +18,35 @@ NO_AGENTS = "no-agents"
 """The variant that has none of the agents studied."""
 COALITION_PREFIX = "only:"
 """Begins the name of each variant of the Shapley design that has some of the agents studied."""
+_LARGEST_GRID = 1000
 
 
 @dataclass
 class Design:
     seeds: list[int]
     teams: dict[str, Team] = field(default_factory=dict)
-    """By the variant's name."""
-    contrasts: list[Contrast] = field(default_factory=list)
+    """By the variant's name, like the next three."""
     own_seeds: dict[str, list[int]] = field(default_factory=dict)
     """For the variants that are not run on every seed."""
+    phases: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    contrasts: list[Contrast] = field(default_factory=list)
 
-    def compare(self, name: str, *, having: str, lacking: str, agent: str | None = None) -> None:
-        """Add a contrast between the same two variants at every seed."""
+    def compare(self, name: str, *, having: str, lacking: str, **more: Any) -> None:
+        """Add a contrast between the same two variants at every seed. The keywords are its other fields."""
         pairs = [[(having, lacking)] for _ in self.seeds]
-        self.contrasts.append(Contrast(name=name, agent=agent, pairs=pairs))
+        self.contrasts.append(Contrast(name=name, pairs=pairs, **more))
+
+    def variant(self, name: str, problem: str) -> Variant:
+        team, phase = self.teams[name], self.phases.get(name)
+        return Variant(
+            name=name,
+            teams={problem: team_key(team, phase)},
+            seeds=list(self.own_seeds.get(name, self.seeds)),
+            notes=list(team.notes),
+            phase=phase,
+            settings=self.settings.get(name, {}),
+        )
 
 
 def leave_one_out(team: Team, seeds: list[int], only: Sequence[str]) -> Design:
@@ -40,6 +56,31 @@ def leave_one_out(team: Team, seeds: list[int], only: Sequence[str]) -> Design:
         variant = f"without:{name}"
         design.teams[variant] = team.without([name])
         design.compare(name, having=FULL, lacking=variant, agent=name)
+    return design
+
+
+def phases(team: Team, seeds: list[int], only: Sequence[str]) -> Design:
+    """In each phase, the team against itself without each agent from the beginning of that phase on."""
+    design = Design(seeds, {FULL: team})
+    for name in only or _dispensable_members(team):
+        for phase in PHASES:
+            variant = f"without:{name}@{phase}"
+            design.teams[variant], design.phases[variant] = team.without([name]), phase
+            design.compare(name, having=FULL, lacking=variant, agent=name, phase=phase)
+    return design
+
+
+def pairs(team: Team, seeds: list[int], only: Sequence[str]) -> Design:
+    """Each agent is left out alone, and each two together."""
+    names = list(only or team.spec.agents)
+    if len(names) < 2:
+        raise InputError("the design pairs needs at least two agents")
+    design = leave_one_out(team, seeds, names)
+    for first, second in combinations(names, 2):
+        variant = f"without:{first}+{second}"
+        design.teams[variant] = _subteam(team, absent=[first, second])
+        halves = f"without:{first}", f"without:{second}"
+        design.compare(f"{first} + {second}", having=FULL, lacking=variant, halves=halves)
     return design
 
 
@@ -116,18 +157,38 @@ def compare_teams(teams: list[Team], seeds: list[int]) -> Design:
 
 def sweep(team: Team, seeds: list[int], sweeps: Sequence[str], problem: str) -> Design:
     """One setting at a time, each value against the team as it is."""
-    design = Design(seeds, {FULL: team})
-    for text in sweeps:
-        setting, values = _parse_sweep(text)
-        for value in values:
-            variant = f"{setting}={value}"
-            try:
-                changed = with_setting(team, setting, value, problem)
-            except InputError as error:
-                raise InputError(f"--sweep {variant}: {error}") from None
-            design.teams[variant] = changed
-            if team_key(changed) != team_key(team):
-                design.compare(variant, having=variant, lacking=FULL)
+    parsed = [_parse_sweep(text) for text in sweeps]
+    changes = [{setting: value} for setting, values in parsed for value in values]
+    return _against_the_team(team, seeds, changes, problem)
+
+
+def grid(team: Team, seeds: list[int], sweeps: Sequence[str], problem: str) -> Design:
+    """Every combination of the settings' values against the team as it is."""
+    values = dict(map(_parse_sweep, sweeps))
+    if len(values) < len(sweeps):
+        raise InputError("in a grid, each --sweep must name another setting")
+    if (size := math.prod(map(len, values.values()))) > _LARGEST_GRID:
+        raise InputError(f"this grid has {size:,} combinations, and the limit is {_LARGEST_GRID:,}")
+    changes = [dict(zip(values, chosen, strict=True)) for chosen in product(*values.values())]
+    return _against_the_team(team, seeds, changes, problem)
+
+
+def _against_the_team(team: Team, seeds: list[int], changes: list[dict[str, str]], problem: str) -> Design:
+    design = Design(seeds, {FULL: team}, settings={FULL: {}})
+    for change in changes:
+        variant = ",".join(f"{setting}={value}" for setting, value in change.items())
+        changed = team
+        try:
+            for setting, value in change.items():
+                changed = with_setting(changed, setting, value, problem)
+            design.settings[variant] = {setting: setting_of(changed, setting) for setting in change}
+        except InputError as error:
+            raise InputError(f"--sweep {variant}: {error}") from None
+        design.teams[variant] = changed
+        design.settings[FULL] |= {setting: setting_of(team, setting) for setting in change}
+        is_the_teams_own = design.settings[variant].items() <= design.settings[FULL].items()
+        if not is_the_teams_own:
+            design.compare(variant, having=variant, lacking=FULL)
     return design
 
 

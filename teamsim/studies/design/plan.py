@@ -1,12 +1,11 @@
 """What a study is to run, as data: `study.json`."""
 
 import hashlib
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
 import msgspec
-from msgspec import Meta, Struct, field, structs
+from msgspec import Meta, Struct, field
 
 from teamsim.core.problem import Instance
 from teamsim.core.stop import StopRule, whole_number
@@ -18,9 +17,24 @@ STUDY_FORMAT = 1
 
 _TEAM_KEY_LENGTH = 16
 _LARGEST_FIRST_SEED = 2**62
-_MOST_SEEDS = 100_000
-PILOT_SEED = _LARGEST_FIRST_SEED + _MOST_SEEDS
+MOST_SEEDS = 100_000
+PILOT_SEED = _LARGEST_FIRST_SEED + MOST_SEEDS
 """The first of the pilots' seeds, which no run of a study can have."""
+
+
+DEFAULT_MARGIN = 0.1
+DEFAULT_TOTAL_WORK = 100.0
+"""About a minute on two cores."""
+
+
+class Phase(NamedTuple):
+    """A stretch of a run, in parts of its budget."""
+
+    start: float
+    end: float
+
+
+PHASES = {"early": Phase(1 / 30, 1 / 6), "middle": Phase(1 / 6, 1 / 2), "late": Phase(1 / 2, 1)}
 
 
 class RunKey(NamedTuple):
@@ -70,6 +84,10 @@ class Variant(Struct, kw_only=True):
     """For each problem, a key of `Plan.teams`. Variants that come to the same team share their runs."""
     seeds: list[int]
     notes: list[str] = field(default_factory=list)
+    phase: str | None = None
+    """If set, the whole team runs up to this phase, and this team through it."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    """In a sweep, the values that it has."""
 
 
 class Contrast(Struct, kw_only=True):
@@ -79,7 +97,26 @@ class Contrast(Struct, kw_only=True):
     agent: str | None = None
     """Whose credit is shown beside the answer."""
     pairs: list[list[tuple[str, str]]]
-    """For each seed, the variants (with, without) whose differences are averaged."""
+    """For each seed that it has, the variants (with, without) whose differences are averaged."""
+    phase: str | None = None
+    halves: tuple[str, str] | None = None
+    """For two agents that are left out together: the variants that lack one each."""
+
+    def variants_at(self, index: int) -> list[str]:
+        """Those that must be run with the seed of this index."""
+        return [*(name for pair in self.pairs[index] for name in pair), *(self.halves or ())]
+
+
+class Pilot(Struct, kw_only=True):
+    """What the runs that chose the budget showed."""
+
+    work: float
+    """All that they took."""
+    longest: float
+    """The budget that they had, which is the most that the study could afford."""
+    late_gain: float
+    """By how much the objective still fell in the second half of the chosen budget, in proportion."""
+    has_converged: bool
 
 
 class Price(Struct, frozen=True, kw_only=True):
@@ -106,12 +143,19 @@ class Plan(Struct, kw_only=True):
     contrasts: list[Contrast] = field(default_factory=list)
     seeds: list[int]
     stop: StopRule
+    """It has no limit until a pilot has chosen one."""
     stop_at_reference: bool = False
     run_workers: int = 0
     """The worker processes of each single run."""
     measure: str = "anytime"
     level: float = 0.05
     target: str = "1%"
+    margin: float = DEFAULT_MARGIN
+    total_work: float | None = None
+    """What the user allowed, if not the default."""
+    in_rounds: bool = False
+    """Whether it adds seeds until all is decided or the total is spent."""
+    pilot: Pilot | None = None
     prices: list[Price] | None = field(default_factory=list)
     """None until they have been measured."""
     command: str | None = None
@@ -120,27 +164,21 @@ class Plan(Struct, kw_only=True):
     begun_in: str | None = None
     """Where the folder was when this was stored, if the teams name Python files by their paths from it."""
 
-    def with_team_keys(self, keys: Iterable[str]) -> "Plan":
-        """The same plan with these keys for its teams, in order."""
-        new_key = dict(zip(self.teams, keys, strict=True))
-        teams = {new_key[key]: table for key, table in self.teams.items()}
-        variants = []
-        for variant in self.variants:
-            by_problem = {problem: new_key[key] for problem, key in variant.teams.items()}
-            variants.append(structs.replace(variant, teams=by_problem))
-        return structs.replace(self, teams=teams, variants=variants)
+    @property
+    def has_budget(self) -> bool:
+        return self.stop != StopRule()
 
-    def has_the_runs_of(self, other: "Plan") -> bool:
-        """Whether the two differ at most in how their runs are judged, and in their teams' keys, which
-        depend on where users' files lay."""
-        if len(self.teams) != len(other.teams):
-            return False
-        other = other.with_team_keys(self.teams)
-        names = ("kind", "cases", "teams", "variants", "stop", "stop_at_reference", "run_workers")
-        return all(
-            msgspec.json.encode(getattr(self, name)) == msgspec.json.encode(getattr(other, name))
-            for name in names
-        )
+    @property
+    def allowed_work(self) -> float:
+        return self.total_work or DEFAULT_TOTAL_WORK
+
+    def key_of(self, variant: Variant, case: int, seed: int) -> RunKey:
+        return RunKey(case, variant.teams[self.cases[case].problem], seed)
+
+    def stop_in(self, phase: str | None) -> StopRule:
+        if phase is None or self.stop.work is None:
+            return self.stop
+        return StopRule(work=PHASES[phase].end * self.stop.work)
 
     def runs(self) -> list[RunKey]:
         """Each distinct run, a seed at a time, so that an unfinished study is a study with fewer seeds."""
@@ -162,20 +200,21 @@ class Study:
     """One for each case. None stands for one that could not be read."""
     teams: dict[str, Team]
 
-    def with_team_keys(self, keys: list[str]) -> "Study":
-        teams = {new: self.teams[old] for old, new in zip(self.plan.teams, keys, strict=True)}
-        return Study(self.plan.with_team_keys(keys), self.instances, teams)
 
-
-def team_key(team: Team) -> str:
-    """Equal for two teams that differ only in name and description."""
+def team_key(team: Team, phase: str | None = None) -> str:
+    """Equal for two teams that differ only in name and description, and are run in the same phase."""
     table = team_to_table(team.spec) | {"name": "", "description": ""}
-    return hashlib.sha256(msgspec.json.encode(table)).hexdigest()[:_TEAM_KEY_LENGTH]
+    key = hashlib.sha256(msgspec.json.encode(table)).hexdigest()[:_TEAM_KEY_LENGTH]
+    return key if phase is None else f"{key}@{phase}"
+
+
+def phase_of(key: RunKey) -> str | None:
+    return key.team.partition("@")[2] or None
 
 
 def seed_range(first: int, count: int) -> list[int]:
     first = whole_number("the seed", first, most=_LARGEST_FIRST_SEED)
-    count = whole_number("seeds", count, least=1, most=_MOST_SEEDS)
+    count = whole_number("seeds", count, least=1, most=MOST_SEEDS)
     return list(range(first, first + count))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from teamsim.core.errors import InputError
 from teamsim.core.team import AgentSpec, Team
 from teamsim.loading.team_file import resolve_team
-from teamsim.loading.team_syntax import team_from_table, team_to_table
+from teamsim.loading.team_syntax import members_in, team_from_table, team_to_table
 
 _SECTIONS = ("memories", "initialisers", "agents")
 
@@ -29,6 +29,25 @@ def with_setting(team: Team, setting: str, text: str, problem: str) -> Team:
         if name in team.spec.members and team.spec.members[name].function == member.function
     }
     return resolve_team(spec, problem, unchanged)
+
+
+def setting_of(team: Team, setting: str) -> Any:
+    """Its present value, which for a parameter may be the function's default. None if it has none."""
+    if setting == "initialiser":
+        return "+".join(team.spec.initialisers)
+    table = team_to_table(team.spec)
+    for name, member in members_in(table):
+        defaults = {key: each for key, each in team.heuristics[name].parameters.items() if _is_plain(each)}
+        member["parameters"] = defaults | member["parameters"]
+    try:
+        holder, key = _find_setting(table, setting)
+    except InputError:  # Another setting of a grid has brought this agent in.
+        return None
+    return holder.get(key)
+
+
+def _is_plain(value: object) -> bool:
+    return isinstance(value, bool | int | float | str)
 
 
 def _parse_value(text: str) -> Any:

@@ -24,13 +24,19 @@ class Batches:
     def is_interrupted(self) -> bool:
         return bool(self._interrupt.signal)
 
-    async def run(self, trials: Iterable[Trial]) -> AsyncIterator[Record]:
-        """Their records, in the order in which they end. After an interrupt, some are missing."""
+    def run_all(self, trials: Iterable[Trial]) -> AsyncIterator[Record]:
         waiting = iter(trials)
+        return self.run(lambda: next(waiting, None))
+
+    async def run(self, next_trial: Callable[[], Trial | None]) -> AsyncIterator[Record]:
+        """The records, in the order in which the runs end. After an interrupt, some are missing.
+
+        `next_trial` gives None if none is ready. The batch is over when it does so and none is under way.
+        """
         under_way = 0
         while not self.is_interrupted:
             while self._executor is None or under_way < self._executor.capacity:
-                trial = next(waiting, None)
+                trial = next_trial()
                 if trial is None:
                     break
                 self._executor = self._executor or self._start()

@@ -13,8 +13,9 @@ from teamsim.loading.local_sources import local_sources
 from teamsim.running.versions import versions
 from teamsim.studies.design.plan import Study
 from teamsim.studies.execution.executors import POLL_SECONDS, LocalExecutor
+from teamsim.studies.execution.performing import run_trial, version_differences
 from teamsim.studies.execution.record import Record
-from teamsim.studies.execution.trial import Trial, run_trial, version_differences
+from teamsim.studies.execution.trial import Trial
 from teamsim.workers.worker import Watch
 
 _CONNECT_SECONDS = 10

@@ -9,7 +9,8 @@ from teamsim.running.prices import fair_prices
 from teamsim.studies.design.plan import PILOT_SEED, Price, RunKey, Study
 from teamsim.studies.design.prices import recall, remember, unpriced_agents
 from teamsim.studies.execution.batches import Batches
-from teamsim.studies.execution.trial import PRICE_TOLERANCE, TrialMaker
+from teamsim.studies.execution.performing import PRICE_TOLERANCE
+from teamsim.studies.execution.trial import TrialMaker
 
 _LEAST_WORK, _MOST_WORK = 0.2, 0.5
 _LEAST_BUDGETS = 3
@@ -42,7 +43,7 @@ async def measure_prices(study: Study, batches: Batches) -> list[Price]:
         maker.of(key, _with_a_turn_for(names, study.teams[key.team]), _pilot_stop(study, key))
         for key, names in pilots.items()
     )
-    async for record in batches.run(trial._replace(measures_prices=True) for trial in trials):
+    async for record in batches.run_all(trial._replace(measures_prices=True) for trial in trials):
         found = fair_prices(record.accounts, study.teams[record.team], PRICE_TOLERANCE)
         called = {account.name for account in record.accounts if account.calls}
         for name, fingerprint in pilots[record.key].items():

@@ -24,6 +24,14 @@ class Account(Struct, kw_only=True):
     calls: int = 0
     work: float = 0.0
     cpu_seconds: float = 0.0
+    offered: int = 0
+    accepted: int = 0
+    duplicates: int = 0
+    improved: dict[str, int] = field(default_factory=dict)
+    waiting_share: float = 0.0
+    first_commit: float | None = None
+    early_credit: float = 0.0
+    bound_credit: float = 0.0
 
 
 class Record(Struct, kw_only=True):
@@ -50,8 +58,16 @@ class Record(Struct, kw_only=True):
     tracebacks: dict[str, str] = field(default_factory=dict)
     accounts: list[Account] = field(default_factory=list)
     """Empty in the records of release 0.1."""
+    bounds: list[tuple[float, float]] = field(default_factory=list)
+    """The work and the value of each new lower bound."""
+    memory_curve: list[tuple[float, float]] = field(default_factory=list)
+    """In the design phases: the work, and the mean objective of the best quarter of the main memory."""
+    phase_starts: dict[str, float] = field(default_factory=dict)
+    """The work at which the run entered each phase."""
     solution: dict[str, Any] | None = None
     """Kept only if it beats the reference."""
+    checkpoints: dict[str, bytes] = field(default_factory=dict)
+    """For the runs that fork from this one, by their team's key. They are never written to the journal."""
 
     @classmethod
     def failure(cls, key: RunKey, error: str, tracebacks: dict[str, str] | None = None) -> "Record":

@@ -17,6 +17,7 @@ from teamsim.loading.own_agents import found_reference, stored_reference
 from teamsim.loading.team_file import resolve_team
 from teamsim.loading.team_syntax import team_from_table, with_functions
 from teamsim.running.stored_instance import encode_instance, read_stored_instance
+from teamsim.studies.design.growth import can_go_on_from, going_on_from
 from teamsim.studies.design.plan import STUDY_FORMAT, Case, Plan, Study
 from teamsim.studies.execution.record import Record, Records
 
@@ -48,7 +49,7 @@ class StudyFolder:
                 return unfinished
         elif is_study(out):
             folder = cls(out)
-            if not folder.plan().has_the_runs_of(plan):
+            if not can_go_on_from(plan, folder.plan()):
                 reason = "it holds another study, and is never overwritten; choose another --out"
                 raise InputError.at(out, None, reason)
             return folder
@@ -60,7 +61,7 @@ class StudyFolder:
         for plan_file in sorted(Path("runs").glob(f"*/{PLAN_FILE}"), reverse=True):
             folder = cls(plan_file.parent)
             with suppress(InputError):
-                if folder.plan().has_the_runs_of(plan) and folder._is_unfinished():
+                if can_go_on_from(plan, folder.plan()) and folder._is_unfinished():
                     return folder
         return None
 
@@ -70,13 +71,8 @@ class StudyFolder:
         return any(record.error for record in self.records().values())
 
     def as_begun(self, study: Study) -> Study:
-        """The study under the team keys, versions and prices with which it was begun here, if it was."""
-        if not is_study(self.path):
-            return study
-        begun = self.plan()
-        study = study.with_team_keys(list(begun.teams))
-        study.plan.versions, study.plan.prices = begun.versions, begun.prices
-        return study
+        """The study with all that was settled when it was begun here, if it was."""
+        return going_on_from(study, self.plan()) if is_study(self.path) else study
 
     @contextmanager
     def opened_for(self, study: Study) -> Iterator[None]:
@@ -90,7 +86,10 @@ class StudyFolder:
             yield
 
     def write_plan(self, plan: Plan) -> None:
+        """A summary of an earlier, smaller plan would mark this one as finished, so it goes."""
         self.write(PLAN_FILE, json_text(msgspec.to_builtins(self._as_stored(plan))))
+        with self._noting_failure():
+            (self.path / SUMMARY_FILE).unlink(missing_ok=True)
 
     def _as_stored(self, plan: Plan) -> Plan:
         """Users' Python files are named by their paths from this folder, so that both can move together."""

@@ -1,35 +1,29 @@
-"""One whole run of a study, as a worker here or on another machine carries it out."""
+"""All that one run of a study needs, for a worker here or on another machine."""
 
 import dataclasses
-import pickle
-import time
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from msgspec import structs
 
-from teamsim.core.credit import Improvement
-from teamsim.core.errors import RunError
 from teamsim.core.problem import Instance
-from teamsim.core.snapshot import AgentSnapshot, Observer, Snapshot
 from teamsim.core.stop import StopRule
 from teamsim.core.team import Team
-from teamsim.running.interrupt import Interrupt
-from teamsim.running.prices import fair_prices
-from teamsim.running.result import result_of
-from teamsim.running.searching import new_search, run_search
 from teamsim.running.versions import versions
-from teamsim.studies.design.plan import RunKey, Study
+from teamsim.studies.design.plan import PHASES, RunKey, Study, phase_of
 from teamsim.studies.design.prices import with_prices
-from teamsim.studies.execution.record import Account, CurvePoint, Record
-from teamsim.workers.pool import Pool
 from teamsim.workers.sharing import pickled
 from teamsim.workers.watchdog import patience_for_run
-from teamsim.workers.worker import Watch
 
-MOST_CURVE_POINTS = 400
-PRICE_TOLERANCE = 1.3
-"""An agent whose own count is within this factor of its cost needs no price."""
+
+class Fork(NamedTuple):
+    """Where another run branches off: before the first commit of any of some agents, or at some work."""
+
+    team: str
+    """That run's team, by its key."""
+    agents: frozenset[str] = frozenset()
+    work: float = math.inf
 
 
 class Trial(NamedTuple):
@@ -46,6 +40,11 @@ class Trial(NamedTuple):
     workers: int = 0
     reference: float | None = None
     measures_prices: bool = False
+    forks: tuple[Fork, ...] = ()
+    checkpoint: bytes | None = None
+    """Of the run that this one branches off from."""
+    phase_starts: tuple[tuple[str, float], ...] = ()
+    """The phases that it passes through, each with the work at which it begins."""
 
 
 class TrialMaker:
@@ -57,10 +56,15 @@ class TrialMaker:
 
     def for_run(self, study: Study, key: RunKey) -> Trial:
         plan = study.plan
-        stop = plan.stop
+        phase = phase_of(key)
+        stop = plan.stop_in(phase)
         if plan.stop_at_reference:
             stop = structs.replace(stop, target=plan.cases[key.case].reference)
         trial = self.of(key, with_prices(study.teams[key.team], plan, key.case), stop)
+        if plan.design == "phases":
+            names = list(PHASES) if phase is None else [phase]
+            starts = tuple((name, PHASES[name].start * (plan.stop.work or 0)) for name in names)
+            trial = trial._replace(phase_starts=starts)
         return trial._replace(workers=plan.run_workers, reference=plan.cases[key.case].reference)
 
     def of(self, key: RunKey, team: Team, stop: StopRule) -> Trial:
@@ -70,106 +74,3 @@ class TrialMaker:
             self._latest = key.case, pickled(dataclasses.replace(instance))  # The copy has no cached model.
         patience = patience_for_run(team.spec, instance.size)
         return Trial(key, stop, self._latest[1], pickled(team), versions(), patience)
-
-
-def version_differences(theirs: dict[str, str], ours: dict[str, str]) -> str:
-    """Empty if a worker has the same software. A cluster's architecture need not be its client's."""
-    differing = [name for name in ours if name != "architecture" and theirs.get(name) != ours[name]]
-    return "; ".join(
-        f"{name} {theirs.get(name, 'of another version')}, not {ours[name]}" for name in differing
-    )
-
-
-def run_trial(trial: Trial, watch: Watch, interrupt: Interrupt | None = None) -> Record:
-    """Never raises: a failure is part of the record."""
-    try:
-        if differences := version_differences(versions(), trial.versions):
-            return Record.failure(trial.key, f"the worker has {differences}")
-        instance, team = pickle.loads(trial.pickled_instance), pickle.loads(trial.pickled_team)
-        if trial.measures_prices:
-            return _run_for_prices(trial, instance, team, watch, interrupt)
-        return _run(trial, instance, team, watch, interrupt)
-    except Exception as error:
-        return Record.failure(trial.key, f"{type(error).__name__}: {error}")
-
-
-class _Heartbeat(Observer):
-    """Shows the study that this run is not hanging. For that it needs no snapshot."""
-
-    def __init__(self, watch: Watch) -> None:
-        self._watch = watch
-
-    def is_due(self, has_new_best: bool) -> bool:
-        self._watch.show_life()
-        return False
-
-    def observe(self, snapshot: Snapshot) -> None:
-        pass
-
-
-def _run_for_prices(
-    trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: Interrupt | None
-) -> Record:
-    """A first run gives rough prices, and pays for imports and the like. In the second each agent then gets
-    its true share, and so inputs like those that it will get in the study."""
-    first = _run(trial, instance, team, watch, interrupt)
-    for name, price in fair_prices(first.accounts, team, PRICE_TOLERANCE).items():
-        team = team.with_settings(name, price=price)
-    second = _run(trial, instance, team, watch, interrupt)
-    # Against what it would be charged without a price.
-    unpriced = {each.name: each.work / each.calls for each in first.accounts if each.calls}
-    for account in second.accounts:
-        if account.name in unpriced and team.spec.members[account.name].price is not None:
-            account.work = unpriced[account.name] * account.calls
-    return second
-
-
-def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: Interrupt | None) -> Record:
-    began = time.monotonic()
-    with Pool(trial.workers) as pool:
-        search = new_search(
-            instance, team, trial.key.seed, trial.stop, pool, began=began, is_patient=trial.measures_prices
-        )
-        try:
-            stopped_by = run_search(search, [_Heartbeat(watch)], interrupt)
-        except RunError as error:
-            return Record.failure(trial.key, f"RunError: {error}", search.snapshot().tracebacks)
-        end = search.snapshot()
-    return _record_of(trial, end, stopped_by)
-
-
-def _record_of(trial: Trial, end: Snapshot, stopped_by: str) -> Record:
-    result = result_of(end, stopped_by)
-    if result.objective is None or result.stop == "interrupted":
-        return Record.failure(trial.key, "interrupted")
-    beats_reference = trial.reference is not None and result.objective < trial.reference
-    return Record(
-        case=trial.key.case,
-        team=trial.key.team,
-        seed=trial.key.seed,
-        curve=thinned_curve(end.history),
-        lower_bound=result.lower_bound,
-        stop=result.stop,
-        iterations=result.iterations,
-        work=result.work,
-        seconds=result.seconds,
-        kernel_seconds=round(sum(agent.cpu_seconds for agent in result.agents), 3),
-        digest=result.digest,
-        credit={agent.name: agent.credit for agent in result.agents},
-        benched={agent.name: agent.benched for agent in result.agents if agent.benched},
-        tracebacks=end.tracebacks,
-        accounts=[_account_of(agent) for agent in end.agents],
-        solution=result.solution if beats_reference else None,
-    )
-
-
-def _account_of(agent: AgentSnapshot) -> Account:
-    return Account(**{name: getattr(agent, name) for name in Account.__struct_fields__})
-
-
-def thinned_curve(history: Sequence[Improvement]) -> list[CurvePoint]:
-    """Evenly spaced improvements, always with the first and the last."""
-    stride = 1 + len(history) // MOST_CURVE_POINTS
-    *earlier, last = history
-    kept = [*earlier[::stride], last]
-    return [CurvePoint(each.iteration, each.work, round(each.seconds, 3), each.objective) for each in kept]

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from teamsim.studies.report.tables import Remark, TextTable
+from teamsim.studies.report.tables import Remark
+from teamsim.studies.report.text_table import TextTable
 
 
 class CaptionedFigure(NamedTuple):

@@ -7,7 +7,6 @@ from teamsim.running.result import Result
 from teamsim.studies.report.run_page import history_figures, solution_figures
 from teamsim.studies.report.study_figures import effects_figure
 from teamsim.studies.report.style import styled
-from teamsim.studies.report.tables import measure_name
 from teamsim.studies.statistics.study_result import StudyResult
 
 _WHY_MISSING = {
@@ -37,7 +36,7 @@ def plot(result: Result | StudyResult, kind: str | None = None) -> Figure:
 def _figures_of(result: object) -> dict[str, Figure]:
     """By kind, with the default first."""
     if isinstance(result, StudyResult):
-        return {"effects": effects_figure(result.effects, measure_name(result))}
+        return {"effects": effects_figure(result.effects, result.measure)}
     if not isinstance(result, Result) or result["trajectory"] is None:
         raise InputError("plot takes what solve or ablate returned, with a solution")
     trajectory = result["trajectory"]

@@ -13,8 +13,9 @@ from teamsim.loading.solutions import described_solution
 from teamsim.running.run_folder import RunFolder
 from teamsim.studies.report import run_figures
 from teamsim.studies.report.contents import CaptionedFigure, Page, Section
-from teamsim.studies.report.tables import Remark, TextTable
+from teamsim.studies.report.tables import Remark
 from teamsim.studies.report.team_figure import team_figure
+from teamsim.studies.report.text_table import TextTable
 from teamsim.studies.statistics.measures import gap
 
 _LONGEST_LISTING = 5000

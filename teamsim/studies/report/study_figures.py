@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from teamsim.core.problem import Array
 from teamsim.studies.report import style
 from teamsim.studies.report.style import BLUE, FONT_SIZE, GREY, INK
-from teamsim.studies.statistics.inference import HELPS, HURTS
+from teamsim.studies.statistics.findings import HELPS, HURTS
 from teamsim.studies.statistics.study_result import TidyRow
 
 _VERDICT_COLOURS = {HELPS: "#1a7f4b", HURTS: "#c0392b"}

@@ -9,9 +9,10 @@ from teamsim.studies.execution.record import CurvePoint
 from teamsim.studies.execution.study_folder import SUMMARY_FILE, StudyFolder
 from teamsim.studies.report import study_figures, tables
 from teamsim.studies.report.contents import CaptionedFigure, Page, Section
+from teamsim.studies.statistics.evidence import Evidence
 from teamsim.studies.statistics.measures import Horizon, gap
 from teamsim.studies.statistics.study_result import known
-from teamsim.studies.statistics.summary import Evidence, summarise
+from teamsim.studies.statistics.summary import summarise
 
 _AXIS_TITLES = {"work": "work, s", "iterations": "iteration", "time": "time, s"}
 _MOST_NAMES_IN_TITLE = 3
@@ -29,7 +30,7 @@ def study_page(folder: StudyFolder) -> Page:
 
     sections: list[Section] = []
     if known(result.effects, "effect"):
-        figure = study_figures.effects_figure(result.effects, tables.measure_name(result))
+        figure = study_figures.effects_figure(result.effects, result.measure)
         caption = "Means, with confidence intervals where enough pairs of runs do not tie."
         sections.append(CaptionedFigure("effects", "What earns its place", figure, caption))
     if plan.kind == "benchmark" and known(result.instances, "mean_gap"):

@@ -3,25 +3,14 @@
 from typing import Literal, NamedTuple
 
 from teamsim.files.display import show_number
-from teamsim.studies.design.designs import COALITION_PREFIX
-from teamsim.studies.statistics.inference import pairs_needed
+from teamsim.studies.design.designs import COALITION_PREFIX, FULL
+from teamsim.studies.report.text_table import TextTable
+from teamsim.studies.report.worth_tables import why_tables, worth_tables
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped
 
 _UNITS = {"work": "s of work", "iterations": "iterations", "time": "s"}
-_MEASURE_NAMES = {
-    "anytime": "the primal integral (%)",
-    "final": "the final gap (%)",
-    "target": "the work to target",
-}
 _GAP_HEADER = ("mean gap %", "best gap %", "hits", "s to best")
 _UNKNOWN = "-"
-
-
-class TextTable(NamedTuple):
-    title: str
-    header: list[str]
-    rows: list[list[str]]
-    caption: str = ""
 
 
 class Remark(NamedTuple):
@@ -34,26 +23,24 @@ class Remark(NamedTuple):
 def headline(result: StudyResult) -> str:
     what = f"ablation ({result.design})" if result.kind == "ablation" else "benchmark"
     instances = _count(len({row["instance"] for row in result.runs}), "instance")
-    seeds = _count(len(result.seeds), "seed")
+    seeds = ("up to " if result.in_rounds else "") + _count(len(result.seeds), "seed")
     budget = " or ".join(f"{limit:g} {_UNITS[name]}" for name, limit in result.budget.items())
-    return f"{what}: {instances}, {seeds}, {budget} a run"
-
-
-def measure_name(result: StudyResult) -> str:
-    return _MEASURE_NAMES[result.measure]
+    return f"{what}: {instances}, {seeds}, {budget or 'no budget yet for'} a run"
 
 
 def text_tables(result: StudyResult) -> list[TextTable]:
     """The details first, and the conclusion last."""
     if result.kind == "benchmark":
         return [_instance_table(result), _team_table(result)]
-    if result.effects:
-        return [_variant_table(result), _effect_table(result)]
-    return [_variant_table(result)]
+    tables = [_variant_table(result), *why_tables(result), *worth_tables(result)]
+    return [table for table in tables if table.rows]
 
 
 def remarks(result: StudyResult) -> list[Remark]:
     lines = [Remark("beaten", _describe_beaten(row)) for row in result.beaten]
+    run_errors = {row["error"] for row in result.failures}
+    crashes = {row["name"]: row["error"] for row in result.effects if row["error"] not in (None, *run_errors)}
+    lines += [Remark("failed", f"{name}: {error}") for name, error in crashes.items()]
     failures = grouped(result.failures, "instance", "variant", "error")
     for (instance, variant, error), rows in failures.items():
         seeds = ", ".join(str(row["seed"]) for row in rows)
@@ -107,49 +94,26 @@ def _team_table(result: StudyResult) -> TextTable:
 
 
 def _variant_table(result: StudyResult) -> TextTable:
-    """The Shapley design's coalitions are left out: they are many, and each has only some of the seeds."""
+    """Coalitions, forks and pairs are left out: they are many, and say little by themselves."""
     variants = result.variants
     if result.design == "shapley":
         variants = [row for row in variants if not row["name"].startswith(COALITION_PREFIX)]
-    header = ["variant", "objective", "gap %", "integral", "to target", "reached", "work s", "CPU s"]
+    if result.design in ("phases", "pairs"):
+        variants = [row for row in variants if row["name"] == FULL]
+    header = ["variant", "runs", "objective", "gap %", "reached", "work s", "CPU s"]
     rows = [
         [
             row["name"],
+            str(row["runs"]),
             _objective(row["mean_objective"]),
             _number(row["mean_gap"]),
-            _number(row["mean_primal_integral"]),
-            _number(row["mean_work_to_target"], ".3g"),
             f"{row['reached_target']}/{row['runs']}",
             *_cost_cells(row),
         ]
         for row in variants
     ]
-    caption = "Means over the runs. Gaps and primal integrals are in % of the best found."
+    caption = "Means at the end. Gaps are in % of the best found. Reached counts the runs that met --target."
     return TextTable("Variants", header, rows, caption)
-
-
-def _effect_table(result: StudyResult) -> TextTable:
-    header = ["what", "credit", "effect", f"{100 * (1 - result.level):g}% range", "W-T-L", "p", "verdict"]
-    rows = [
-        [
-            row["name"],
-            _number(row["credit"], ".1%"),
-            _number(row["effect"], "+.3f"),
-            _interval(row["low"], row["high"]),
-            f"{row['wins']}-{row['ties']}-{row['losses']}",
-            _number(row["p_holm"]),
-            row["verdict"],
-        ]
-        for row in result.effects
-    ]
-    needed = pairs_needed(comparisons=1, level=result.level)
-    caption = (
-        f"The effect is how much it lowers {measure_name(result)}. Its range needs "
-        f"{needed} pairs that do not tie, and holds for each row alone. "
-        "W-T-L counts the paired runs that it wins, ties (within 1%) and loses. p is Wilcoxon's, "
-        'without the ties, after Holm\'s correction. "Not shown" means not at this sample size.'
-    )
-    return TextTable("Effects", header, rows, caption)
 
 
 def _gap_cells(row: TidyRow) -> list[str]:
@@ -172,10 +136,6 @@ def _count(number: int, noun: str) -> str:
 
 def _number(value: float | None, form: str = ".3f") -> str:
     return _UNKNOWN if value is None else format(value, form)
-
-
-def _interval(low: float | None, high: float | None) -> str:
-    return _UNKNOWN if low is None else f"{low:+.2f} {high:+.2f}"
 
 
 def _objective(value: float | None) -> str:

@@ -1,85 +1,110 @@
 """Answers each contrast of a study from its paired runs."""
 
-from collections.abc import Hashable
+import math
 from statistics import fmean
 
+from teamsim.studies.design.criteria import target_objective
 from teamsim.studies.design.designs import FULL
-from teamsim.studies.design.plan import Contrast, Plan
-from teamsim.studies.statistics.inference import NOT_SHOWN, TOO_FEW_SEEDS, difference, judge, pairs_needed
+from teamsim.studies.execution.record import Record
+from teamsim.studies.statistics import measures
+from teamsim.studies.statistics.answers import Answer
+from teamsim.studies.statistics.evidence import Evidence
+from teamsim.studies.statistics.findings import HELPS
+from teamsim.studies.statistics.inference import difference, judge
 from teamsim.studies.statistics.study_result import TidyRow, grouped, known, mean_or_none
+from teamsim.studies.statistics.worth import Estimate
 
-_COLUMN_OF_MEASURE = {"anytime": "primal_integral", "final": "gap", "target": "work_to_target"}
-
-Measured = dict[tuple[str, str, int], float]
-"""The plan's measure of each successful run, by instance, variant and seed."""
+_LARGEST_LOGARITHM = 20.0
+"""Two pairs can give an interval too wide for a float."""
 
 
-def effect_rows(plan: Plan, successful_runs: list[TidyRow], credit: list[TidyRow]) -> list[TidyRow]:
-    """Contrasts that compare the same runs are one test, so that they do not weaken the others."""
-    if not plan.contrasts:
-        return []
-    column = _COLUMN_OF_MEASURE[plan.measure]
-    measured = {(row["instance"], row["variant"], row["seed"]): row[column] for row in successful_runs}
-    tests = _distinct_tests(plan)
-    samples = [_differences(plan, contrast, measured) for contrast in tests.values()]
-    judgements = dict(zip(tests, judge(samples, plan.level), strict=True))
-
+def effect_rows(evidence: Evidence, answers: list[Answer], credit: list[TidyRow]) -> list[TidyRow]:
+    tests = {evidence.test_of(answer.contrast): answer for answer in answers}
+    samples = [_differences(evidence, answer) for answer in tests.values()]
+    judgements = dict(zip(tests, judge(samples, evidence.plan.level), strict=True))
     credit_of = grouped(credit, "variant", "agent")
     rows = {}
-    for contrast in plan.contrasts:
-        share = mean_or_none(known(credit_of[FULL, contrast.agent], "credit"))
-        judgement = judgements[_compared_teams(plan, contrast)]
-        rows[contrast.name] = {"name": contrast.name, "credit": share, **judgement._asdict()}
+    for answer in answers:
+        contrast = answer.contrast
+        row: TidyRow = {"name": contrast.name}
+        if evidence.plan.design == "phases":
+            row["phase"] = contrast.phase
+        row |= _worth_columns(evidence, answer)
+        row["credit"] = mean_or_none(known(credit_of[FULL, contrast.agent], "credit"))
+        rows[contrast.name, contrast.phase] = row | judgements[evidence.test_of(contrast)]._asdict()
     return list(rows.values())
 
 
-def _distinct_tests(plan: Plan) -> dict[Hashable, Contrast]:
-    return {_compared_teams(plan, contrast): contrast for contrast in plan.contrasts}
+def _worth_columns(evidence: Evidence, answer: Answer) -> TidyRow:
+    sample = answer.for_objective
+    row = _columns(answer, sample, "")
+    row |= {
+        "pairs": len(sample),
+        "more_runs": answer.more_runs(),
+        "error": answer.error,
+        "worth_early": _factor(fmean(each.early for each in sample)) if sample else None,
+        "worth_late": _factor(fmean(each.late for each in sample)) if sample else None,
+    }
+    row |= _columns(answer, answer.for_bound, "bound_", is_optional=True)
+    if evidence.plan.design == "phases":
+        row |= _columns(answer, answer.for_memory, "memory_")
+    if evidence.plan.design == "pairs":
+        interaction = _columns(answer, answer.for_interaction, "", is_optional=True)
+        row |= {f"interaction{end}": interaction[f"worth{end}"] for end in ("", "_low", "_high")}
+        row["relation"] = None if answer.contrast.halves is None else answer.relation()
+    return row
 
 
-def _compared_teams(plan: Plan, contrast: Contrast) -> Hashable:
-    """Equal for two contrasts that compare the same runs, whatever their variants are called."""
-    teams = {variant.name: tuple(variant.teams.values()) for variant in plan.variants}
-    return tuple(
-        tuple((teams[having], teams[lacking]) for having, lacking in pairs) for pairs in contrast.pairs
-    )
+def _columns(answer: Answer, sample: list[Estimate], prefix: str, is_optional: bool = False) -> TidyRow:
+    """An optional measure has no finding where it has no sample."""
+    worth = answer.worth(sample)
+    has_interval = math.isfinite(worth.logarithm.radius)
+    return {
+        f"{prefix}worth": _factor(worth.logarithm.mean) if sample else None,
+        f"{prefix}worth_low": _factor(worth.logarithm.low) if has_interval else None,
+        f"{prefix}worth_high": _factor(worth.logarithm.high) if has_interval else None,
+        f"{prefix}worth_is": worth.qualifier,
+        f"{prefix}finding": None if is_optional and not sample else worth.finding,
+    }
 
 
-def _differences(plan: Plan, contrast: Contrast, measured: Measured) -> list[float]:
-    """One for each instance and seed at which all the runs concerned succeeded."""
-    differences = []
-    for case in plan.cases:
-        for seed, pairs in zip(plan.seeds, contrast.pairs, strict=True):
-            runs = {variant: (case.name, variant, seed) for pair in pairs for variant in pair}
-            if not all(run in measured for run in runs.values()):
-                continue
-            gains = [difference(measured[runs[lacking]], measured[runs[having]]) for having, lacking in pairs]
-            differences.append(fmean(gains))
-    return differences
+def _factor(logarithm: float) -> float:
+    return math.exp(max(-_LARGEST_LOGARITHM, min(logarithm, _LARGEST_LOGARITHM)))
 
 
-def verdict_notes(plan: Plan, effects: list[TidyRow]) -> list[str]:
-    """Why there is no verdict, where the table alone does not say."""
-    if not effects:
-        return []
-    comparisons = len(_distinct_tests(plan))
-    needed = pairs_needed(comparisons, plan.level)
-    undecided = [row for row in effects if row["verdict"] == TOO_FEW_SEEDS]
-    tied = [row["name"] for row in undecided if row["ties"] >= needed]
-    disputed = [row["name"] for row in effects if row["verdict"] == NOT_SHOWN and row["p_holm"] <= plan.level]
+def _differences(evidence: Evidence, answer: Answer) -> list[float]:
+    """In the plan's measure: one for each instance and seed at which all the runs concerned succeeded."""
+    phase = answer.contrast.phase
+    return [
+        fmean(
+            difference(_measure(evidence, lacking, phase), _measure(evidence, having, phase))
+            for having, lacking in group.paired_runs()
+        )
+        for group in answer.groups
+    ]
+
+
+def _measure(evidence: Evidence, record: Record, phase: str | None) -> float:
+    """Up to the end of the phase, if there is one."""
+    plan, reference = evidence.plan, evidence.references[record.case]
+    assert reference is not None
+    horizon = measures.Horizon.of(plan.stop_in(phase))
+    if plan.measure == "anytime":
+        return measures.primal_integral(record.curve, reference, horizon)
+    if plan.measure == "target":
+        return measures.work_to_target(record.curve, target_objective(plan.target, reference), horizon)
+    reached = [point for point in record.curve if phase is None or point.work <= horizon.limit]
+    return measures.gap((reached or record.curve[:1])[-1].objective, reference)
+
+
+def disagreements(answers: list[Answer]) -> list[str]:
     notes = []
-    if len(undecided) > len(tied):
-        notes.append(
-            f"too few seeds: with {comparisons} comparison(s), a verdict needs {needed} pairs of runs "
-            "that do not tie"
-        )
-    if tied:
-        notes.append(
-            f"{', '.join(tied)}: most or all pairs tie, which leaves too few to test; if there is a "
-            "difference, another budget or measure is likelier to show it than more seeds"
-        )
-    if disputed:
-        notes.append(
-            f"{', '.join(disputed)}: p is small, but the mean effect is not clearly on the side of most pairs"
-        )
+    for answer in answers:
+        if found := answer.early_and_final():
+            early, final = found
+            advice = "longer" if final == HELPS else "shorter"
+            notes.append(
+                f"the early and the final picture disagree: {answer.contrast.name} {early} early in a run, "
+                f"and {final} by its end, so it is for {advice} runs"
+            )
     return notes

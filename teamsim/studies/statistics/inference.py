@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.core.problem import Array
+from teamsim.studies.statistics.findings import HELPS, HURTS
 
-HELPS = "helps"
-HURTS = "hurts"
 NOT_SHOWN = "not shown"
 TOO_FEW_SEEDS = "too few seeds"
 

@@ -7,7 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from teamsim.running.result import Subscriptable
-from teamsim.studies.design.plan import STUDY_FORMAT
+from teamsim.studies.design.plan import DEFAULT_MARGIN, STUDY_FORMAT
 
 TidyRow = dict[str, Any]
 """One row of a table, by column. None stands for a value that is not known."""
@@ -36,6 +36,13 @@ class StudyResult(Subscriptable):
     notes: list[str]
     command: str | None
     study_dir: str | None = None
+    margin: float = DEFAULT_MARGIN
+    in_rounds: bool = False
+    total_work: float = 0.0
+    """What the study has spent."""
+    pilot: TidyRow | None = None
+    agents: list[TidyRow] = field(default_factory=list)
+    improvements: list[TidyRow] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""

@@ -1,16 +1,17 @@
 """Turns a study's records into tidy tables."""
 
-from collections.abc import Iterator
-
 from msgspec import structs
 
 from teamsim.core.stop import reaches
 from teamsim.studies.design.criteria import target_objective
-from teamsim.studies.design.plan import Plan, RunKey, Variant
+from teamsim.studies.design.plan import PHASES, Plan, phase_of
 from teamsim.studies.execution.record import Record, Records
 from teamsim.studies.statistics import measures
-from teamsim.studies.statistics.effects import effect_rows, verdict_notes
-from teamsim.studies.statistics.repeats import repeated_cases
+from teamsim.studies.statistics.accounts import agent_rows, improvement_rows
+from teamsim.studies.statistics.answers import Answer
+from teamsim.studies.statistics.effects import disagreements, effect_rows
+from teamsim.studies.statistics.evidence import Evidence
+from teamsim.studies.statistics.rounds import next_round, spent_work
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped, known, mean_or_none
 
 _MEASURED_COLUMNS = (
@@ -29,46 +30,14 @@ _ACCOUNT_COLUMNS = ("calls", "work", "cpu_seconds")
 _FAILURE_COLUMNS = ("instance", "variant", "seed", "error")
 
 
-class Evidence:
-    """The runs that count, and what they are measured against."""
-
-    def __init__(self, plan: Plan, records: Records) -> None:
-        self.plan = plan
-        self.records = records
-        self.references = _references(plan, records)
-        self.repeats = repeated_cases(plan, records)
-
-    def runs_of(self, variant: Variant) -> Iterator[Record]:
-        """Those that have ended, well or not. An instance that was given twice counts once."""
-        for number, case in enumerate(self.plan.cases):
-            if number in self.repeats:
-                continue
-            for seed in variant.seeds:
-                if case.error is not None:
-                    yield Record(case=number, team="", seed=seed, error=case.error)
-                    continue
-                key = RunKey(number, variant.teams[case.problem], seed)
-                if key in self.records:
-                    yield self.records[key]
-
-
-def _references(plan: Plan, records: Records) -> list[float | None]:
-    """For each case. A benchmark has its table's values. An ablation has the best that any run found."""
-    if plan.kind == "benchmark":
-        return [case.reference for case in plan.cases]
-    objectives: dict[int, list[float]] = {}
-    for record in records.values():
-        if not record.error:
-            objectives.setdefault(record.case, []).append(record.objective)
-    return [min(objectives.get(number, ()), default=None) for number in range(len(plan.cases))]
-
-
 def summarise(plan: Plan, records: Records) -> StudyResult:
     evidence = Evidence(plan, records)
     runs, credit = _run_and_credit_rows(evidence)
     successful = [row for row in runs if row["error"] is None]
     failed = [row for row in runs if row["error"]]
-    effects = effect_rows(plan, successful, credit)
+    answers = [Answer(evidence, contrast) for contrast in plan.contrasts]
+    effects = effect_rows(evidence, answers, credit)
+    has_all_runs = all(key in records for key in plan.runs())
     return StudyResult(
         kind=plan.kind,
         design=plan.design,
@@ -76,14 +45,20 @@ def summarise(plan: Plan, records: Records) -> StudyResult:
         level=plan.level,
         seeds=plan.seeds,
         budget={name: limit for name, limit in structs.asdict(plan.stop).items() if limit is not None},
-        complete=all(key in records for key in plan.runs()),
+        complete=has_all_runs and not next_round(plan, records),
         variants=_variant_rows(plan, successful),
         effects=effects,
         instances=_instance_rows(evidence, successful),
         credit=credit,
         runs=runs,
         failures=[{column: row[column] for column in _FAILURE_COLUMNS} for row in failed],
-        notes=_notes(evidence, effects),
+        notes=_notes(evidence, answers),
+        margin=plan.margin,
+        in_rounds=plan.in_rounds,
+        total_work=spent_work(plan, records),
+        pilot=None if plan.pilot is None else structs.asdict(plan.pilot),
+        agents=agent_rows(evidence),
+        improvements=improvement_rows(evidence),
         command=plan.command,
     )
 
@@ -115,7 +90,7 @@ def _measure(plan: Plan, record: Record, reference: float | None) -> TidyRow:
     row["seconds_to_best"] = record.curve[-1].time
     if reference is None:
         return row
-    horizon = measures.Horizon.of(plan.stop)
+    horizon = measures.Horizon.of(plan.stop_in(phase_of(record.key)))
     target = target_objective(plan.target, reference)
     row["reference"] = reference
     row["gap"] = measures.gap(record.objective, reference)
@@ -128,7 +103,11 @@ def _measure(plan: Plan, record: Record, reference: float | None) -> TidyRow:
 
 def _variant_rows(plan: Plan, runs: list[TidyRow]) -> list[TidyRow]:
     runs_of = grouped(runs, "variant")
-    return [{"name": variant.name, **_aggregate(runs_of[(variant.name,)])} for variant in plan.variants]
+    rows = []
+    for variant in plan.variants:
+        row = {"name": variant.name, **_aggregate(runs_of[(variant.name,)])}
+        rows.append(row | {"settings": variant.settings} if plan.design in ("sweep", "grid") else row)
+    return rows
 
 
 def _instance_rows(evidence: Evidence, runs: list[TidyRow]) -> list[TidyRow]:
@@ -166,18 +145,27 @@ def _aggregate(runs: list[TidyRow]) -> TidyRow:
     }
 
 
-def _notes(evidence: Evidence, effects: list[TidyRow]) -> list[str]:
+def _notes(evidence: Evidence, answers: list[Answer]) -> list[str]:
     plan = evidence.plan
     notes = [
         f"{plan.cases[repeat].name} gives the same runs as {plan.cases[original].name}, so they count once"
         for repeat, original in evidence.repeats.items()
     ]
+    told = {answer.error for answer in answers}
     for variant in plan.variants:
-        notes += [f"{variant.name}: {note}" for note in variant.notes]
+        if variant.phase in (None, next(iter(PHASES))):
+            notes += [f"{variant.name.removesuffix(f'@{variant.phase}')}: {note}" for note in variant.notes]
+    benched: dict[str, str] = {}
+    for variant in plan.variants:
         for record in evidence.runs_of(variant):
-            notes += [f"{agent} was benched in some runs: {why}" for agent, why in record.benched.items()]
-    notes += _price_notes(plan)
-    notes += verdict_notes(plan, effects)
+            benched = record.benched | benched
+    failed = {answer.contrast.agent for answer in answers if answer.error}
+    notes += [
+        f"{agent} was benched in some runs: {why}"
+        for agent, why in benched.items()
+        if why not in told and agent not in failed
+    ]
+    notes += [*_price_notes(plan), *_pilot_notes(plan), *disagreements(answers)]
     if plan.kind == "ablation" and plan.stop.time is not None:
         notes.append("runs limited by --time do not repeat exactly; --work does")
     return list(dict.fromkeys(notes))
@@ -199,3 +187,13 @@ def _price_notes(plan: Plan) -> list[str]:
         else:
             notes.append(f"{agent} is charged {low:g} to {high:g} s of work a call, as study.json lists")
     return notes
+
+
+def _pilot_notes(plan: Plan) -> list[str]:
+    if plan.pilot is None or plan.pilot.has_converged:
+        return []
+    return [
+        f"the team does not converge in the {plan.pilot.longest:g} s of work a run that this study can "
+        f"afford: the second half still gains {plan.pilot.late_gain:.1%}. The findings hold for runs this "
+        "short; a new study with more --total-work has longer ones"
+    ]

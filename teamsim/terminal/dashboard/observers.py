@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from teamsim.core.snapshot import Observer, Snapshot
+from teamsim.core.snapshot import Moment, Observer, Snapshot
 from teamsim.files.display import printable, show_number
 from teamsim.terminal.dashboard.frame import Frame
 from teamsim.terminal.dashboard.header import FRAME_SECONDS, bound_text, compiling_text
@@ -46,8 +46,8 @@ class PlainLines(Observer):
         self._line_due = 0.0
         self._compiling_line_due = 0.0
 
-    def is_due(self, has_new_best: bool) -> bool:
-        if has_new_best:
+    def is_due(self, moment: Moment) -> bool:
+        if moment.has_new_best:
             self._has_solution = True
         now = time.monotonic()
         if self._compiling.is_compiling:
@@ -73,7 +73,7 @@ class Dashboard(Observer):
         self._compiling = compiling
         self._frame_due = 0.0
 
-    def is_due(self, has_new_best: bool) -> bool:
+    def is_due(self, moment: Moment) -> bool:
         return time.monotonic() >= self._frame_due
 
     def observe(self, snapshot: Snapshot) -> None:

@@ -1,0 +1,134 @@
+"""Carries out one trial, and makes its record."""
+
+import pickle
+import time
+from collections.abc import Sequence
+
+from teamsim.core.credit import Improvement
+from teamsim.core.errors import RunError
+from teamsim.core.problem import Instance
+from teamsim.core.snapshot import AgentSnapshot, Snapshot
+from teamsim.core.state import Checkpoint
+from teamsim.core.team import Team
+from teamsim.files import codec
+from teamsim.running.interrupt import Interrupt
+from teamsim.running.prices import fair_prices
+from teamsim.running.result import result_of
+from teamsim.running.searching import new_search, run_search
+from teamsim.running.versions import versions
+from teamsim.studies.execution.record import Account, CurvePoint, Record
+from teamsim.studies.execution.recorders import ForkKeeper, Heartbeat, PhaseRecorder
+from teamsim.studies.execution.trial import Trial
+from teamsim.workers.pool import Pool
+from teamsim.workers.worker import Watch
+
+MOST_CURVE_POINTS = 400
+PRICE_TOLERANCE = 1.3
+"""An agent whose own count is within this factor of its cost needs no price."""
+
+
+def version_differences(theirs: dict[str, str], ours: dict[str, str]) -> str:
+    """Empty if a worker has the same software. A cluster's architecture need not be its client's."""
+    differing = [name for name in ours if name != "architecture" and theirs.get(name) != ours[name]]
+    return "; ".join(
+        f"{name} {theirs.get(name, 'of another version')}, not {ours[name]}" for name in differing
+    )
+
+
+def run_trial(trial: Trial, watch: Watch, interrupt: Interrupt | None = None) -> Record:
+    """Never raises: a failure is part of the record."""
+    try:
+        if differences := version_differences(versions(), trial.versions):
+            return Record.failure(trial.key, f"the worker has {differences}")
+        instance, team = pickle.loads(trial.pickled_instance), pickle.loads(trial.pickled_team)
+        if trial.measures_prices:
+            return _run_for_prices(trial, instance, team, watch, interrupt)
+        return _run(trial, instance, team, watch, interrupt)
+    except Exception as error:
+        return Record.failure(trial.key, f"{type(error).__name__}: {error}")
+
+
+def _run_for_prices(
+    trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: Interrupt | None
+) -> Record:
+    """A first run gives rough prices, and pays for imports and the like. In the second each agent then gets
+    its true share, and so inputs like those that it will get in the study."""
+    first = _run(trial, instance, team, watch, interrupt)
+    for name, price in fair_prices(first.accounts, team, PRICE_TOLERANCE).items():
+        team = team.with_settings(name, price=price)
+    second = _run(trial, instance, team, watch, interrupt)
+    # Against what it would be charged without a price.
+    unpriced = {each.name: each.work / each.calls for each in first.accounts if each.calls}
+    for account in second.accounts:
+        if account.name in unpriced and team.spec.members[account.name].price is not None:
+            account.work = unpriced[account.name] * account.calls
+    return second
+
+
+def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: Interrupt | None) -> Record:
+    began = time.monotonic()
+    checkpoint = None
+    if trial.checkpoint is not None:
+        checkpoint = codec.decode(trial.checkpoint, Checkpoint).narrowed_to(team.spec)
+    forks, phases = ForkKeeper(trial.forks), PhaseRecorder(trial.phase_starts)
+    with Pool(trial.workers) as pool:
+        search = new_search(
+            instance,
+            team,
+            trial.key.seed,
+            trial.stop,
+            pool,
+            is_patient=trial.measures_prices,
+            began=began,
+            checkpoint=checkpoint,
+        )
+        try:
+            stopped_by = run_search(search, [Heartbeat(watch), forks, phases], interrupt)
+        except RunError as error:
+            return Record.failure(trial.key, f"RunError: {error}", search.snapshot().tracebacks)
+        end = search.snapshot(with_checkpoint=forks.is_waiting)
+    forks.finish(end)
+    # Those who left at a fork and had done nothing were never in this run.
+    agents = tuple(agent for agent in end.agents if agent.name in team.heuristics or agent.jobs)
+    record = _record_of(trial, end._replace(agents=agents), stopped_by)
+    record.checkpoints = forks.checkpoints
+    record.memory_curve, record.phase_starts = phases.memory_curve, phases.starts
+    return record
+
+
+def _record_of(trial: Trial, end: Snapshot, stopped_by: str) -> Record:
+    result = result_of(end, stopped_by)
+    if result.objective is None or result.stop == "interrupted":
+        return Record.failure(trial.key, "interrupted")
+    beats_reference = trial.reference is not None and result.objective < trial.reference
+    return Record(
+        case=trial.key.case,
+        team=trial.key.team,
+        seed=trial.key.seed,
+        curve=thinned_curve(end.history),
+        bounds=list(end.bounds),
+        lower_bound=result.lower_bound,
+        stop=result.stop,
+        iterations=result.iterations,
+        work=result.work,
+        seconds=result.seconds,
+        kernel_seconds=round(sum(agent.cpu_seconds for agent in result.agents), 3),
+        digest=result.digest,
+        credit={agent.name: agent.credit for agent in result.agents},
+        benched={agent.name: agent.benched for agent in result.agents if agent.benched},
+        tracebacks=end.tracebacks,
+        accounts=[_account_of(agent) for agent in end.agents],
+        solution=result.solution if beats_reference else None,
+    )
+
+
+def _account_of(agent: AgentSnapshot) -> Account:
+    return Account(**{name: getattr(agent, name) for name in Account.__struct_fields__})
+
+
+def thinned_curve(history: Sequence[Improvement]) -> list[CurvePoint]:
+    """Evenly spaced improvements, always with the first and the last."""
+    stride = 1 + len(history) // MOST_CURVE_POINTS
+    *earlier, last = history
+    kept = [*earlier[::stride], last]
+    return [CurvePoint(each.iteration, each.work, round(each.seconds, 3), each.objective) for each in kept]

@@ -1,0 +1,83 @@
+"""The observers of a study's runs."""
+
+from collections.abc import Sequence
+from statistics import fmean
+
+from teamsim.core.snapshot import Moment, Observer, Snapshot
+from teamsim.files import codec
+from teamsim.studies.execution.trial import Fork
+from teamsim.workers.worker import Watch
+
+_SAMPLE_SPACING = 1.01
+"""The memory is looked at again once the work has grown by this factor."""
+
+
+class Heartbeat(Observer):
+    """Shows the study that this run is not hanging. For that it needs no snapshot."""
+
+    def __init__(self, watch: Watch) -> None:
+        self._watch = watch
+
+    def is_due(self, moment: Moment) -> bool:
+        self._watch.show_life()
+        return False
+
+    def observe(self, snapshot: Snapshot) -> None:
+        pass
+
+
+class ForkKeeper(Observer):
+    """Keeps a checkpoint at each point where another run branches off."""
+
+    wants_checkpoint = True
+
+    def __init__(self, forks: Sequence[Fork]) -> None:
+        self.checkpoints: dict[str, bytes] = {}
+        self._ahead = list(forks)
+        self._due: list[Fork] = []
+
+    @property
+    def is_waiting(self) -> bool:
+        return bool(self._ahead)
+
+    def is_due(self, moment: Moment) -> bool:
+        self._due = [
+            fork for fork in self._ahead if moment.next_agent in fork.agents or moment.work >= fork.work
+        ]
+        return bool(self._due)
+
+    def observe(self, snapshot: Snapshot) -> None:
+        checkpoint = codec.encode(snapshot.checkpoint)
+        for fork in self._due:
+            self.checkpoints[fork.team] = checkpoint
+            self._ahead.remove(fork)
+
+    def finish(self, end: Snapshot) -> None:
+        """Forks that the run never came to get its end."""
+        if self._ahead:
+            self._due = self._ahead.copy()
+            self.observe(end)
+
+
+class PhaseRecorder(Observer):
+    """Notes where each phase begins, and how good the memory is from then on."""
+
+    def __init__(self, phase_starts: Sequence[tuple[str, float]]) -> None:
+        self.starts: dict[str, float] = {}
+        self.memory_curve: list[tuple[float, float]] = []
+        self._ahead = list(phase_starts)
+        self._next_sample = float("inf")
+
+    def is_due(self, moment: Moment) -> bool:
+        while self._ahead and moment.work >= self._ahead[0][1]:
+            self.starts[self._ahead.pop(0)[0]] = self._next_sample = moment.work
+        return moment.work > 0 and moment.work >= self._next_sample
+
+    def observe(self, snapshot: Snapshot) -> None:
+        self._next_sample = _SAMPLE_SPACING * snapshot.work
+        ranked = [memory.entries for memory in snapshot.memories if memory.is_ranked]
+        entries = max(ranked, key=len)
+        if entries:
+            best_quarter = entries[: (len(entries) + 3) // 4]
+            quality = fmean(snapshot.instance.to_objective(entry.value) for entry in best_quarter)
+            self.memory_curve.append((snapshot.work, quality))

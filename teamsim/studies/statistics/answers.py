@@ -1,0 +1,225 @@
+"""The answer to one contrast: its worth, for the objective and for the bound or the memory, and its
+finding."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from teamsim.studies.design.plan import Contrast, Plan
+from teamsim.studies.execution.record import Record
+from teamsim.studies.statistics import curves, findings
+from teamsim.studies.statistics.evidence import Evidence, Group
+from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS, IDLE, NO_EFFECT, UNDECIDED, Interval
+from teamsim.studies.statistics.worth import Curve, Estimate, estimate, mean_estimate
+
+AT_LEAST, AT_MOST = "at least", "at most"
+STAND_IN = "stand in for each other"
+NEED_EACH_OTHER = "need each other"
+INDEPENDENT = "independent"
+
+_NOTABLE_MISSES = 0.1
+"""Where one side misses this part more of the targets than the other, the worth is only a bound."""
+
+CurveOf = Callable[[Plan, Record, Record, str | None], Curve]
+
+
+class Worth(NamedTuple):
+    logarithm: Interval
+    finding: str
+    qualifier: str | None
+    """AT_LEAST or AT_MOST, if many runs never reached the other side's quality."""
+
+
+class Answer:
+    def __init__(self, evidence: Evidence, contrast: Contrast) -> None:
+        self.contrast = contrast
+        self._evidence = evidence
+        self._plan = evidence.plan
+        self._ended = list(evidence.groups_of(contrast))
+        self.groups = [group for group in self._ended if group.error is None]
+
+    # What each pair of runs says.
+
+    def _estimate(self, curve_of: CurveOf, having: Record, lacking: Record) -> Estimate:
+        plan, phase = self._plan, self.contrast.phase
+        return estimate(curve_of(plan, having, lacking, phase), curve_of(plan, lacking, having, phase))
+
+    def _estimates(self, curve_of: CurveOf) -> list[Estimate]:
+        return [
+            mean_estimate([self._estimate(curve_of, *runs) for runs in group.paired_runs()])
+            for group in self.groups
+        ]
+
+    @cached_property
+    def for_objective(self) -> list[Estimate]:
+        return self._estimates(curves.best_curve)
+
+    @cached_property
+    def for_memory(self) -> list[Estimate]:
+        return [] if self.contrast.phase is None else self._estimates(curves.memory_curve)
+
+    @cached_property
+    def for_bound(self) -> list[Estimate]:
+        has_bounds = any(run.bounds for group in self.groups for run in group.runs.values())
+        return self._estimates(curves.gap_curve) if has_bounds else []
+
+    @cached_property
+    def for_interaction(self) -> list[Estimate]:
+        """How much more each of two agents is worth when the other is gone."""
+        return [] if self.contrast.halves is None else [self._interaction(group) for group in self.groups]
+
+    def _interaction(self, group: Group) -> Estimate:
+        beside_the_other, alone = self._worths_of_two(group)
+        return Estimate(fmean(alone) - fmean(beside_the_other))
+
+    def _worths_of_two(self, group: Group) -> tuple[list[float], list[float]]:
+        """The logarithms of the two agents' worths: beside the other, and without it."""
+        ((full, neither),) = group.paired_runs()
+        halves = [group.runs[name] for name in self.contrast.halves or ()]
+        beside_the_other = [self._estimate(curves.best_curve, full, half).overall for half in halves]
+        alone = [self._estimate(curves.best_curve, half, neither).overall for half in halves]
+        return beside_the_other, alone
+
+    @property
+    def deciding(self) -> list[list[Estimate]]:
+        """The samples that must each have a finding before the contrast gets no more seeds."""
+        if self.contrast.halves is not None:
+            return [self.for_interaction]
+        return [self.for_objective, self.for_memory] if self.contrast.phase else [self.for_objective]
+
+    # Whether there is anything to measure.
+
+    def _runs_with_the_agent(self) -> list[Record]:
+        return [having for group in self.groups for having, _ in group.paired_runs()]
+
+    @cached_property
+    def error(self) -> str | None:
+        """Why the runs failed, or the thing tested, if that happened at half of the seeds or more."""
+        errors = [group.error or self._crash_in(group) for group in self._ended]
+        failures = [error for error in errors if error]
+        return failures[0] if failures and 2 * len(failures) >= len(errors) else None
+
+    def _crash_in(self, group: Group) -> str | None:
+        """Of the agent tested or, in a sweep or a comparison, of any that fails on one side alone."""
+        for having, lacking in group.paired_runs():
+            if self.contrast.agent is not None:
+                names = [name for name in having.benched if name == self.contrast.agent]
+            else:
+                names = [name for name in having.benched if name not in lacking.benched]
+            if names and self.contrast.halves is None:
+                return having.benched[names[0]]
+        return None
+
+    @cached_property
+    def is_idle(self) -> bool:
+        """Whether the agent made no call in any run."""
+        runs = self._runs_with_the_agent()
+        accounts = [
+            account for run in runs for account in run.accounts if account.name == self.contrast.agent
+        ]
+        return bool(accounts) and not any(account.calls for account in accounts)
+
+    # The findings.
+
+    @cached_property
+    def _whole_level(self) -> float:
+        return self._plan.level / self._evidence.test_count()
+
+    @cached_property
+    def _level_of_this_look(self) -> float:
+        looks = findings.Looks(len(self._plan.cases))
+        return self._whole_level * looks.part_of_level(len(self.contrast.pairs))
+
+    @cached_property
+    def _is_decided_at_this_look(self) -> bool:
+        level = self._level_of_this_look
+        if not level or len(self._ended) < self._expected_groups():
+            return False
+        return all(self._worth_at(sample, level).finding != UNDECIDED for sample in self.deciding)
+
+    def _expected_groups(self) -> int:
+        return len(self.contrast.pairs) * (len(self._plan.cases) - len(self._evidence.repeats))
+
+    @property
+    def needs_more_seeds(self) -> bool:
+        return not (self.error or self.is_idle or self._is_decided_at_this_look)
+
+    @cached_property
+    def level(self) -> float:
+        """The chance that this contrast's interval misses."""
+        if not self._plan.in_rounds:
+            return self._whole_level
+        if self._is_decided_at_this_look:
+            return self._level_of_this_look
+        return self._whole_level * findings.LAST_LOOK_PART
+
+    def worth(self, sample: list[Estimate]) -> Worth:
+        found = self._worth_at(sample, self.level)
+        if self.error:
+            return found._replace(finding=FAILED)
+        return found._replace(finding=IDLE) if self.is_idle else found
+
+    def _worth_at(self, sample: list[Estimate], level: float) -> Worth:
+        logarithm = findings.interval([each.overall for each in sample], level)
+        finding = findings.finding(logarithm, self._plan.margin)
+        misses = fmean(each.excess_misses for each in sample) if sample else 0.0
+        qualifier = None
+        if abs(misses) > _NOTABLE_MISSES and misses * logarithm.mean > 0:
+            qualifier = AT_LEAST if misses > 0 else AT_MOST
+        if qualifier and finding == NO_EFFECT:  # The truth may lie far beyond such an interval.
+            finding = UNDECIDED
+        return Worth(logarithm, finding, qualifier)
+
+    def relation(self) -> str:
+        """Of two agents. One that only wastes work interacts with others too, since they get its share when
+        it goes. That is no synergy, so both must be of use."""
+        interaction = self.worth(self.for_interaction).finding
+        if interaction in (UNDECIDED, FAILED):
+            return interaction
+        beside_the_other, alone = np.mean([self._worths_of_two(group) for group in self.groups], axis=0)
+        of_use = math.log(1 + self._plan.margin)
+        if interaction == HELPS and min(alone) > of_use:
+            return STAND_IN
+        if interaction == HURTS and min(beside_the_other) > of_use:
+            return NEED_EACH_OTHER
+        return INDEPENDENT
+
+    def more_runs(self) -> int | None:
+        """About how many more it would take to decide what is undecided. None if that cannot be told."""
+        needed = []
+        for sample in self.deciding:
+            if self.worth(sample).finding == UNDECIDED:
+                logarithms = [each.overall for each in sample]
+                needed.append(findings.pairs_to_decide(logarithms, self.level, self._plan.margin))
+        if not needed or None in needed:
+            return None
+        runs_for_a_pair = len(set(self.contrast.variants_at(0)))
+        return (max(pairs or 0 for pairs in needed) - len(self.groups)) * runs_for_a_pair
+
+    def early_and_final(self) -> tuple[str, str] | None:
+        """Their findings, if they disagree. This is a hint, so each is judged by itself at the study's
+        level."""
+        level = self._plan.level
+        early = findings.interval([each.early for each in self.for_objective], level)
+        late = findings.interval([each.late for each in self.for_objective], level)
+        early_finding = findings.finding(early, self._plan.margin)
+        final_finding = self._final_finding() or findings.finding(late, self._plan.margin)
+        if self.contrast.phase is None and {early_finding, final_finding} == {HELPS, HURTS}:
+            return early_finding, final_finding
+        return None
+
+    def _final_finding(self) -> str | None:
+        """By the objectives with which the runs end, in proportion."""
+        gains = [fmean(_relative_gain(*runs) for runs in group.paired_runs()) for group in self.groups]
+        found = findings.interval(gains, self._plan.level, unseen=0)
+        if found.low > 0:
+            return HELPS
+        return HURTS if found.high < 0 else None
+
+
+def _relative_gain(having: Record, lacking: Record) -> float:
+    return (lacking.objective - having.objective) / (max(abs(lacking.objective), abs(having.objective)) or 1)

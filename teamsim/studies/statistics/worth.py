@@ -1,0 +1,95 @@
+"""Worth: the factor by which the work to reach the same quality grows without something.
+
+Two paired runs give one estimate. Targets are read off the better of their two curves at a dozen points, and
+the estimate is the mean logarithm of the ratio of the work that the two runs need for each. So the targets
+favour neither run, one of the two always reaches each, and estimates from different seeds are independent.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from teamsim.core.problem import Array
+
+TARGET_POINTS = np.geomspace(1 / 20, 1 / 2, 12)
+"""In parts of the budget. They end at a half, so that a run may need twice the work and still get there."""
+_ROUNDING = 1e-12
+
+
+class Curve(NamedTuple):
+    """The best value so far against work. Less is better."""
+
+    works: Array
+    values: Array
+    """Falling."""
+    end: float
+    """The work up to which the curve is known."""
+    start: float = np.inf
+    """The value before any work, which is no target."""
+
+    @classmethod
+    def of(cls, points: Sequence[tuple[float, float]], end: float, start: float = np.inf) -> "Curve":
+        """From pairs of work and value, in the order of work. The values need not fall."""
+        works, values = np.array([(0.0, start), *points], float).T
+        return cls(works, np.minimum.accumulate(values), end, start)
+
+    def since(self, origin: float, end: float) -> "Curve":
+        """The part between two amounts of work, with the work counted from the first."""
+        is_inside = (self.works > origin) & (self.works <= end)
+        points = zip(self.works[is_inside] - origin, self.values[is_inside], strict=True)
+        return Curve.of(list(points), end - origin, start=float(self.at(np.array(origin))))
+
+    def at(self, works: Array) -> Array:
+        return self.values[np.searchsorted(self.works, works, side="right") - 1]
+
+    def work_to(self, targets: Array) -> Array:
+        """Infinite for a target that it does not reach before its end."""
+        places = np.searchsorted(-self.values, -(targets + _ROUNDING * np.abs(targets)))
+        works = np.append(self.works, np.inf)[places]
+        return np.where(works <= self.end, works, np.inf)
+
+
+class Estimate(NamedTuple):
+    """What one pair of runs says. The first three are logarithms of worths."""
+
+    overall: float = 0.0
+    early: float = 0.0
+    """From the first third of the targets."""
+    late: float = 0.0
+    """From the last third."""
+    excess_misses: float = 0.0
+    """The part of the targets that only the run without it missed, less the part that only the other
+    missed."""
+
+
+def estimate(having: Curve, lacking: Curve) -> Estimate:
+    """A target that a run misses counts as reached at its end, which understates the difference."""
+    targets = _targets(having, lacking)
+    if not len(targets):
+        return Estimate()
+    works_having, works_lacking = having.work_to(targets), lacking.work_to(targets)
+    ratios = np.log(np.minimum(works_lacking, lacking.end) / np.minimum(works_having, having.end))
+    third = max(1, len(targets) // 3)
+    excess_misses = np.isinf(works_lacking).mean() - np.isinf(works_having).mean()
+    return Estimate(
+        *map(float, (ratios.mean(), ratios[:third].mean(), ratios[-third:].mean(), excess_misses))
+    )
+
+
+def _targets(first: Curve, second: Curve) -> Array:
+    """If neither run has gained anything by half of the budget, the one target is the best that either
+    reaches."""
+    end, start = min(first.end, second.end), min(first.start, second.start)
+    if end <= 0:
+        return np.zeros(0)
+    for works in (TARGET_POINTS * end, np.array([end])):
+        targets = np.minimum(first.at(works), second.at(works))
+        gains = targets[targets + 2 * _ROUNDING * np.abs(targets) < start]
+        if len(gains):
+            break
+    return gains
+
+
+def mean_estimate(estimates: Sequence[Estimate]) -> Estimate:
+    return Estimate(*np.mean(estimates, axis=0).tolist())

@@ -1,0 +1,190 @@
+"""Planted agents get the worths and findings that they were built to have."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import planted
+import pytest
+import toy
+from planted import Slope, burn, climb, crash, leap, prove, scout
+
+import teamsim
+from teamsim.core.stop import StopRule
+from teamsim.studies.conduct import Conductor
+from teamsim.studies.design.ablation import plan_ablation
+from teamsim.studies.report.tables import remarks
+from teamsim.studies.report.wording import conclusions
+from teamsim.studies.statistics.worth import Curve, estimate
+
+
+def ablate(agents, instances=None, **how):
+    return teamsim.ablate(
+        instances or Slope(), team=planted.team(**agents), **{"workers": 0, "work": 0.6} | how
+    )
+
+
+def by_name(result):
+    return {row["name"]: row for row in result.effects}
+
+
+def findings(result):
+    return {row["name"]: row["finding"] for row in result.effects}
+
+
+def test_a_curve_that_takes_three_times_the_work_gives_a_worth_of_at_least_nearly_three():
+    def slowed(factor):
+        return Curve.of([(factor * work, 1 / work) for work in np.linspace(0.001, 1, 1000)], end=1)
+
+    assert np.exp(estimate(slowed(1), slowed(1.9))[:3]) == pytest.approx([1.9] * 3)
+    assert estimate(slowed(1.9), slowed(1)).overall == pytest.approx(-np.log(1.9))
+    missing = estimate(slowed(1), slowed(3))
+    assert 2.7 < np.exp(missing.overall) < 3
+    assert missing.excess_misses == pytest.approx(2 / 12)
+
+
+def test_an_agent_that_burns_half_of_the_machine_has_a_worth_of_a_half():
+    row = by_name(ablate({"climb": climb, "burn": burn}, only="burn"))["burn"]
+    assert (row["finding"], row["worth"]) == ("hurts", pytest.approx(0.5, abs=0.03))
+    assert row["worth_low"] < 0.5 < row["worth_high"]
+
+
+def test_one_that_burns_a_hundredth_has_no_effect_and_the_only_useful_one_is_worth_at_least_a_lot():
+    result = ablate({"climb": (climb, {"share": 99}), "burn": (burn, {"budget": 0.0002})})
+    assert findings(result) == {"climb": "helps", "burn": "no effect"}
+    assert by_name(result)["burn"]["worth"] == pytest.approx(0.99, abs=0.004)
+    assert conclusions(result)[0].startswith("Without climb the team needs at least 6.")
+
+
+def test_an_agent_without_input_is_idle_and_one_that_crashes_has_failed_with_one_error():
+    agents = {"climb": climb, "crash": crash, "starved": (climb, {"reads": "empty"})}
+    team = planted.team(**agents, filler=(burn, {"writes": "empty"}))
+    team["memories"]["empty"] = {}
+    result = teamsim.ablate(Slope(), team=team, only=["crash", "starved"], work=0.2, workers=0)
+    assert findings(result) == {"crash": "failed", "starved": "idle"}
+    assert len([text for _, text in remarks(result) if "KeyError" in text]) == 1
+    assert len(result.seeds) == 5
+    assert next(row for row in result.agents if row["name"] == "starved")["waiting_share"] == 1
+
+
+def test_twins_have_the_same_worth_and_stand_in_for_each_other_and_a_relay_needs_both_its_runners():
+    twins = by_name(ablate({"one": climb, "two": climb}, design="pairs", seeds=8))
+    assert twins["one"]["worth"] == pytest.approx(twins["two"]["worth"], rel=0.1)
+    assert twins["one + two"]["relation"] == "stand in for each other"
+
+    relay = {"scout": (scout, {"writes": "plans"}), "leap": (leap, {"reads": "plans"})}
+    rows = by_name(
+        ablate(relay | {"climb": climb, "burn": burn}, design="pairs", only=[*relay, "burn"], seeds=8)
+    )
+    assert rows["scout + leap"]["relation"] == "need each other"
+    assert rows["scout + burn"]["relation"] in ("independent", "undecided")
+
+
+def test_phases_tell_an_early_agent_from_a_late_one():
+    agents = {
+        "climb": (climb, {"parameters": {"stride": 10}}),
+        "early": (climb, {"parameters": {"stride": 60, "highest": 900}}),
+        "late": (climb, {"parameters": {"stride": 200, "lowest": 1200}}),
+    }
+    result = ablate(agents, design="phases", only=["early", "late"], work=1.5, seeds=6)
+    found = {(row["name"], row["phase"]): (row["finding"], row["memory_finding"]) for row in result.effects}
+    assert found["early", "early"] == found["late", "late"] == ("helps", "helps")
+    assert found["early", "late"] == found["late", "early"] == ("hurts", "hurts")
+
+
+def test_a_disagreement_of_the_early_and_the_final_picture_is_told():
+    agents = {"climb": climb, "late": (climb, {"parameters": {"stride": 900, "lowest": 900}})}
+    assert any("late hurts early in a run, and helps by its end" in note for note in ablate(agents).notes)
+    assert ablate({"climb": climb, "burn": burn}).notes == []
+
+
+def test_a_prover_hurts_the_objective_and_helps_the_gap():
+    row = by_name(ablate({"climb": climb, "prove": prove}, only="prove"))["prove"]
+    assert (row["finding"], row["bound_finding"], row["bound_worth_is"]) == ("hurts", "helps", "at least")
+
+
+def test_worth_pools_over_instances_and_serves_the_other_designs():
+    instances = [Slope(), Slope(floor=10**6)]
+    agents = {"climb": climb, "burn": burn}
+    assert by_name(ablate(agents, instances, only="burn", seeds=3))["burn"]["pairs"] == 6
+    assert findings(ablate(agents, design="add-one")) == {"climb": "helps", "burn": "hurts"}
+    assert findings(ablate(agents, design="shapley", total_work=30)) == {"climb": "helps", "burn": "hurts"}
+    grid = ablate(agents, design="grid", sweep=["climb.stride=20,60", "burn.share=1,3"], seeds=5)
+    assert {name: row["worth"] for name, row in by_name(grid).items()} == pytest.approx(
+        {
+            "climb.stride=20,burn.share=3": 0.5,
+            "climb.stride=60,burn.share=1": 2.8,
+            "climb.stride=60,burn.share=3": 1.5,
+        },
+        rel=0.15,
+    )
+    assert grid.variants[0]["settings"] == {"climb.stride": 20, "burn.share": 1}
+
+
+def test_what_each_agent_does_is_counted():
+    relay = {"scout": (scout, {"writes": "plans"}), "leap": (leap, {"reads": "plans", "share": 4})}
+    result = ablate(relay | {"echo": (climb, {"parameters": {"stride": 0}})}, only="echo", seeds=2)
+    agents = {row["name"]: row for row in result.agents}
+    assert agents["leap"]["waiting_share"] == pytest.approx(0.75, abs=0.03)
+    assert agents["echo"]["waiting_share"] == agents["echo"]["accepted"] == 0
+    assert 0 < agents["echo"]["duplicates"] <= agents["echo"]["calls"]
+    assert [(row["agent"], row["author"]) for row in result.improvements] == [("leap", "scout")]
+    assert sum(row["early_credit"] + row["late_credit"] for row in result.agents) == pytest.approx(1)
+
+
+NOISY = {"climb": climb, "twin": climb, "burn": burn, "rare": (climb, {"share": 0.05})}
+
+
+def outcome(result):
+    return (
+        result.effects,
+        [(row["variant"], row["seed"], row["digest"]) for row in result.runs],
+        result.budget,
+    )
+
+
+def test_rounds_stop_for_what_is_decided_keep_to_the_total_and_repeat_on_any_workers():
+    result = ablate(NOISY, work=None, total_work=25, margin=0.01)
+    rows = by_name(result)
+    assert rows["burn"]["pairs"] == 5 < rows["rare"]["pairs"] == len(result.seeds)
+    assert (rows["rare"]["finding"], rows["burn"]["more_runs"]) == ("undecided", None)
+    assert rows["rare"]["more_runs"] > 0
+    assert 23 < result.total_work < 25.5
+    assert outcome(ablate(NOISY, work=None, total_work=25, margin=0.01, workers=2)) == outcome(result)
+
+
+def test_a_finished_study_takes_more_work_or_seeds_and_reuses_its_runs():
+    def journal():
+        return Path("study/runs.jsonl").read_text()
+
+    first = ablate(NOISY, work=0.2, total_work=8, margin=0.01, out="study")
+    before = journal()
+    second = ablate(NOISY, work=0.2, total_work=12, margin=0.01, out="study")
+    assert journal().startswith(before)
+    assert len(journal().splitlines()) == len(second.runs) > len(first.runs)
+    assert outcome(second) == outcome(ablate(NOISY, work=0.2, total_work=12, margin=0.01))
+    seeds = len(second.seeds) + 1
+    third = ablate(NOISY, work=0.2, seeds=seeds, out="study")
+    assert len(journal().splitlines()) == len(third.runs) == 5 * seeds
+    assert json.loads(Path("study/summary.json").read_text())["seeds"] == list(range(seeds))
+
+
+@pytest.mark.parametrize(("highest", "converges"), [(300, True), (10**9, False)])
+def test_the_pilot_finds_where_the_team_converges_or_says_that_it_cannot(highest, converges):
+    result = ablate(
+        {"climb": (climb, {"parameters": {"highest": highest}}), "burn": burn}, work=None, total_work=30
+    )
+    assert result.pilot["has_converged"] == converges
+    assert any("does not converge" in note for note in result.notes) != converges
+    assert (result.budget["work"] < result.pilot["longest"] / 2) == converges
+
+
+@pytest.mark.parametrize("design", ["leave-one-out", "pairs", "add-one"])
+def test_a_run_from_a_fork_is_the_run_from_the_beginning(design):
+    team = toy.team(toy.AGENTS | {"sweep": toy.ROWS | {"share": 0.1}, "idle": toy.ROWS | {"share": 1e-3}})
+    study = plan_ablation([toy.digits()], [team], [0, 1], StopRule.of(work=0.5), design=design)
+    result = Conductor(0).conduct(study, None, save=False)
+    teams = {variant.name: study.teams[variant.teams["digits"]] for variant in study.plan.variants}
+    for row in result.runs:
+        assert row["digest"] == toy.run(teams[row["variant"]], seed=row["seed"], work=0.5).digest, row
+    assert result.total_work < 0.85 * sum(row["work"] for row in result.runs)

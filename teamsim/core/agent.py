@@ -121,8 +121,11 @@ class Agent:
             return 0
         steps = max(self.budget, calls * (self.spec.price or 0) * STEPS_PER_SECOND)
         share = self.spec.share * self.state.pace / self.spec.copies
-        jitter = JITTER * (2 * self._seed("jitter") / 2**64 - 1)
-        return max(1, round(steps / share * (1 + jitter)))
+        luck = self._seed("jitter") / 2**64
+        # The agents start out of step, each part of the way through a job. Else one with long jobs would get
+        # less than its share of a short run.
+        stretch = luck if self.state.jobs == 0 else 1 + JITTER * (2 * luck - 1)
+        return max(1, round(steps / share * stretch))
 
     def _batch_size(self) -> int:
         """As many calls as would spend the budget, going by the earlier ones."""

@@ -4,7 +4,7 @@ A study that stops while the team is still improving its first solutions says no
 matter later. One that goes on long after convergence wastes what could have been more seeds.
 """
 
-from statistics import median
+from statistics import fmean, median
 
 from teamsim.core.stop import StopRule
 from teamsim.studies.design.plan import PHASES, PILOT_SEED, Pilot, Plan, RunKey, Study, phase_of
@@ -17,10 +17,14 @@ PILOT_RUNS = 4
 CONVERGED = 0.01
 """A team has converged where the second half of the budget gains less than this part of the objective."""
 LEAST_WORK = 0.2
-LEAST_WORK_PER_ITEM = 5e-4
+LEAST_WORK_PER_ITEM = 1e-4
 _AFFORDED_PAIRS = 8
 """A study in rounds keeps enough of its total to give every comparison this many pairs of runs."""
-_LADDER_STEP = 1.25
+_LADDER_STEP = 1.15
+_LEAST_PART = 0.4
+"""Unless the team has stopped gaining altogether, runs get at least this part of what can be afforded. The
+last, small gains are often those of other agents than the first."""
+_NO_GAIN = 1e-4
 
 
 async def choose_budget(study: Study, batches: Batches) -> tuple[float, Pilot]:
@@ -37,13 +41,27 @@ async def choose_budget(study: Study, batches: Batches) -> tuple[float, Pilot]:
 
     budget = longest
     while (shorter := _round(budget / _LADDER_STEP)) >= _least_work(plan) and successful:
-        if _gain(successful, since=shorter / 2, until=longest) >= CONVERGED:
+        if not _is_enough(shorter, successful, longest):
             break
         budget = shorter
     late_gain = _gain(successful, since=budget / 2, until=budget) if successful else 0.0
     work = sum(record.work for record in records)
     has_converged = bool(successful) and late_gain < CONVERGED
     return budget, Pilot(work=work, longest=longest, late_gain=late_gain, has_converged=has_converged)
+
+
+def _is_enough(budget: float, records: list[Record], longest: float) -> bool:
+    """Whether the team has converged by then, and has used all its agents."""
+    if _gain(records, since=budget / 2, until=budget) >= CONVERGED:
+        return False
+    is_finished = _gain(records, since=budget / 2, until=longest) < _NO_GAIN
+    if not is_finished and budget < _LEAST_PART * longest:
+        return False
+    first_commits: dict[str, list[float]] = {}
+    for account in (account for record in records for account in record.accounts):
+        if account.first_commit is not None:
+            first_commits.setdefault(account.name, []).append(account.first_commit)
+    return all(median(works) <= budget for works in first_commits.values())
 
 
 def _most_affordable(plan: Plan) -> float:
@@ -69,7 +87,7 @@ def _round(work: float) -> float:
 
 
 def _gain(records: list[Record], since: float, until: float) -> float:
-    """The median over an instance's runs, on the instance where that is greatest."""
+    """The mean over an instance's runs, on the instance where that is greatest."""
     gains: dict[int, list[float]] = {}
     for record in records:
         before, after = _best_at(record, since), _best_at(record, until)
@@ -77,7 +95,7 @@ def _gain(records: list[Record], since: float, until: float) -> float:
         if before is not None and after is not None:
             gain = (before - after) / (max(abs(before), abs(after)) or 1)
         gains.setdefault(record.case, []).append(gain)
-    return max(median(each) for each in gains.values())
+    return max(fmean(each) for each in gains.values())
 
 
 def _best_at(record: Record, work: float) -> float | None:

@@ -4,6 +4,7 @@ finding."""
 import math
 from collections.abc import Callable
 from functools import cached_property
+from itertools import groupby
 from statistics import fmean
 from typing import NamedTuple
 
@@ -14,13 +15,20 @@ from teamsim.studies.execution.record import Record
 from teamsim.studies.statistics import curves, findings
 from teamsim.studies.statistics.evidence import Evidence, Group
 from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS, IDLE, NO_EFFECT, UNDECIDED, Interval
-from teamsim.studies.statistics.worth import Curve, Estimate, estimate, mean_estimate
+from teamsim.studies.statistics.worth import (
+    Curve,
+    Estimate,
+    estimate,
+    mean_estimate,
+    targets_from_other_seeds,
+)
 
 AT_LEAST, AT_MOST = "at least", "at most"
 STAND_IN = "stand in for each other"
 NEED_EACH_OTHER = "need each other"
 INDEPENDENT = "independent"
 
+_DESIGNS_WITH_OWN_TARGETS = ("add-one", "shapley", "phases")
 _NOTABLE_MISSES = 0.1
 """Where one side misses this part more of the targets than the other, the worth is only a bound."""
 
@@ -56,7 +64,18 @@ class Answer:
 
     @cached_property
     def for_objective(self) -> list[Estimate]:
-        return self._estimates(curves.best_curve)
+        plan = self._plan
+        if plan.design in _DESIGNS_WITH_OWN_TARGETS:
+            return self._estimates(curves.best_curve)
+        estimates = []
+        for _, groups in groupby(self.groups, key=lambda group: group.case):
+            pairs = [group.paired_runs()[0] for group in groups]
+            having = [curves.best_curve(plan, first, second, None) for first, second in pairs]
+            lacking = [curves.best_curve(plan, second, first, None) for first, second in pairs]
+            is_whole_team_first = self.contrast.pairs[0][0][0] == plan.variants[0].name
+            targets = targets_from_other_seeds(having if is_whole_team_first else lacking)
+            estimates += map(estimate, having, lacking, targets)
+        return estimates
 
     @cached_property
     def for_memory(self) -> list[Estimate]:

@@ -11,6 +11,7 @@ from teamsim.studies.statistics.repeats import repeated_cases
 class Group(NamedTuple):
     """The runs of one contrast on one instance with one seed."""
 
+    case: int
     pairs: list[tuple[str, str]]
     runs: dict[str, Record]
     """By the variant's name."""
@@ -59,7 +60,7 @@ class Evidence:
                     name: plan.key_of(self.variants[name], case, seed) for name in contrast.variants_at(index)
                 }
                 if all(key in self.records for key in keys.values()):
-                    yield Group(pairs, {name: self.records[key] for name, key in keys.items()})
+                    yield Group(case, pairs, {name: self.records[key] for name, key in keys.items()})
 
     def test_of(self, contrast: Contrast) -> Hashable:
         """Equal for two contrasts that compare the same runs, whatever their variants are called."""

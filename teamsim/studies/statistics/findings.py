@@ -21,7 +21,7 @@ UNDECIDED = "undecided"
 FIRST_LOOK = 5
 """The pairs of runs after the first round."""
 _LOOK_GROWTH = 1.5
-LAST_LOOK_PART = 0.6
+LAST_LOOK_PART = 0.7
 """The part of the level that is kept for the end, when the total work is spent."""
 _LOOK_DECAY = 0.8
 """Of the rest, each look gets this many times what the one before it got."""

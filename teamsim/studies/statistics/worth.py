@@ -1,8 +1,13 @@
 """Worth: the factor by which the work to reach the same quality grows without something.
 
-Two paired runs give one estimate. Targets are read off the better of their two curves at a dozen points, and
-the estimate is the mean logarithm of the ratio of the work that the two runs need for each. So the targets
-favour neither run, one of the two always reaches each, and estimates from different seeds are independent.
+Two paired runs give one estimate: the mean, over a dozen targets, of the logarithm of the ratio of the work
+that the two need to reach the target.
+
+The targets are points on the whole team's mean curve over the other seeds, so they do not come from the runs
+that they judge. (A median curve has its points on the plateaus where runs linger, which doubled the spread of
+the estimates.) Where that curve is no guide, as for two small parts of the team, or late in a run, the
+targets are read off the better of the pair's own two curves. That favours neither run, but has a wider
+spread.
 """
 
 from collections.abc import Sequence
@@ -63,21 +68,37 @@ class Estimate(NamedTuple):
     missed."""
 
 
-def estimate(having: Curve, lacking: Curve) -> Estimate:
-    """A target that a run misses counts as reached at its end, which understates the difference."""
-    targets = _targets(having, lacking)
-    if not len(targets):
-        return Estimate()
+def targets_from_other_seeds(curves: Sequence[Curve]) -> list[Array]:
+    """For each of these runs of one team on one instance, the targets that the others give."""
+    if len(curves) < 2:
+        return [np.zeros(0) for _ in curves]
+    values = np.array([curve.at(TARGET_POINTS * curve.end) for curve in curves])
+    values = values[:, np.isfinite(values).all(axis=0)]
+    # Sums of what lies above the least are exact where all the runs agree.
+    least = values.min(axis=0)
+    excess = values - least
+    return list(least + (excess.sum(axis=0) - excess) / (len(curves) - 1))
+
+
+def estimate(having: Curve, lacking: Curve, targets: Array | None = None) -> Estimate:
+    """A target that one run misses counts as reached at its end, which understates the difference. One that
+    both miss says nothing."""
+    if targets is None or not len(targets):
+        targets = _own_targets(having, lacking)
     works_having, works_lacking = having.work_to(targets), lacking.work_to(targets)
+    is_reached = np.isfinite(works_having) | np.isfinite(works_lacking)
+    if not is_reached.any():
+        return Estimate()
+    works_having, works_lacking = works_having[is_reached], works_lacking[is_reached]
     ratios = np.log(np.minimum(works_lacking, lacking.end) / np.minimum(works_having, having.end))
-    third = max(1, len(targets) // 3)
+    third = max(1, len(ratios) // 3)
     excess_misses = np.isinf(works_lacking).mean() - np.isinf(works_having).mean()
     return Estimate(
         *map(float, (ratios.mean(), ratios[:third].mean(), ratios[-third:].mean(), excess_misses))
     )
 
 
-def _targets(first: Curve, second: Curve) -> Array:
+def _own_targets(first: Curve, second: Curve) -> Array:
     """If neither run has gained anything by half of the budget, the one target is the best that either
     reaches."""
     end, start = min(first.end, second.end), min(first.start, second.start)

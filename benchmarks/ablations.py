@@ -1,0 +1,69 @@
+"""Runs ablations with no options, and prints how much they decide, and how well credit agrees with them.
+
+python benchmarks/ablations.py DATA_FOLDER OUT_FOLDER [TEXT...]
+
+Each study takes about a minute on two cores, and one that is in OUT_FOLDER is not run again. With TEXT, only
+the studies whose names contain one of them.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+from scipy.stats import spearmanr
+
+import teamsim
+
+DECIDED = ("helps", "hurts", "no effect")
+CASES = {
+    "classic t200-90": "pctsp-generated/t200-90.pctsp",
+    "classic t200-10": "pctsp-generated/t200-10.pctsp",
+    "default rd400-set2": "pctsp-quota/rd400-set2-50.txt",
+    "default pcb442-set3": "pctsp-quota/pcb442-set3-50.txt",
+    "default ring-100": "ring-star/mo420_network_design_1_100_1000_100_800_10",
+    "default ring-50": "ring-star/mo420_network_design_2_50_100_20_80_5",
+    "default code-3-7-1": "code:q=3,n=7,r=1",
+    "default graph-048": "dominating-set/exact_048.gr",
+}
+"""Each is named by its team and its instance."""
+
+
+def describe(study: teamsim.StudyResult) -> str:
+    rows = study.effects
+    decided = [row for row in rows if row["finding"] in DECIDED]
+    # With fixed seeds, every variant would get as many as the last comparison to be decided needed.
+    teams = len(
+        {
+            tuple(row["digest"] for row in study.runs if row["variant"] == each["name"])
+            for each in study.variants
+        }
+    )
+    fixed_runs = teams * max((row["pairs"] for row in decided), default=0)
+    made_runs = len({(row["seed"], row["digest"]) for row in study.runs})
+    work_shares = {row["name"]: row["work_share"] for row in study.agents}
+    worths = [row["worth"] for row in rows]
+    plain = spearmanr([row["credit"] for row in rows], worths)[0]
+    net = spearmanr([row["credit"] - work_shares[row["name"]] for row in rows], worths)[0]
+    return (
+        f"{study.budget['work']:g} s a run, {len(decided)} of {len(rows)} decided, in {made_runs} distinct "
+        f"runs against {fixed_runs} with fixed seeds; worth correlates with credit by {plain:.2f}, and with "
+        f"credit less the share of the work by {net:.2f}"
+    )
+
+
+def main(data: Path, out: Path, texts: list[str]) -> None:
+    for name, file in CASES.items():
+        if texts and not any(text in name for text in texts):
+            continue
+        began = time.monotonic()
+        instance = file if file.startswith("code:") else data / file
+        study = teamsim.ablate(instance, team=name.split()[0], out=out / name.replace(" ", "-"))
+        print(f"{name}: {time.monotonic() - began:.0f} s, {describe(study)}")
+        work_shares = {row["name"]: row["work_share"] for row in study.agents}
+        for row in study.effects:
+            shares = f"work {work_shares[row['name']]:4.0%}  credit {row['credit']:4.0%}"
+            print(f"    {row['name']:24}{shares}  worth {row['worth']:5.2f}  {row['finding']}", flush=True)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])

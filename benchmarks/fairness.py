@@ -1,0 +1,79 @@
+"""Checks the instrument on real runs: twins, the initialiser's credit, and studies in which nothing differs.
+
+python benchmarks/fairness.py DATA_FOLDER [twins] [initialiser] [null]
+"""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import teamsim
+
+SAMPLE = Path(__file__).parent.parent / "instances" / "euclidean-60.pctsp"
+TWIN_SEEDS = 60
+QUOTA_FILES = (
+    "kroA200-set2",
+    "lin318-set1",
+    "rd400-set2",
+    "pcb442-set3",
+    "att532-set2",
+    "u724-set1",
+    "pr1002-set2",
+    "rl1323-set3",
+)
+NULL_STUDIES = 200
+
+
+def team_of(**members: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "memories": {"tours": {"size": 8, "selection": "elite"}},
+        "initialisers": {"random-tour": {"writes": "tours"}},
+        "agents": {name: {"reads": "tours", "writes": "tours"} | keys for name, keys in members.items()},
+    }
+
+
+def twins(data: Path) -> None:
+    """One heuristic under two names. The first's part of their joint credit should be a half."""
+    for function in ("string-annealing", "kick-search", "lin-kernighan"):
+        team = team_of(first={"function": function}, second={"function": function})
+        parts = []
+        for seed in range(TWIN_SEEDS):
+            result = teamsim.solve(
+                data / "pctsp-quota/kroA200-set2-50.txt", team=team, work=0.15, seed=seed, workers=0
+            )
+            credit = {agent.name: agent.credit for agent in result.agents}
+            parts.append(credit["first"] / (credit["first"] + credit["second"]))
+        error = np.std(parts, ddof=1) / len(parts) ** 0.5
+        print(f"twins of {function}: the first has {np.mean(parts):.0%} ± {error:.0%}", flush=True)
+
+
+def initialiser(data: Path) -> None:
+    for name in QUOTA_FILES:
+        file = data / "pctsp-quota" / f"{name}-50.txt"
+        results = [teamsim.solve(file, work=3, seed=seed, workers=0) for seed in range(3)]
+        credits = [
+            sum(each.credit for each in result.agents if each.role == "initialiser") for result in results
+        ]
+        print(f"{name}: the initialiser has {np.mean(credits):.0%} of the credit", flush=True)
+
+
+def null(data: Path) -> None:
+    """Two teams that differ only in an agent's name, and so in its random numbers. Their worth is 1."""
+    others = {"add-vertices": {"budget": 0.001}, "drop-vertices": {"budget": 0.001}}
+    searcher = {"function": "lin-kernighan", "budget": 0.001}
+    teams = [team_of(**{name: searcher}, **others) | {"name": name} for name in ("one", "other")]
+    false_findings = misses = 0
+    for number in range(NULL_STUDIES):
+        study = teamsim.ablate(SAMPLE, team=teams, seed=1000 * number, work=0.015, total_work=1.5, workers=0)
+        (row,) = study.effects
+        false_findings += row["finding"] in ("helps", "hurts")
+        misses += not row["worth_low"] <= 1 <= row["worth_high"]
+    print(f"{NULL_STUDIES} null studies: {false_findings} false findings, {misses} intervals that miss")
+
+
+if __name__ == "__main__":
+    for check in (twins, initialiser, null):
+        if len(sys.argv) == 2 or check.__name__ in sys.argv[2:]:
+            check(Path(sys.argv[1]))

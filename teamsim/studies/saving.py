@@ -12,6 +12,8 @@ from teamsim.loading.solutions import described_solution, read_solution
 from teamsim.studies.design.plan import Study
 from teamsim.studies.execution.record import Record, Records
 from teamsim.studies.execution.study_folder import SUMMARY_FILE, StudyFolder
+from teamsim.studies.report.exports import CURVES_FILE, curves_csv
+from teamsim.studies.statistics.evidence import Evidence
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow
 
 _CSV_TABLES = ("runs", "variants", "effects", "instances", "credit", "agents", "improvements")
@@ -25,6 +27,7 @@ def save_result(result: StudyResult, study: Study, records: Records, folder: Stu
     for name in _CSV_TABLES:
         if result[name]:
             folder.write(f"{name}.csv", _as_csv(result[name]))
+    folder.write(CURVES_FILE, curves_csv(Evidence(study.plan, records)))
     folder.write("runs.json", json_text(result.runs))
     if result.complete:
         folder.write(SUMMARY_FILE, json_text(result.to_dict()))

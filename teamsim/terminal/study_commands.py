@@ -133,11 +133,11 @@ def report(
     folder: Annotated[Path, Argument(metavar="DIR", help="The folder of a run or a study.")],
     out: Annotated[Path | None, Option(metavar="FILE", help="By default report.html in the folder.")] = None,
     figures: Annotated[
-        str, Option(metavar="svg|png", help="The format of the figures saved beside it.")
+        str, Option(metavar="svg|png|pdf", help="The format of the figures saved beside it.")
     ] = "svg",
     as_json: opt.Json = False,
 ) -> None:
-    """Write one self-contained HTML page."""
+    """Write one self-contained HTML page, and beside it the figures and tables for a paper."""
     from teamsim.studies.report.page import write_report
     from teamsim.terminal.output import JSON_FORMAT, console_for, print_json, print_line
 

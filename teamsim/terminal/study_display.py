@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from importlib import import_module
 from typing import NamedTuple
 
 from rich.console import Console
@@ -15,27 +16,22 @@ from teamsim.files.display import printable
 from teamsim.studies.conduct import Conductor, ShowProgress
 from teamsim.studies.design.plan import Plan, Study
 from teamsim.studies.execution.record import Records
-from teamsim.studies.report.tables import headline, remarks, text_tables
-from teamsim.studies.report.wording import conclusions
-from teamsim.studies.statistics.answers import NEED_EACH_OTHER, STAND_IN
-from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS
-from teamsim.studies.statistics.study_result import StudyResult
+from teamsim.studies.statistics.rounds import spent_work
 from teamsim.terminal import exit_status
 from teamsim.terminal.options import Placement
-from teamsim.terminal.output import DIM, add_row, console_for, plain_table, print_json, print_line
+from teamsim.terminal.output import console_for, print_json
+from teamsim.terminal.study_glyphs import for_console
+from teamsim.terminal.study_standings import Standings
+from teamsim.terminal.study_tables import print_tables
+from teamsim.terminal.study_view import worth_lines
 from teamsim.terminal.widgets import bar
 
-_FINDING_STYLES = {
-    HELPS: "green",
-    HURTS: "red",
-    FAILED: "bold red",
-    STAND_IN: "cyan",
-    NEED_EACH_OTHER: "cyan",
-}
-_REMARK_STYLES = {"beaten": "green", "failed": "red", "note": "yellow"}
 _SECONDS_BETWEEN_FRAMES = 0.5
+_MOST_LOAD = 0.02
+"""The part of one core that the view may take. Frames come less often if they are slow."""
 _SECONDS_BETWEEN_LINES = 10.0
-_RUNS_FOR_A_STEADY_RATE = 3
+_DONE_FOR_A_STEADY_RATE = 3
+"""In runs, or in seconds of work."""
 
 
 def conduct_and_show(study: Study, placement: Placement, as_json: bool) -> None:
@@ -45,7 +41,7 @@ def conduct_and_show(study: Study, placement: Placement, as_json: bool) -> None:
         result = conductor.conduct(study, placement.out, save=True)
     if conductor.tracebacks:
         console.out(conductor.tracebacks)
-    _print_tables(console, result)
+    print_tables(console, result)
     if as_json:
         print_json(result.to_dict())
     if conductor.interrupt.signal:
@@ -55,21 +51,21 @@ def conduct_and_show(study: Study, placement: Placement, as_json: bool) -> None:
 
 
 class _Mark(NamedTuple):
-    """How many runs were done at some time."""
+    """How much was done at some time."""
 
-    done: int
+    done: float
     time: float
 
 
 class TimeLeft:
-    """Estimates it from the runs that have ended since this command began."""
+    """Estimates it from what has been done since it began: runs, or seconds of work."""
 
     def __init__(self, began: float) -> None:
         self._began = began
-        self._done_before: int | None = None
+        self._done_before: float | None = None
         self._first_ended: _Mark | None = None
 
-    def seconds(self, done: int, total: int, now: float) -> float | None:
+    def seconds(self, done: float, total: float, now: float) -> float | None:
         """None until a run has ended, and once all have."""
         if self._done_before is None:
             self._done_before = done
@@ -79,73 +75,116 @@ class TimeLeft:
             self._first_ended = _Mark(done, now)
         # The first run includes start-up and compiling, so it is left out once there are enough others.
         since = self._first_ended
-        if done - since.done < _RUNS_FOR_A_STEADY_RATE:
+        if done - since.done < _DONE_FOR_A_STEADY_RATE:
             since = _Mark(self._done_before, self._began)
         seconds_per_run = (now - since.time) / (done - since.done)
         return seconds_per_run * (total - done)
 
 
-def _progress_text(done: int, total: int, status: str, seconds_left: float | None) -> str:
-    counts = f"{done} of {total} runs"
-    if status:
-        return f"{counts}, {status}"
-    if seconds_left is None:
-        return counts
-    minutes, seconds = divmod(round(seconds_left), 60)
-    return f"{counts}, about {minutes}:{seconds:02} left"
+class Progress:
+    """How far a study is."""
+
+    def __init__(self) -> None:
+        self._time_left: TimeLeft | None = None
+        self._planned_seeds = -1
+        self._planned_runs = 0
+
+    def describe(self, plan: Plan, records: Records, status: str) -> tuple[float, str]:
+        """As a part of the whole, and in words."""
+        if pilot := _pilot_under_way(plan):
+            return 0.0, ", ".join(filter(None, [pilot, status]))
+        runs = self._runs_in(plan)
+        done: float = len(records)
+        total: float = runs
+        text, about = f"{done} of {total} runs", "about"
+        if plan.in_rounds:
+            done, total = _work_done_and_in_all(plan, records, runs)
+            text, about = f"{len(records)} runs, {done:.0f} of {total:.0f} s of work", "at most about"
+
+        now = time.monotonic()
+        self._time_left = self._time_left or TimeLeft(began=now)
+        seconds_left = self._time_left.seconds(done, total, now)
+        if status:
+            text += f", {status}"
+        elif seconds_left is not None:
+            minutes, seconds = divmod(round(seconds_left), 60)
+            text += f", {about} {minutes}:{seconds:02} left"
+        return done / (total or 1), text
+
+    def _runs_in(self, plan: Plan) -> int:
+        """They are counted again only when a round has been added."""
+        seeds = sum(len(variant.seeds) for variant in plan.variants)
+        if seeds != self._planned_seeds:
+            self._planned_seeds, self._planned_runs = seeds, len(plan.runs())
+        return self._planned_runs
+
+
+def _pilot_under_way(plan: Plan) -> str | None:
+    if plan.prices is None:
+        return "a pilot is measuring what the agents cost"
+    return None if plan.has_budget else "a pilot is choosing the budget of a run"
+
+
+def _work_done_and_in_all(plan: Plan, records: Records, runs: int) -> tuple[float, float]:
+    """The first round is finished even if it takes more than is allowed."""
+    spent = spent_work(plan, records)
+    if not records:
+        return spent, max(spent, plan.allowed_work)
+    of_pilot = plan.pilot.work if plan.pilot else 0.0
+    after_this_round = of_pilot + (spent - of_pilot) * runs / len(records)
+    return spent, max(spent, plan.allowed_work, after_this_round)
+
+
+class PlainLines:
+    """A line now and then, and one at once when a pilot has ended."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._progress = Progress()
+        self._due = 0.0
+        self._pilot: str | None = None
+
+    def show(self, plan: Plan, records: Records, status: str) -> None:
+        pilot = _pilot_under_way(plan)
+        if time.monotonic() < self._due and pilot == self._pilot:
+            return
+        self._due, self._pilot = time.monotonic() + _SECONDS_BETWEEN_LINES, pilot
+        _, text = self._progress.describe(plan, records, status)
+        self._console.out(printable(text))
+
+
+class LiveView:
+    """The worths so far, above a bar."""
+
+    def __init__(self, live: Live) -> None:
+        self._live = live
+        self._progress = Progress()
+        self._standings = Standings()
+        self._due = 0.0
+
+    def show(self, plan: Plan, records: Records, status: str) -> None:
+        if time.monotonic() < self._due:
+            return
+        if plan.contrasts:
+            import_module("scipy.special")  # Or its import would count as a slow frame, and delay the next.
+        began = time.thread_time()
+        self._live.update(self._frame(plan, records, status), refresh=True)
+        cpu_seconds = time.thread_time() - began
+        self._due = time.monotonic() + max(_SECONDS_BETWEEN_FRAMES, cpu_seconds / _MOST_LOAD)
+
+    def _frame(self, plan: Plan, records: Records, status: str) -> Text:
+        console = self._live.console
+        lines = worth_lines(console, plan, self._standings.of(plan, records)) if plan.contrasts else []
+        part, text = self._progress.describe(plan, records, status)
+        progress = Text.assemble(bar(part, console.width // 4, "green"), " ", printable(text))
+        progress.plain = for_console(console, progress.plain)
+        return Text("\n", no_wrap=True, overflow="crop").join([*lines, progress])
 
 
 @contextmanager
 def _showing_progress(console: Console) -> Iterator[ShowProgress]:
-    """As a bar on a terminal, and as a line now and then elsewhere."""
-    time_left = TimeLeft(began=time.monotonic())
-    live = Live(console=console, transient=True, auto_refresh=False)
-    due = 0.0
-
-    def show(plan: Plan, records: Records, status: str) -> None:
-        nonlocal due
-        now = time.monotonic()
-        done, total = len(records), len(plan.runs())
-        text = _progress_text(done, total, status, time_left.seconds(done, total, now))
-        if now < due:
-            return
-        if console.is_terminal:
-            due = now + _SECONDS_BETWEEN_FRAMES
-            progress = bar(done / max(1, total), console.width // 3, "green")
-            live.update(Text.assemble(progress, " ", text), refresh=True)
-        else:
-            due = now + _SECONDS_BETWEEN_LINES
-            console.out(text)
-
-    if console.is_terminal:
-        live.start()
-    try:
-        yield show
-    finally:
-        live.stop()
-
-
-def _styled(cell: str) -> Text:
-    """A finding ends its cell."""
-    style = next((style for finding, style in _FINDING_STYLES.items() if cell.endswith(finding)), "")
-    return Text(printable(cell), style)
-
-
-def _print_tables(console: Console, result: StudyResult) -> None:
-    """The answer comes last, where it stays on the screen."""
-    console.print(Text(headline(result), "bold"))
-    for text_table in text_tables(result):
-        table = plain_table(*text_table.header)
-        for column in table.columns:
-            column.no_wrap = False
-        for name, *cells in text_table.rows:
-            add_row(table, name, *map(_styled, cells))
-        console.print("", table)
-        if text_table.caption:
-            console.print(Text(text_table.caption, DIM))
-    console.print()
-    if sentences := conclusions(result):
-        console.print(Text(printable(" ".join(sentences)), "bold"), "")
-    for label, text in remarks(result):
-        print_line(console, label, text, style=_REMARK_STYLES[label])
-    print_line(console, "saved in", result.study_dir)
+    if not console.is_terminal or console.is_dumb_terminal:
+        yield PlainLines(console).show
+        return
+    with Live(console=console, transient=True, auto_refresh=False) as live:
+        yield LiveView(live).show

@@ -1,5 +1,7 @@
 """What a page of the report is made of. `report.html` lays it out."""
 
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from matplotlib.figure import Figure
@@ -29,3 +31,9 @@ class Page(NamedTuple):
     command: str | None
     """The command line that repeats the run or the study."""
     versions: dict[str, str]
+    conclusions: Sequence[str] = ()
+    method: str = ""
+    files: Mapping[str, str] = MappingProxyType({})
+    """Texts that are saved with the figures, by the file's name."""
+    other_figures: Sequence[CaptionedFigure] = ()
+    """They are saved, and not shown."""

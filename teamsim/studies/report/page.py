@@ -6,6 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 
 import jinja2
+import matplotlib
 from matplotlib.figure import Figure
 
 from teamsim.core.errors import InputError
@@ -18,8 +19,12 @@ from teamsim.studies.report.run_page import run_page
 from teamsim.studies.report.study_page import study_page
 from teamsim.studies.report.style import styled
 
-FIGURE_FORMATS = ("svg", "png")
+FIGURE_FORMATS = ("svg", "png", "pdf")
 _DOTS_PER_INCH = 160
+_TRUETYPE = 42
+"""The kind of font to embed in a PDF. Publishers refuse matplotlib's usual one, Type 3."""
+_NO_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+"""Without its date, the same figure is the same file."""
 
 
 def build_page(folder: Path) -> Page:
@@ -35,43 +40,50 @@ def build_page(folder: Path) -> Page:
 
 
 def write_report(folder: Path, out: Path | None = None, figure_format: str = "svg") -> Path:
-    """The figures are also saved, in a folder beside the page."""
+    """The figures are also saved, in a folder beside the page, and with them a study's files for a paper."""
     if figure_format not in FIGURE_FORMATS:
         raise InputError.unknown("figure format", figure_format, FIGURE_FORMATS)
     page = build_page(folder)
     if out is None:
         out = folder / "report.html"
     try:
-        images = _save_figures(page, out.with_name(f"{out.stem}-figures"), figure_format)
-        write_atomically(out, _template().render(page=page, images=images))
+        images = _save_files(page, out.with_name(f"{out.stem}-figures"), figure_format)
+        write_atomically(out, template("report.html").render(page=page, images=images))
     except OSError as error:
         reason = f"it cannot be written: {error.strerror}; choose another --out"
         raise InputError.at(out, None, reason) from None
     return out
 
 
-def _save_figures(page: Page, folder: Path, figure_format: str) -> dict[str, str]:
-    """Returns them by name, as the page embeds them: SVG in base 64, whatever the files' format."""
+def _save_files(page: Page, folder: Path, figure_format: str) -> dict[str, str]:
+    """Returns the figures by name, as the page embeds them, whatever the files' format."""
     folder.mkdir(parents=True, exist_ok=True)
+    for name, text in page.files.items():
+        write_atomically(folder / name, text)
     images = {}
-    for section in page.sections:
+    for section in [*page.sections, *page.other_figures]:
         if isinstance(section, CaptionedFigure):
-            svg = _render(section.figure, "svg")
-            images[section.name] = base64.b64encode(svg).decode()
-            saved = svg if figure_format == "svg" else _render(section.figure, figure_format)
+            images[section.name] = embedded(section.figure)
+            if figure_format == "svg":
+                saved = base64.b64decode(images[section.name])
+            else:
+                saved = _render(section.figure, figure_format)
             write_atomically(folder / f"{section.name}.{figure_format}", saved)
     return images
 
 
+def embedded(figure: Figure) -> str:
+    """As SVG in base 64."""
+    return base64.b64encode(_render(figure, "svg")).decode()
+
+
 def _render(figure: Figure, figure_format: str) -> bytes:
-    # Without its date, the same figure is the same file.
-    metadata = {"Date": None} if figure_format == "svg" else None
     buffer = io.BytesIO()
-    with styled():
-        figure.savefig(buffer, format=figure_format, dpi=_DOTS_PER_INCH, metadata=metadata)
+    with styled(), matplotlib.rc_context({"pdf.fonttype": _TRUETYPE}):
+        figure.savefig(buffer, format=figure_format, dpi=_DOTS_PER_INCH, metadata=_NO_DATE.get(figure_format))
     return buffer.getvalue()
 
 
-def _template() -> jinja2.Template:
+def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, finalize=printable)
-    return environment.from_string(files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
+    return environment.from_string(files(__package__).joinpath(name).read_text(encoding="utf-8"))

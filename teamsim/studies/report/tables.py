@@ -5,10 +5,10 @@ from typing import Literal, NamedTuple
 from teamsim.files.display import show_number
 from teamsim.studies.design.designs import COALITION_PREFIX, FULL
 from teamsim.studies.report.text_table import TextTable
+from teamsim.studies.report.wording import counted, show_budget
 from teamsim.studies.report.worth_tables import why_tables, worth_tables
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped
 
-_UNITS = {"work": "s of work", "iterations": "iterations", "time": "s"}
 _GAP_HEADER = ("mean gap %", "best gap %", "hits", "s to best")
 _UNKNOWN = "-"
 
@@ -22,17 +22,19 @@ class Remark(NamedTuple):
 
 def headline(result: StudyResult) -> str:
     what = f"ablation ({result.design})" if result.kind == "ablation" else "benchmark"
-    instances = _count(len({row["instance"] for row in result.runs}), "instance")
-    seeds = ("up to " if result.in_rounds else "") + _count(len(result.seeds), "seed")
-    budget = " or ".join(f"{limit:g} {_UNITS[name]}" for name, limit in result.budget.items())
-    return f"{what}: {instances}, {seeds}, {budget or 'no budget yet for'} a run"
+    instances = counted(len({row["instance"] for row in result.runs}), "instance")
+    seeds = ("up to " if result.in_rounds else "") + counted(len(result.seeds), "seed")
+    if not result.budget:
+        return f"{what}: unfinished, and the pilot has not yet chosen a budget"
+    state = "" if result.complete else ", unfinished"
+    return f"{what}: {instances}, {seeds}, {show_budget(result.budget)} a run{state}"
 
 
 def text_tables(result: StudyResult) -> list[TextTable]:
     """The details first, and the conclusion last."""
     if result.kind == "benchmark":
         return [_instance_table(result), _team_table(result)]
-    tables = [_variant_table(result), *why_tables(result), *worth_tables(result)]
+    tables = [variant_table(result), *why_tables(result), *worth_tables(result)]
     return [table for table in tables if table.rows]
 
 
@@ -93,7 +95,7 @@ def _team_table(result: StudyResult) -> TextTable:
     return TextTable("Teams", header, rows, caption="In a mean gap, a beaten reference counts as 0.")
 
 
-def _variant_table(result: StudyResult) -> TextTable:
+def variant_table(result: StudyResult) -> TextTable:
     """Coalitions, forks and pairs are left out: they are many, and say little by themselves."""
     variants = result.variants
     if result.design == "shapley":
@@ -128,10 +130,6 @@ def _gap_cells(row: TidyRow) -> list[str]:
 
 def _cost_cells(row: TidyRow) -> list[str]:
     return [_number(row["mean_work"], ".3g"), _number(row["mean_cpu_seconds"], ".3g")]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"1 {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def _number(value: float | None, form: str = ".3f") -> str:

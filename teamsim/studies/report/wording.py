@@ -5,9 +5,47 @@ from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS, IDLE, NO_E
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow
 
 UNKNOWN = "-"
-_SIGNS = {"at least": "≥", "at most": "≤", None: ""}
+SIGNS = {"at least": "≥", "at most": "≤", None: ""}
 _SHOWN_FACTORS = (0.01, 100)
 _MOST_NAMED = 4
+_UNITS = {"work": "s of work", "iterations": "iterations", "time": "s"}
+_SUBJECTS = {"sweep": "values", "grid": "combinations", "compare": "teams", "phases": "agents and phases"}
+_DECISIVE_VERBS = {HELPS: ("helps", "help"), HURTS: ("hurts", "hurt")}
+"""Said of one, and of several."""
+_FINDING_VERBS = _DECISIVE_VERBS | {
+    NO_EFFECT: ("has no effect", "have no effect"),
+    FAILED: ("failed", "failed"),
+    IDLE: ("was idle", "were idle"),
+    UNDECIDED: ("is undecided", "are undecided"),
+}
+_RELATION_VERBS = {relation: (relation, relation) for relation in (STAND_IN, NEED_EACH_OTHER)}
+
+
+def counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number} {noun}s"
+
+
+def in_words(items: list[str]) -> str:
+    """Such as: a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def show_percent(part: float) -> str:
+    """Of a setting, which must not be rounded: a level of 0.001 is not 0%."""
+    return f"{100 * part:g}%"
+
+
+def show_budget(limits: dict[str, float]) -> str:
+    return " or ".join(f"{limit:g} {_UNITS[name]}" for name, limit in limits.items())
+
+
+def row_label(row: TidyRow) -> str:
+    return f"{row['name']} ({row['phase']})" if row.get("phase") else row["name"]
+
+
+def is_measured(row: TidyRow, prefix: str = "") -> bool:
+    """Whether it has a worth that means something."""
+    return row[f"{prefix}worth"] is not None and row[f"{prefix}finding"] not in (IDLE, FAILED)
 
 
 def show_factor(factor: float) -> str:
@@ -22,9 +60,9 @@ def show_factor(factor: float) -> str:
 
 def show_worth(row: TidyRow, prefix: str = "") -> str:
     """`prefix` chooses among a row's worths: "", "bound_" or "memory_"."""
-    if row[f"{prefix}worth"] is None or row[f"{prefix}finding"] in (IDLE, FAILED):
+    if not is_measured(row, prefix):
         return UNKNOWN
-    return _SIGNS[row[f"{prefix}worth_is"]] + show_factor(row[f"{prefix}worth"])
+    return SIGNS[row[f"{prefix}worth_is"]] + show_factor(row[f"{prefix}worth"])
 
 
 def show_interval(row: TidyRow, column: str = "worth") -> str:
@@ -49,61 +87,48 @@ def worth_sentence(row: TidyRow, design: str) -> str:
 
 
 def conclusions(result: StudyResult) -> list[str]:
-    """Two or three sentences, or none if nothing was compared."""
+    """Up to three sentences. There are none if nothing was compared."""
     rows = [row for row in result.effects if row.get("relation") is None]
-    decided = [row for row in rows if row["finding"] in (HELPS, HURTS)]
-    sentences = []
-    if decided:
-        helpful = [row for row in decided if row["finding"] == HELPS]
-        lead = max(helpful, key=_by_worth) if helpful else min(decided, key=_by_worth)
-        sentence = worth_sentence(lead, result.design)
-        sentences.append(
-            f"{sentence}." if result.design == "compare" else f"{sentence[0].upper()}{sentence[1:]}."
-        )
-    elif rows:
-        sentences.append("Nothing is shown to help or to hurt.")
-    sentences += _sentence_of(_finding_clauses(rows))
-    sentences += _sentence_of(_relation_clauses(result.effects) or _bound_clauses(rows))
+    if not rows:
+        return []
+    if not any(row["pairs"] or row["error"] for row in rows):
+        return ["No pair of runs has ended yet."]
+    sentences = [_leading_sentence(rows, result.design)]
+    if len(rows) > 1 or rows[0]["finding"] not in (HELPS, HURTS):
+        clauses = _clauses(rows, "finding", _FINDING_VERBS)
+        sentences.append(f"Of the {_SUBJECTS.get(result.design, 'agents')} studied, {clauses}.")
+    if clauses := _clauses(result.effects, "relation", _RELATION_VERBS):
+        sentences.append(f"Among the pairs, {clauses}.")
+    elif clauses := _clauses(rows, "memory_finding", _DECISIVE_VERBS):
+        sentences.append(f"For the quality of the memory, {clauses}.")
+    elif clauses := _clauses(rows, "bound_finding", _DECISIVE_VERBS):
+        sentences.append(f"In closing the gap to the lower bound, {clauses}.")
     return sentences
 
 
+def _leading_sentence(rows: list[TidyRow], design: str) -> str:
+    """Of what helps most or, if nothing does, of what hurts most."""
+    helpful = [row for row in rows if row["finding"] == HELPS]
+    harmful = [row for row in rows if row["finding"] == HURTS]
+    if not helpful and not harmful:
+        return "Nothing is shown to help or to hurt."
+    lead = max(helpful, key=_by_worth) if helpful else min(harmful, key=_by_worth)
+    sentence = worth_sentence(lead, design)
+    return f"{sentence}." if design == "compare" else f"{sentence[0].upper()}{sentence[1:]}."
+
+
 def _by_worth(row: TidyRow) -> float:
-    return row["worth"]
+    return row["worth"] or 0
 
 
-def _sentence_of(clauses: list[str]) -> list[str]:
-    return [". ".join(clauses) + "."] if clauses else []
-
-
-def _label(row: TidyRow) -> str:
-    return f"{row['name']} ({row['phase']})" if row.get("phase") else row["name"]
-
-
-def _listed(names: list[str]) -> str:
-    if len(names) > _MOST_NAMED:
-        return f"{', '.join(names[: _MOST_NAMED - 1])} and {len(names) - _MOST_NAMED + 1} more"
-    return ", ".join(names)
-
-
-def _finding_clauses(rows: list[TidyRow]) -> list[str]:
+def _clauses(rows: list[TidyRow], column: str, verbs: dict[str, tuple[str, str]]) -> str:
+    """Such as: a and b help; c hurts. It is empty if no row has any of these words in this column."""
     clauses = []
-    for finding in (HELPS, HURTS, NO_EFFECT, FAILED, IDLE, UNDECIDED):
-        found = sorted(
-            (row for row in rows if row["finding"] == finding), key=lambda row: -(row["worth"] or 0)
-        )
-        if found:
-            clauses.append(f"{finding.capitalize()}: {_listed([_label(row) for row in found])}")
-    return clauses
-
-
-def _relation_clauses(rows: list[TidyRow]) -> list[str]:
-    clauses = []
-    for relation in (STAND_IN, NEED_EACH_OTHER):
-        if names := [row["name"] for row in rows if row.get("relation") == relation]:
-            clauses.append(f"These {relation}: {_listed(names)}")
-    return clauses
-
-
-def _bound_clauses(rows: list[TidyRow]) -> list[str]:
-    names = [_label(row) for row in rows if row["bound_finding"] == HELPS]
-    return [f"Helps to close the gap to the lower bound: {_listed(names)}"] if names else []
+    for word, (singular, plural) in verbs.items():
+        found = sorted((row for row in rows if row.get(column) == word), key=_by_worth, reverse=word != HURTS)
+        names = [row_label(row) for row in found]
+        if len(names) > _MOST_NAMED:
+            names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
+        if names:
+            clauses.append(f"{in_words(names)} {singular if len(names) == 1 else plural}")
+    return "; ".join(clauses)

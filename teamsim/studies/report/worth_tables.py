@@ -1,8 +1,18 @@
 """The tables that answer an ablation: what each agent is worth, when, with whom, and why."""
 
+import math
+
 from teamsim.studies.design.plan import PHASES
 from teamsim.studies.report.text_table import TextTable
-from teamsim.studies.report.wording import UNKNOWN, show_factor, show_interval, show_worth
+from teamsim.studies.report.wording import (
+    UNKNOWN,
+    row_label,
+    show_factor,
+    show_interval,
+    show_percent,
+    show_worth,
+)
+from teamsim.studies.statistics.answers import INDEPENDENT, NEED_EACH_OTHER, STAND_IN
 from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS, IDLE, NO_EFFECT, UNDECIDED
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped
 
@@ -14,6 +24,8 @@ _MEANINGS = {
 _USUAL_MEANING = "the team needs without the agent, as a multiple of what it needs with it"
 _FINDING_ORDER = (HELPS, NO_EFFECT, HURTS, UNDECIDED, IDLE, FAILED)
 _MOST_PARTNERS = 2
+_MOST_PAIRS_IN_BRIEF = 8
+_RELATION_ORDER = (STAND_IN, NEED_EACH_OTHER, FAILED, UNDECIDED, INDEPENDENT)
 
 
 def worth_tables(result: StudyResult) -> list[TextTable]:
@@ -22,15 +34,32 @@ def worth_tables(result: StudyResult) -> list[TextTable]:
     if result.design == "phases":
         return [_phase_table(result, "memory_"), _phase_table(result, "")]
     if result.design == "pairs":
-        return [_worth_table(result), _pair_table(result)]
+        return [_worth_table(result), _pair_table(result, most=_MOST_PAIRS_IN_BRIEF)]
     return [_worth_table(result)]
+
+
+def all_worth_tables(result: StudyResult) -> list[TextTable]:
+    """For a page, which has the conclusion first and room for every interval."""
+    if result.design == "pairs":
+        return [_pair_table(result), _worth_table(result)]
+    tables = worth_tables(result)[::-1]
+    return [*tables, _worth_table(result)] if result.design == "phases" else tables
+
+
+def worth_rows(result: StudyResult) -> list[TidyRow]:
+    """The effects other than those of pairs, in the order in which they are shown."""
+    rows = [row for row in result.effects if row.get("relation") is None]
+    if result.design not in ("sweep", "grid", "add-one", "phases"):  # Their order means something.
+        rows.sort(key=lambda row: (_FINDING_ORDER.index(row["finding"]), -(row["worth"] or 0)))
+    return rows
 
 
 def _caption(result: StudyResult) -> str:
     meaning = _MEANINGS.get(result.design, _USUAL_MEANING)
     return (
-        f"Worth is the work that {meaning}, to reach the same quality. With {1 - result.level:.0%} "
-        f"confidence all intervals hold together. No effect means within {result.margin:.0%} of 1."
+        f"Worth is the work that {meaning}, to reach the same quality. All intervals hold together with "
+        f"{show_percent(1 - result.level)} confidence. No effect means within "
+        f"{show_percent(result.margin)} of 1."
     )
 
 
@@ -42,16 +71,21 @@ def _finding(row: TidyRow) -> str:
 
 
 def _worth_table(result: StudyResult) -> TextTable:
-    rows = [row for row in result.effects if row.get("relation") is None]
-    if result.design not in ("sweep", "grid", "add-one"):  # Their order means something.
-        rows.sort(key=lambda row: (_FINDING_ORDER.index(row["finding"]), -(row["worth"] or 0)))
+    rows = worth_rows(result)
     has_bounds = any(row["bound_finding"] for row in rows)
     header = ["what", "worth", "interval", "pairs", *(["for the gap"] if has_bounds else []), "finding"]
     cells = []
     for row in rows:
         for_the_gap = [_worth_and_finding(row, "bound_")] if has_bounds else []
         cells.append(
-            [row["name"], show_worth(row), show_interval(row), str(row["pairs"]), *for_the_gap, _finding(row)]
+            [
+                row_label(row),
+                show_worth(row),
+                show_interval(row),
+                str(row["pairs"]),
+                *for_the_gap,
+                _finding(row),
+            ]
         )
     caption = _caption(result)
     if has_bounds:
@@ -90,9 +124,13 @@ def _phase_table(result: StudyResult, prefix: str) -> TextTable:
     return TextTable("Worth by phase, for the best solution", ["for the best", *PHASES], cells, caption)
 
 
-def _pair_table(result: StudyResult) -> TextTable:
+def _pair_table(result: StudyResult, most: int | None = None) -> TextTable:
+    """Beyond the `most` first, it has only pairs that are shown to interact."""
     rows = [row for row in result.effects if row.get("relation")]
-    rows.sort(key=lambda row: (row["relation"] == UNDECIDED, -(row["interaction"] or 0)))
+    rows.sort(key=_by_interaction)
+    left_out = []
+    if most is not None:
+        left_out = [row["relation"] for row in rows[most:] if row["relation"] in (UNDECIDED, INDEPENDENT)]
     cells = [
         [
             row["name"],
@@ -101,13 +139,22 @@ def _pair_table(result: StudyResult) -> TextTable:
             show_interval(row, "interaction"),
             row["relation"],
         ]
-        for row in rows
+        for row in rows[: len(rows) - len(left_out)]
     ]
     caption = (
         "Worth is that of the two together. The interaction is the factor by which the worth of one grows "
         "when the other is gone: above 1 they stand in for each other, and below 1 they need each other."
     )
+    if left_out:
+        caption += (
+            f" Not listed: {left_out.count(UNDECIDED)} undecided and {left_out.count(INDEPENDENT)} "
+            "independent, which the report has."
+        )
     return TextTable("Pairs", ["pair", "worth", "interaction", "interval", "relation"], cells, caption)
+
+
+def _by_interaction(row: TidyRow) -> tuple[int, float]:
+    return _RELATION_ORDER.index(row["relation"]), -abs(math.log(row["interaction"] or 1))
 
 
 def why_tables(result: StudyResult) -> list[TextTable]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from pkgutil import resolve_name
 from statistics import fmean
 from typing import Any
 
@@ -47,6 +48,10 @@ class StudyResult(Subscriptable):
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""
         return dict(vars(self))
+
+    def _repr_html_(self) -> str:
+        """For notebooks. The report is built on this module, so it is looked up only when one asks."""
+        return resolve_name("teamsim.studies.report.notebook:study_html")(self)
 
 
 def grouped(rows: list[TidyRow], *columns: str) -> defaultdict[tuple[Any, ...], list[TidyRow]]:

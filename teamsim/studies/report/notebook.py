@@ -1,0 +1,40 @@
+"""What a notebook shows of a result: a few lines, a table and a figure."""
+
+from teamsim.files.display import show_bound, show_number
+from teamsim.running.result import Result
+from teamsim.studies.report import tables
+from teamsim.studies.report.page import embedded, template
+from teamsim.studies.report.plot import plot
+from teamsim.studies.report.text_table import TextTable
+from teamsim.studies.report.wording import conclusions
+from teamsim.studies.report.worth_tables import worth_tables
+from teamsim.studies.statistics.study_result import StudyResult, known
+
+
+def study_html(result: StudyResult) -> str:
+    answers = worth_tables(result) if result.effects else tables.text_tables(result)
+    return template("notebook.html").render(
+        headline=tables.headline(result),
+        text=" ".join(conclusions(result)),
+        tables=answers[::-1],
+        image=embedded(plot(result)) if known(result.effects, "worth") else None,
+        remarks=tables.remarks(result),
+    )
+
+
+def run_html(result: Result) -> str:
+    text = f"objective {show_number(result.objective)}"
+    if result.lower_bound is not None:
+        text += f", lower bound {show_bound(result.objective, result.lower_bound)}"
+    text += f", after {result.iterations} iterations in {result.seconds:.1f} s; stopped by: {result.stop}"
+    rows = [
+        [each.name, str(each.jobs), str(each.accepted), str(each.new_bests), f"{each.credit:.1%}"]
+        for each in result.agents
+    ]
+    return template("notebook.html").render(
+        headline=f"{result.instance}: {result.problem}, team {result.team}, seed {result.seed}",
+        text=text,
+        tables=[TextTable("Agents", ["agent", "jobs", "accepted", "new bests", "credit"], rows)],
+        image=None if result["trajectory"] is None else embedded(plot(result)),
+        remarks=[tables.Remark("note", note) for note in result.notes],
+    )

@@ -1,0 +1,81 @@
+"""Prints the tables and conclusions of a study that has ended."""
+
+import re
+
+from rich.box import Box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from teamsim.files.display import printable
+from teamsim.studies.report.tables import headline, remarks, text_tables
+from teamsim.studies.report.text_table import TextTable
+from teamsim.studies.report.wording import conclusions
+from teamsim.studies.statistics.answers import NEED_EACH_OTHER, STAND_IN
+from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS
+from teamsim.studies.statistics.study_result import StudyResult
+from teamsim.terminal.output import DIM, plain_table, print_line
+from teamsim.terminal.study_glyphs import for_console, is_ascii
+
+FINDING_STYLES = {
+    HELPS: "green",
+    HURTS: "red",
+    FAILED: "bold red",
+    STAND_IN: "cyan",
+    NEED_EACH_OTHER: "cyan",
+}
+_REMARK_STYLES = {"beaten": "green", "failed": "red", "note": "yellow"}
+_BETWEEN_COLUMNS = 2
+_BREAKS = re.compile(r"(?<=[,:+]) |(?<=,)(?=[^,=]+=)| (?=\(against )|(?<=stand in) ")
+"""Where a cell is best broken: between its items, and never within a name or an interval."""
+_ASCII_RULE = Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)
+
+
+def print_tables(console: Console, result: StudyResult) -> None:
+    """The answer comes last, where it stays on the screen."""
+    console.print(Text(headline(result), "bold"))
+    for text_table in text_tables(result):
+        console.print("", _fitted(console, text_table))
+        if text_table.caption:
+            console.print(Text(for_console(console, text_table.caption), DIM))
+    console.print()
+    if sentences := conclusions(result):
+        console.print(Text(printable(" ".join(sentences)), "bold"))
+        console.print()
+    for label, text in remarks(result):
+        print_line(console, label, text, style=_REMARK_STYLES[label])
+    print_line(console, "saved in", result.study_dir)
+
+
+def _fitted(console: Console, text_table: TextTable) -> Table:
+    """While it is too wide, the cells of one more column are broken into lines, the widest column first."""
+    rows = [[for_console(console, printable(cell)) for cell in row] for row in text_table.rows]
+    header = text_table.header
+    widths = _widths([header, *rows])
+    for column in sorted(range(len(header)), key=lambda column: -widths[column]):
+        excess = sum(_widths([header, *rows])) + _BETWEEN_COLUMNS * (len(header) - 1) - console.width
+        for row in rows:
+            if cell_len(row[column]) > widths[column] - excess:
+                row[column] = _BREAKS.sub("\n", row[column])
+
+    table = plain_table(*header)
+    if is_ascii(console):
+        table.box = _ASCII_RULE
+    for each in table.columns:
+        each.no_wrap, each.overflow = False, "fold"
+    for name, *cells in rows:
+        table.add_row(Text(name), *map(_styled, cells))
+    return table
+
+
+def _widths(rows: list[list[str]]) -> list[int]:
+    return [max(map(cell_len, "\n".join(column).split("\n"))) for column in zip(*rows, strict=True)]
+
+
+def _styled(cell: str) -> Text:
+    """A finding ends its cell."""
+    words = cell.replace("\n", " ")
+    return Text(
+        cell, next((style for finding, style in FINDING_STYLES.items() if words.endswith(finding)), "")
+    )

@@ -47,7 +47,7 @@ def _latex_table(table: TextTable) -> str:
     lines = [
         r"\begin{table}",
         r"\centering\small",
-        rf"\caption{{{_escaped(f'{table.title}. {table.caption}')}}}",
+        rf"\caption{{{_escaped(table.caption)}}}",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         _latex_row(table.header),

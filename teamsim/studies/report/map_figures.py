@@ -31,7 +31,7 @@ _DARK = 0.55
 _MOST_COLUMNS_WITH_WORDS = 10
 _MOST_COLUMNS_WITH_NUMBERS = 20
 _LONGEST_LEVEL_LABEL = 8
-_SHORT_RELATIONS = {STAND_IN: "stand in", NEED_EACH_OTHER: "need", INDEPENDENT: "indep.", UNDECIDED: "?"}
+_SHORT_RELATIONS = {STAND_IN: "stand in", NEED_EACH_OTHER: "need both", INDEPENDENT: "indep.", UNDECIDED: "?"}
 
 
 class _Cell(NamedTuple):
@@ -62,6 +62,7 @@ def phases_figure(result: StudyResult) -> Figure:
         maps.append(_Map(title, list(rows_of), list(PHASES), cells))
     figure, panels = _draw_factor_maps(maps, "worth", (RED, GREEN))
     panels[1].tick_params(labelleft=False)
+    figure.set_layout_engine("constrained", wspace=0.08)
     return figure
 
 
@@ -137,7 +138,9 @@ def _interaction_cell(row: TidyRow) -> _Cell:
 
 
 def _count_cell(count: float) -> _Cell:
-    return _Cell(f"{count:.0f}" if count >= 10 else f"{count:.2g}", value=count)
+    if count < 0.1:
+        return _Cell("<0.1", value=count)
+    return _Cell(f"{count:.0f}" if count >= 10 else f"{count:.1f}", value=count)
 
 
 def _draw_factor_maps(maps: list[_Map], what: str, ends: tuple[str, str]) -> tuple[Figure, list[Axes]]:

@@ -95,7 +95,7 @@ def conclusions(result: StudyResult) -> list[str]:
         return ["No pair of runs has ended yet."]
     sentences = [_leading_sentence(rows, result.design)]
     if len(rows) > 1 or rows[0]["finding"] not in (HELPS, HURTS):
-        clauses = _clauses(rows, "finding", _FINDING_VERBS)
+        clauses = _clauses(rows, "finding", _FINDING_VERBS, only_counts=result.design == "grid")
         sentences.append(f"Of the {_SUBJECTS.get(result.design, 'agents')} studied, {clauses}.")
     if clauses := _clauses(result.effects, "relation", _RELATION_VERBS):
         sentences.append(f"Among the pairs, {clauses}.")
@@ -121,7 +121,9 @@ def _by_worth(row: TidyRow) -> float:
     return row["worth"] or 0
 
 
-def _clauses(rows: list[TidyRow], column: str, verbs: dict[str, tuple[str, str]]) -> str:
+def _clauses(
+    rows: list[TidyRow], column: str, verbs: dict[str, tuple[str, str]], only_counts: bool = False
+) -> str:
     """Such as: a and b help; c hurts. It is empty if no row has any of these words in this column."""
     clauses = []
     for word, (singular, plural) in verbs.items():
@@ -130,5 +132,6 @@ def _clauses(rows: list[TidyRow], column: str, verbs: dict[str, tuple[str, str]]
         if len(names) > _MOST_NAMED:
             names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
         if names:
-            clauses.append(f"{in_words(names)} {singular if len(names) == 1 else plural}")
+            subject = len(found) if only_counts else in_words(names)
+            clauses.append(f"{subject} {singular if len(names) == 1 else plural}")
     return "; ".join(clauses)

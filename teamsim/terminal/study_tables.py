@@ -49,15 +49,18 @@ def print_tables(console: Console, result: StudyResult) -> None:
 
 
 def _fitted(console: Console, text_table: TextTable) -> Table:
-    """While it is too wide, the cells of one more column are broken into lines, the widest column first."""
+    """While it is too wide, the cells of one more column are broken into lines, the widest column first, and
+    then the titles."""
     rows = [[for_console(console, printable(cell)) for cell in row] for row in text_table.rows]
     header = text_table.header
     widths = _widths([header, *rows])
     for column in sorted(range(len(header)), key=lambda column: -widths[column]):
-        excess = sum(_widths([header, *rows])) + _BETWEEN_COLUMNS * (len(header) - 1) - console.width
+        excess = _table_width([header, *rows]) - console.width
         for row in rows:
             if cell_len(row[column]) > widths[column] - excess:
                 row[column] = _BREAKS.sub("\n", row[column])
+    if _table_width([header, *rows]) > console.width:
+        header = ["\n".join(title.split(maxsplit=1)) for title in header]
 
     table = plain_table(*header)
     if is_ascii(console):
@@ -67,6 +70,11 @@ def _fitted(console: Console, text_table: TextTable) -> Table:
     for name, *cells in rows:
         table.add_row(Text(name), *map(_styled, cells))
     return table
+
+
+def _table_width(rows: list[list[str]]) -> int:
+    widths = _widths(rows)
+    return sum(widths) + _BETWEEN_COLUMNS * (len(widths) - 1)
 
 
 def _widths(rows: list[list[str]]) -> list[int]:

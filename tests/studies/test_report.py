@@ -15,8 +15,10 @@ from teamsim.loading.team_file import load_team
 from teamsim.loading.team_syntax import format_team
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.design.ablation import plan_ablation
+from teamsim.studies.design.plan import Price
 from teamsim.studies.execution.study_folder import StudyFolder
 from teamsim.studies.report.convergence import paired_bands
+from teamsim.studies.report.method import method_paragraph
 from teamsim.studies.report.page import build_page, write_report
 from teamsim.studies.statistics.evidence import Evidence
 from teamsim.studies.statistics.measures import Horizon
@@ -119,6 +121,21 @@ def test_an_ablations_report_opens_with_its_conclusions_and_saves_what_a_paper_n
         assert setting in page
 
 
+def test_the_method_names_the_measured_prices(in_rounds):
+    folder, result = in_rounds
+    plan = StudyFolder(folder).plan()
+    plan.prices = [Price(case=0, agent="slow", fingerprint="", seconds=each) for each in (0.02, None, 0.01)]
+    assert "a pilot measured: 0.01 to 0.02 s for slow." in method_paragraph(plan, result)
+
+
+def test_an_agent_that_stood_down_is_in_no_table_or_figure(samples):
+    path = samples / "dissertation-30.pctsp"
+    teamsim.ablate(path, only=["kick-search"], seeds=1, work=0.02, workers=0, out="study")
+    page = write_report(Path("study")).read_text()
+    assert "<td>kick-search</td>" in page
+    assert "large-start" not in page + "".join(images(page))
+
+
 def test_the_curves_end_where_the_runs_do(in_rounds):
     folder, result = in_rounds
     rows = csv.DictReader((folder / "curves.csv").read_text().splitlines())
@@ -155,7 +172,7 @@ def test_a_study_whose_runs_failed_has_a_page_that_says_why():
     result = teamsim.ablate(Slope(), team=team, seeds=2, work=0.05, workers=0, out="study")
     page = write_report(Path("study")).read_text()
     assert "climb and burn failed" in page
-    assert f"{len(result.failures)} runs failed" in page
+    assert f"Of the runs, {len(result.failures)} failed" in page
 
 
 @planted.heuristic(inputs=0)

@@ -1,6 +1,7 @@
 """The live view of a study, and its final tables."""
 
 import io
+import shutil
 
 import planted
 import pytest
@@ -13,6 +14,7 @@ from teamsim.core.stop import StopRule
 from teamsim.loading.team_file import load_team
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.design.ablation import plan_ablation
+from teamsim.studies.design.benchmark import Filters, plan_benchmark
 from teamsim.studies.design.plan import Plan
 from teamsim.terminal.study_display import LiveView, PlainLines
 from teamsim.terminal.study_standings import Standings
@@ -90,3 +92,13 @@ def test_the_final_tables_break_no_name_at_80_columns_in_ascii(design):
     for name in NAMES:
         assert {word.strip(",;.") for word in words if word.startswith(name[:5])} == {name}
     assert "\\u" not in written(console)
+
+
+def test_a_benchmarks_wide_tables_break_their_titles_and_not_their_words(samples, tmp_path):
+    suite = tmp_path / "values.csv"
+    suite.write_text("file,value\ndissertation-30.pctsp,762\n")
+    shutil.copy(samples / "dissertation-30.pctsp", tmp_path)
+    study = plan_benchmark(suite, ["classic"], [0], StopRule(iterations=5), Filters((), 0, None))
+    console = screen()
+    print_tables(console, Conductor(0).conduct(study, None, save=False))
+    assert {"dissertation-30.pctsp", "objective"} <= set(written(console).split())

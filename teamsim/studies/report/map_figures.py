@@ -4,6 +4,7 @@ import math
 from itertools import product
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
@@ -134,7 +135,7 @@ def _interaction_cell(row: TidyRow) -> _Cell:
     relation, interaction = row["relation"], row["interaction"]
     shown = {STAND_IN: interaction, NEED_EACH_OTHER: interaction, INDEPENDENT: 1.0}.get(relation)
     number = "" if interaction is None else show_factor(interaction)
-    return _Cell(number, _SHORT_RELATIONS.get(relation, relation), shown)
+    return _Cell(number, _SHORT_RELATIONS.get(relation) or relation, shown)
 
 
 def _count_cell(count: float) -> _Cell:
@@ -164,8 +165,10 @@ def _draw_maps(maps: list[_Map], scale: ScalarMappable, most_in_a_row: int) -> t
         for (place, column), cell in cells.items():
             _draw_cell(axes, (column, place), cell, scale, len(columns))
         is_slanted = max(map(len, columns)) > _LONGEST_LEVEL_LABEL or len(columns) > _MOST_COLUMNS_WITH_WORDS
-        slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if is_slanted else {}
-        axes.set_xticks(range(len(columns)), [style.label(name) for name in columns], **slant)
+        axes.set_xticks(range(len(columns)), [style.label(name) for name in columns])
+        if is_slanted:
+            for label in axes.get_xticklabels():
+                label.set(rotation=35, ha="right", rotation_mode="anchor")
         axes.set_yticks(range(len(rows)), [style.label(name) for name in rows])
         axes.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(rows) - 0.5, -0.5))
         axes.set_title(title, fontsize=FONT_SIZE)
@@ -178,7 +181,7 @@ def _draw_cell(axes: Axes, centre: tuple[int, int], cell: _Cell, scale: ScalarMa
     x, y = centre
     fill, edge, ink = (1.0, 1.0, 1.0), "#d9dee4", SLATE
     if cell.value is not None:
-        fill = scale.cmap(float(scale.norm(cell.value)))[:3]
+        fill = tuple(scale.to_rgba(np.array([cell.value]))[0, :3])
         edge = INK if cell.is_outlined else "none"
         ink = "white" if sum(fill) / len(fill) < _DARK else INK
     side = 0.94

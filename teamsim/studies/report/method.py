@@ -43,7 +43,7 @@ def method_paragraph(plan: Plan, result: StudyResult) -> str:
     if plan.contrasts:
         sentences += [_worth(), *_intervals(plan), _findings(plan)]
     if result.failures:
-        sentences.append(f"{counted(len(result.failures), 'run')} failed, and did not count.")
+        sentences.append(f"Of the runs, {len(result.failures)} failed and did not count.")
     if not result.complete:
         sentences.append("The study is unfinished.")
     return printable(" ".join(sentences))
@@ -73,11 +73,8 @@ def _budget(plan: Plan) -> list[str]:
     runs = max(PILOT_RUNS, len(plan.cases))
     pilot = f"The budget was chosen by {runs} pilot runs of {plan.pilot.longest:g} s on other seeds"
     if plan.pilot.has_converged:
-        why = (
-            f"as the shortest tried after half of which the objective fell by less than "
-            f"{show_percent(CONVERGED)}"
-        )
-        return [*sentences, f"{pilot}, {why}."]
+        gain = f"less than {show_percent(CONVERGED)}"
+        return [*sentences, f"{pilot}: it is the shortest tried whose second half improved them by {gain}."]
     why = f"the objective still fell by {plan.pilot.late_gain:.1%} in the second half"
     return [*sentences, f"{pilot}, as the most that could be afforded; the team had not converged: {why}."]
 

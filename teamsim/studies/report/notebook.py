@@ -30,6 +30,7 @@ def run_html(result: Result) -> str:
     rows = [
         [each.name, str(each.jobs), str(each.accepted), str(each.new_bests), f"{each.credit:.1%}"]
         for each in result.agents
+        if each.jobs or each.benched
     ]
     return template("notebook.html").render(
         headline=f"{result.instance}: {result.problem}, team {result.team}, seed {result.seed}",

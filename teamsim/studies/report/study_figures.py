@@ -85,7 +85,9 @@ def gaps_figure(instances: list[TidyRow]) -> Figure:
         gaps = [row["mean_gap"] for row in rows]
         marker = _MARKERS[index % len(_MARKERS)]
         series.append(axes.scatter(sizes, gaps, color=style.colour(index), marker=marker, alpha=0.7))
-    axes.legend(series, [style.label(variant) for variant in variants])
+    axes.legend(
+        series, [style.label(variant) for variant in variants], loc="center left", bbox_to_anchor=(1, 0.5)
+    )
     style.gap_y_axis(axes, title="")
     style.log_x_axis(axes, title="")
     axes.set(xlabel="instance size (logarithmic)", ylabel=f"mean gap, %\n{_SYMLOG_NOTE}")

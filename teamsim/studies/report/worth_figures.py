@@ -1,5 +1,7 @@
 """Worths with their intervals: one under another, or against the values of a setting."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -119,7 +121,7 @@ def _draw_response(axes: Axes, setting: str, points: list[Point]) -> None:
     axes.margins(x=0.12)
 
 
-def _lay_out_values(axes: Axes, setting: str, values: list) -> list[float]:
+def _lay_out_values(axes: Axes, setting: str, values: list[Any]) -> list[float]:
     """Returns their places. Numbers are to scale, on the kind of axis that keeps them furthest apart."""
     title = style.label(setting)
     if len(values) > 1 and all(map(is_number, values)):

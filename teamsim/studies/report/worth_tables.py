@@ -158,7 +158,7 @@ def _by_interaction(row: TidyRow) -> tuple[int, float]:
 
 
 def why_tables(result: StudyResult) -> list[TextTable]:
-    """Agents that stood down on every instance are not in a study's teams."""
+    """Agents that neither worked nor waited, such as those that stood down, are left out."""
     if not result.agents:
         return []
     return [_activity_table(result), _partner_table(result)]
@@ -180,6 +180,7 @@ def _activity_table(result: StudyResult) -> TextTable:
             f"{row['late_credit']:.0%}",
         ]
         for row in result.agents
+        if row["calls"] or row["waiting_share"]
     ]
     caption = (
         "Means over the whole team's runs: its share of the work, the time that it waits, its calls, and its "

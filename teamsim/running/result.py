@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import InitVar, asdict, dataclass, fields
+from pkgutil import resolve_name
 from typing import Any, NamedTuple
 
 from teamsim.core.credit import Improvement
@@ -74,6 +75,10 @@ class Result(Subscriptable):
 
     def __post_init__(self, trajectory: Trajectory | None) -> None:
         vars(self)["trajectory"] = trajectory
+
+    def _repr_html_(self) -> str:
+        """For notebooks. The report is built on this module, so it is looked up only when one asks."""
+        return resolve_name("teamsim.studies.report.notebook:run_html")(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""

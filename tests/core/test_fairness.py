@@ -93,3 +93,14 @@ def test_no_reader_of_a_queue_starves():
     for seed in range(10):
         agents = by_name(toy.run(TEAMS["readers of a queue"], seed=seed, iterations=100))
         assert abs(agents["first"].jobs - agents["second"].jobs) <= 1
+
+
+def test_an_agent_with_long_jobs_gets_its_share_of_a_short_run_too():
+    idle = ROWS | {"function": "idle"}
+    team = toy.team(
+        {"long": idle | {"budget": 0.1}, "short": idle},
+        initialisers={"guess": {"writes": "rows", "count": 1}},
+    )
+    jobs = [by_name(toy.run(team, seed=seed, iterations=6))["long"].jobs for seed in SEEDS]
+    # Four or five short jobs take about 0.04 s, in which a job of 0.1 s ends four times in ten.
+    assert np.mean(jobs) == pytest.approx(0.4, abs=0.15)

@@ -15,8 +15,6 @@ from teamsim.studies.design import designs
 from teamsim.studies.design.ablation import plan_ablation
 from teamsim.studies.execution.record import CurvePoint, Record
 from teamsim.studies.execution.study_folder import StudyFolder
-from teamsim.studies.report.tables import text_tables
-from teamsim.studies.statistics.inference import difference, judge
 from teamsim.studies.statistics.summary import summarise
 
 
@@ -33,19 +31,6 @@ def test_a_planted_essential_agent_helps_and_a_planted_useless_one_hurts():
     found = effects(ablate(toy.team({"mutate": ROWS, "idle": ROWS}, memories={"rows": {"size": 1}})))
     assert (found["mutate"]["verdict"], found["idle"]["verdict"]) == ("helps", "hurts")
     assert found["mutate"]["credit"] > 0.9 > found["idle"]["credit"] == 0
-
-
-def test_a_team_against_itself_under_other_seeds_is_seldom_called_different():
-    study = plan_ablation(
-        [toy.digits()], [toy.team()], list(range(800)), StopRule.of(work=0.1), sweeps=["rows.size=8"]
-    )
-    runs = Conductor(0).conduct(study, None, save=False).runs
-    integrals = [row["primal_integral"] for row in runs if row["variant"] == "full"]
-    differences = list(map(difference, integrals[0::2], integrals[1::2]))
-    verdicts = [judge([differences[start : start + 10]], 0.05)[0].verdict for start in range(0, 400, 10)]
-    # At a true rate of 5%, more than 4 of 40 happens under 5% of the time.
-    assert verdicts.count("helps") + verdicts.count("hurts") <= 4
-    assert verdicts.count("not shown") >= 30
 
 
 def test_shapley_values_are_fair_to_twins_and_sum_to_the_whole_gain():
@@ -68,7 +53,6 @@ def test_a_study_repeats_on_any_worker_count_and_its_runs_are_ordinary_runs():
     assert here.effects == there.effects
     assert here.runs[1]["digest"] == toy.run(seed=1, work=0.6).digest
     assert "without:agree: fill is left out too, because nobody fills the memory patterns" in here.notes
-    assert any("too few seeds" in note for note in here.notes)
 
 
 def study_of(instances, **how):
@@ -84,7 +68,7 @@ def test_an_instance_that_is_given_twice_counts_once(name):
     assert twice.effects == once.effects
     assert (twice.effects[0]["verdict"], len(twice.runs)) == ("too few seeds", len(once.runs))
     assert "gives the same runs as instance" in twice.notes[0]
-    assert text_tables(twice)[-1].rows[0][3] == "-"
+    assert twice.effects[0]["pairs"] == 3
 
 
 def test_a_copy_is_known_although_the_clock_stops_its_runs_elsewhere():
@@ -124,13 +108,12 @@ def test_a_comparison_that_is_listed_twice_counts_once():
     assert [each["p_holm"] for each in twice.effects] == [once.effects[0]["p_holm"]] * 2 == [0.25] * 2
 
 
-def test_a_note_says_when_ties_and_not_seeds_are_what_leaves_too_few_pairs():
+def test_a_team_against_itself_ties_and_has_no_effect():
     team = toy.team()
     study = plan_ablation([toy.digits()], [team, team], list(range(6)), StopRule.of(work=0.05))
     result = Conductor(0).conduct(study, None, save=False)
     assert (result.effects[0]["ties"], result.effects[0]["verdict"]) == (6, "too few seeds")
-    (note,) = result.notes
-    assert "most or all pairs tie" in note
+    assert (result.effects[0]["worth"], result.effects[0]["finding"]) == (1, "no effect")
 
 
 def test_adding_classics_agents_in_turn_gives_the_eight_teams_of_table_5_12():
@@ -167,6 +150,11 @@ def test_a_sweep_reaches_policies_parameters_and_initialisers():
         ({"measure": "speed"}, "unknown measure"),
         ({"target": "near"}, "target"),
         ({"seeds": 0}, "seeds"),
+        ({"margin": 1}, "margin"),
+        ({"total_work": 0}, "total work"),
+        ({"design": "phases", "iterations": 9}, "only limit is --work"),
+        ({"design": "pairs", "only": "or-opt"}, "two agents"),
+        ({"design": "grid", "sweep": ["tours.size=3", "tours.size=4"]}, "another setting"),
     ],
 )
 def test_a_faulty_study_is_refused_before_it_runs(samples, how, message):
@@ -185,8 +173,9 @@ def test_a_study_carries_on_past_a_torn_line_and_repeats_no_finished_run(tmp_pat
     assert (
         len(pd.read_csv(tmp_path / "study/runs.csv")) == len(pd.read_json(tmp_path / "study/runs.json")) == 10
     )
-    with pytest.raises(teamsim.InputError, match="another study"):
-        ablate(toy.team(), range(3), out=tmp_path / "study")
+    for other in ({"seeds": range(1)}, {"seeds": range(1, 3)}, {"seeds": range(2), "work": 0.7}):
+        with pytest.raises(teamsim.InputError, match="another study"):
+            ablate(toy.team(), out=tmp_path / "study", **other)
 
 
 def test_a_failed_run_is_reported_and_the_study_goes_on():

@@ -56,6 +56,11 @@ def test_one_that_burns_a_hundredth_has_no_effect_and_the_only_useful_one_is_wor
     assert conclusions(result)[0].startswith("Without climb the team needs at least 6.")
 
 
+def test_no_effect_comes_with_a_note_where_the_agent_was_barely_tried():
+    result = ablate({"climb": climb, "rare": (burn, {"share": 0.01})}, only="rare")
+    assert (findings(result), result.notes[0][:20]) == ({"rare": "no effect"}, "rare: under 3 calls ")
+
+
 def test_an_agent_without_input_is_idle_and_one_that_crashes_has_failed_with_one_error():
     agents = {"climb": climb, "crash": crash, "starved": (climb, {"reads": "empty"})}
     team = planted.team(**agents, filler=(burn, {"writes": "empty"}))

@@ -11,6 +11,7 @@ from teamsim.studies.statistics.accounts import agent_rows, improvement_rows
 from teamsim.studies.statistics.answers import Answer
 from teamsim.studies.statistics.effects import disagreements, effect_rows
 from teamsim.studies.statistics.evidence import Evidence
+from teamsim.studies.statistics.findings import NO_EFFECT
 from teamsim.studies.statistics.rounds import next_round, spent_work
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped, known, mean_or_none
 
@@ -27,6 +28,7 @@ _MEASURED_COLUMNS = (
 )
 _COPIED_COLUMNS = ("stop", "iterations", "work", "seconds", "kernel_seconds", "digest", "error")
 _ACCOUNT_COLUMNS = ("calls", "work", "cpu_seconds")
+_FEW_CALLS = 3
 _FAILURE_COLUMNS = ("instance", "variant", "seed", "error")
 
 
@@ -165,7 +167,12 @@ def _notes(evidence: Evidence, answers: list[Answer]) -> list[str]:
         for agent, why in benched.items()
         if why not in told and agent not in failed
     ]
-    notes += [*_price_notes(plan), *_pilot_notes(plan), *disagreements(answers)]
+    notes += [
+        *_price_notes(plan),
+        *_pilot_notes(plan),
+        *_barely_tried(evidence, answers),
+        *disagreements(answers),
+    ]
     if plan.kind == "ablation" and plan.stop.time is not None:
         notes.append("runs limited by --time do not repeat exactly; --work does")
     return list(dict.fromkeys(notes))
@@ -196,4 +203,20 @@ def _pilot_notes(plan: Plan) -> list[str]:
         f"the team does not converge in the {plan.pilot.longest:g} s of work a run that this study can "
         f"afford: the second half still gains {plan.pilot.late_gain:.1%}. The findings hold for runs this "
         "short; a new study with more --total-work has longer ones"
+    ]
+
+
+def _barely_tried(evidence: Evidence, answers: list[Answer]) -> list[str]:
+    calls = {row["name"]: row["calls"] for row in agent_rows(evidence)}
+    names = [
+        answer.contrast.name
+        for answer in answers
+        if calls.get(answer.contrast.agent, _FEW_CALLS) < _FEW_CALLS
+        and answer.contrast.phase is None
+        and answer.worth(answer.for_objective).finding == NO_EFFECT
+    ]
+    if not names:
+        return []
+    return [
+        f"{', '.join(names)}: under {_FEW_CALLS} calls a run, so no effect here says little of longer runs"
     ]

@@ -50,7 +50,7 @@ def test_the_tutorial_leads_from_a_first_run_to_the_report_of_an_ablation():
     assert (mine["name"], mine["benched"]) == ("drop-a-string", None)
     assert mine["jobs"] > 0
     effects = json.loads(Path("runs/study/summary.json").read_text())["effects"]
-    assert [effect["verdict"] for effect in effects] == ["hurts", "helps"]
+    assert [effect["finding"] == "helps" for effect in effects] == [False, True]
     assert "drop-a-string" in Path("runs/study/report.html").read_text()
 
 

@@ -8,6 +8,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 from teamsim.jit.fingerprint import fingerprint
+from teamsim.jit.loading_time import loading
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -59,6 +60,7 @@ class Kernel:
         return fingerprint(self)
 
     @functools.cached_property
+    @loading()
     def _dispatcher(self) -> Any:
         import numba
 

@@ -16,6 +16,7 @@ from numba import types
 from teamsim.jit import compile_events
 from teamsim.jit.fingerprint import fingerprint
 from teamsim.jit.kernel_cache import cache_folder, locked, read_entry, write_entry
+from teamsim.jit.loading_time import loading
 
 _NOT_THERE = (ImportError, AttributeError)
 """What a numba raises that lacks a part which a patch needs."""
@@ -102,7 +103,7 @@ def _install(dispatcher: Any, cache: "_Cache") -> None:
 
     def compile_with_cache(signature: Any) -> Any:
         # Locks are taken in one order, numba's and then from caller to callee, so they cannot deadlock.
-        with global_compiler_lock, cache.in_use():
+        with loading(), global_compiler_lock, cache.in_use():
             return load_or_compile(signature)
 
     dispatcher.compile = compile_with_cache

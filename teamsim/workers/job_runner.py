@@ -12,6 +12,7 @@ from teamsim.core.job import Job, Output, Packed, Report, invalid_reason, pack, 
 from teamsim.core.problem import Instance, Solution, as_solution, plain_number
 from teamsim.core.team import Team
 from teamsim.files import codec
+from teamsim.jit.loading_time import loading_seconds
 from teamsim.jit.own_code import cache_compiled_parts
 from teamsim.workers.blame import describe_error, traceback_of
 from teamsim.workers.charges import STEPS_PER_JOB, charge_for_call
@@ -64,14 +65,16 @@ class JobRunner:
         """Whatever goes wrong in the heuristic is told in the report."""
         self._prepare()
         member = self._members[job.agent]
-        began = time.thread_time() - watch.compile_seconds()
+        began, compiled, loaded = time.thread_time(), watch.compile_seconds(), loading_seconds()
         try:
             report = self._run(job, member)
         except _Invalid as error:
             return Report(failure=invalid_reason(error), invalid=error.solution)
         except (Exception, SystemExit) as error:
             return Report(failure=describe_error(error, member.heuristic), traceback=traceback_of(error))
-        report.cpu_seconds = max(0.0, time.thread_time() - watch.compile_seconds() - began)
+        # Loading a kernel includes compiling it, if need be.
+        one_off = max(watch.compile_seconds() - compiled, loading_seconds() - loaded)
+        report.cpu_seconds = max(0.0, time.thread_time() - began - one_off)
         return report
 
     def _prepare(self) -> None:

@@ -6,8 +6,9 @@ import pytest
 from commands import document, start, teamsim, wait_until
 from distributed import Client
 
+from teamsim import ablate
 from teamsim.running.versions import versions
-from teamsim.studies.execution.trial import version_differences
+from teamsim.studies.execution.performing import version_differences
 
 AGENTS = """
 import os, time
@@ -46,6 +47,15 @@ def cluster(tmp_path):
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_a_study_that_chooses_its_own_size_is_the_same_on_a_cluster(cluster, samples):
+    def outcome(**where):
+        how = {"team": "classic", "only": ["or-opt", "add-vertices"], "total_work": 3.5}
+        result = ablate(samples / "dissertation-30.pctsp", **how, **where)
+        return result.budget, result.effects, [row["digest"] for row in result.runs]
+
+    assert outcome(scheduler=cluster[0]) == outcome(workers=0)
 
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(cluster, samples, tmp_path):

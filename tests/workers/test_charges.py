@@ -8,6 +8,7 @@ import toy
 from toy import ROWS, by_name
 
 import teamsim
+from teamsim.jit.loading_time import loading
 from teamsim.running.prices import fair_prices, rounded_price
 from teamsim.running.result import AgentResult
 from teamsim.workers import charges
@@ -67,3 +68,13 @@ def test_on_a_slow_machine_a_price_follows_the_built_in_agents(slowness, expecte
         )
 
     assert fair_prices([account("mine", 3), account("idle", slowness)], team_with(burn), 1.3) == expected
+
+
+def test_loading_is_no_agents_cpu_time():
+    def load_slowly(instance, inputs, rng, budget):
+        with loading(), loading():
+            burn(0.02)
+        burn(0.002)
+
+    mine = by_name(toy.run(team_with(load_slowly), iterations=12))["mine"]
+    assert mine.cpu_seconds == pytest.approx(0.002 * mine.calls, rel=0.3)

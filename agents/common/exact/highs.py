@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array
+from teamsim.kit import Array, loading
 
 LARGEST_LIMIT = 2**30
 """For iterations and nodes, which HiGHS counts in 32 bits."""
@@ -19,7 +19,8 @@ _BASIS_STATUSES = 5
 
 
 def new_solver() -> Any:
-    import highspy
+    with loading():
+        import highspy
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)

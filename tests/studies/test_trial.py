@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from teamsim.studies.execution.trial import MOST_CURVE_POINTS, thinned_curve
+from teamsim.studies.execution.performing import MOST_CURVE_POINTS, thinned_curve
 
 
 @pytest.mark.parametrize("length", [1, 2, MOST_CURVE_POINTS - 1, MOST_CURVE_POINTS, 5000])

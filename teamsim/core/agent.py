@@ -86,6 +86,17 @@ class Agent:
             waited += self.clock.now - self.state.free_since
         return waited / max(1, self.clock.now)
 
+    @property
+    def lack(self) -> str:
+        """Why it has no job, if it is waiting."""
+        if self.source is None or self.target.room == 0:
+            return f"{self.target.name} is full"
+        if not self.source.entries:
+            return f"{self.source.name} is empty"
+        if len(self.source.entries) < self.heuristic.inputs:
+            return f"it needs {self.heuristic.inputs} entries, and {self.source.name} has fewer"
+        return f"it has seen every entry of {self.source.name}"
+
     def _call_limit(self) -> int | None:
         """How many calls all its copies together may make, if there is a limit."""
         if self.name in self.board.standing_down:
@@ -97,7 +108,7 @@ class Agent:
         return self.spec.count
 
     def _can_start(self) -> bool:
-        if self.tally.benched or self.is_retired or self.target.room == 0:
+        if self.tally.benched or self.tally.is_off or self.is_retired or self.target.room == 0:
             return False
         if self.source is None or self.state.held is not None:
             return True
@@ -120,7 +131,7 @@ class Agent:
         if self.is_initialiser and self.copy == 0 and self.state.jobs == 0:
             return 0
         steps = max(self.budget, calls * (self.spec.price or 0) * STEPS_PER_SECOND)
-        share = self.spec.share * self.state.pace / self.spec.copies
+        share = self.board.share(self.name) * self.state.pace / self.spec.copies
         jitter = JITTER * (2 * self._seed("jitter") / 2**64 - 1)
         return max(1, round(steps / share * (1 + jitter)))
 
@@ -157,8 +168,8 @@ class Agent:
         long job that much earlier keeps it from holding up the others. It cannot change a result."""
         busy_shares = 0.0
         for name, copies in self.board.state.copies.items():
-            spec = self.board.members[name]
-            busy_shares += sum(spec.share * copy.pace / spec.copies for copy in copies if copy.flight)
+            share = self.board.share(name) / len(copies)
+            busy_shares += sum(share * copy.pace for copy in copies if copy.flight)
         return self.budget * max(0, self.pool.size - 1) / busy_shares
 
     def _report_of(self, ticket: Ticket) -> Report:

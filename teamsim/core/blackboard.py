@@ -13,6 +13,7 @@ from teamsim.core.memory import Entry, Memory, RankedMemory, build_memory
 from teamsim.core.problem import Instance, plain_number
 from teamsim.core.state import Checkpoint, RunState
 from teamsim.core.team import WARM_START, Team
+from teamsim.core.timeline import Sample
 
 OPTIMALITY_TOLERANCE = 2e-9
 """How near a bound must come to a decimal objective, in proportion. An integer one it must reach."""
@@ -30,6 +31,7 @@ class Blackboard:
         self.memories: dict[str, Memory] = {
             name: build_memory(name, spec, instance.size) for name, spec in team.spec.memories.items()
         }
+        self.kinds = {name: team.kind_in(name) for name in self.memories}
         self.latest_fault: str | None = None
         """Why the check against the input last refused a solution that the evaluator had passed."""
         self._seconds = seconds
@@ -57,6 +59,9 @@ class Blackboard:
     @property
     def lower_bound(self) -> float | None:
         return self.objective if self.is_optimal else self.state.lower_bound
+
+    def share(self, agent: str) -> float:
+        return self.state.tallies[agent].share or self.members[agent].share
 
     def restore_memories(self, checkpoint: Checkpoint) -> None:
         """For a blackboard that was given this checkpoint's state."""
@@ -97,7 +102,17 @@ class Blackboard:
 
         target = self.memories[self.members[agent].writes]
         if isinstance(target, RankedMemory) and any(self._refills(name, target) for name in self.members):
-            target.restart_if_stale(self.state.entries_made + 1, self.instance.size)
+            has_restarted = target.restart_if_stale(self.state.entries_made + 1, self.instance.size)
+            if has_restarted:
+                self.state.timeline.add_restart(self.state.iterations)
+        if self.state.timeline.is_due(self.state.iterations):
+            self._take_sample()
+
+    def _take_sample(self) -> None:
+        entries = max((self.memories[name].entries for name in self.team.spec.ranked_memories), key=len)
+        if entries:
+            median = float(self.instance.to_objective(entries[len(entries) // 2].value))
+            self.state.timeline.add(Sample(self.state.iterations, median, self.state.lower_bound))
 
     def _charge(self, agent: str, report: Report) -> None:
         tally = self.state.tallies[agent]
@@ -143,6 +158,9 @@ class Blackboard:
     def _new_entry(self, author: str, output: Output, parents: list[Entry]) -> Entry:
         self.state.entries_made += 1
         number = self.state.entries_made
+        ancestors = [parent.author for parent in parents]
+        for parent in parents:
+            ancestors += parent.ancestors
         return Entry(
             number=number,
             solution=unpack(output.solution),
@@ -152,6 +170,8 @@ class Blackboard:
             parents=[parent.number for parent in parents],
             line=parents[0].line if parents else number,
             trail=self.state.ledger.trail(author, [parent.trail for parent in parents]),
+            born=self.state.iterations,
+            ancestors=tuple(dict.fromkeys(ancestors)),
         )
 
     def _consider_as_best(self, entry: Entry) -> None:
@@ -189,6 +209,7 @@ class Blackboard:
         spec = self.members[agent]
         if spec.reads is not None or spec.writes != memory.name or spec.count is not None:
             return False
-        if agent in self.standing_down or self.state.tallies[agent].benched:
+        tally = self.state.tallies[agent]
+        if agent in self.standing_down or tally.benched or tally.is_off:
             return False
         return self.team.heuristics[agent].repeats and any(copy.pace > 0 for copy in self.state.copies[agent])

@@ -121,6 +121,14 @@ class Ledger(Struct):
     def of(cls, names: list[str]) -> "Ledger":
         return cls(names, Gains.none(len(names)), Gains.none(len(names)))
 
+    def admit(self, newcomers: list[str]) -> None:
+        """Give each a column, with no part in the gains so far."""
+        self.names += newcomers
+        for gains in (self.gains, self.bound_gains):
+            gains.splits = np.pad(gains.splits, [(0, 0), (0, len(newcomers))])
+        nothing = (0.0,) * len(newcomers)
+        self.history = [structs.replace(each, credit=each.credit + nothing) for each in self.history]
+
     def trail(self, author: str, parents: list[Array]) -> Array:
         trail = np.zeros(len(self.names))
         for parent in parents:

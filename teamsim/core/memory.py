@@ -29,6 +29,10 @@ class Entry(Struct, eq=False, gc=False, array_like=True):
     trail: Array
     """Each agent's unpaid part in this entry's ancestry; see `credit`."""
     seen_by: set[str] = field(default_factory=set)
+    born: int = 0
+    """The iteration that made it."""
+    ancestors: tuple[str, ...] = ()
+    """The authors of all that it descends from, each once, beginning with its parents'."""
 
 
 class Epoch(Struct):
@@ -162,21 +166,21 @@ class RankedMemory(Memory):
     def _of_line(self, line: int) -> Entry | None:
         return next((entry for entry in self.entries if entry.line == line), None)
 
-    def restart_if_stale(self, next_line: int, instance_size: int) -> None:
+    def restart_if_stale(self, next_line: int, instance_size: int) -> bool:
         """Called after each job that writes here. When the median has stopped improving, the memory is
         emptied and made larger, for the initialisers to fill. So a run gains for as long as it lasts.
 
         A restart keeps the best entry outside the memory, or the new population would come to copy it. It is
-        added again once that population has converged.
+        added again once that population has converged. Returns whether the memory was emptied.
         """
         epoch = self.epoch
         if self.spec.renew_after is None or not self.entries:
-            return
+            return False
         median = self.entries[len(self.entries) // 2].value
         epoch.stale_jobs = epoch.stale_jobs + 1 if median == epoch.median else 0
         epoch.median = median
         if epoch.stale_jobs < self.spec.renew_after * epoch.capacity:
-            return
+            return False
         if epoch.champion is not None and epoch.champion.key not in self._keys:
             entries = [epoch.champion, *self.entries[: epoch.capacity - 1]]
             entries.sort(key=lambda each: each.value)
@@ -185,6 +189,7 @@ class RankedMemory(Memory):
             grown = min(int(epoch.capacity * GROWTH_AT_RESTART), most_entries(instance_size))
             capacity = max(epoch.capacity, grown)
             self.restore([], Epoch(capacity, epoch.places_offered + capacity, next_line, self.entries[0]))
+        return not self.entries
 
     def restore(self, entries: list[Entry], epoch: Epoch) -> None:
         super().restore(entries, epoch)

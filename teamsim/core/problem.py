@@ -163,6 +163,11 @@ class Instance(ABC):
     def drawing(self, solution: Solution) -> Drawing | None:
         return None
 
+    def sketch(self, solution: Solution, best: Solution, kind: str | None = None) -> Drawing | None:
+        """A drawing to compare with that of `best`, also of a partial solution of this `kind`. Where there
+        are no coordinates, it may make some up from `best`."""
+        return self.drawing(solution) if kind is None else None
+
     def histogram(self, solution: Solution) -> Histogram | None:
         return None
 

@@ -5,6 +5,7 @@ import copy
 import math
 import time
 from collections.abc import Callable, Sequence
+from types import MappingProxyType
 
 from teamsim.core.agent import Agent, Environment
 from teamsim.core.blackboard import Blackboard
@@ -14,12 +15,15 @@ from teamsim.core.job import JobPool
 from teamsim.core.problem import Instance, Solution
 from teamsim.core.snapshot import Moment, Observer, Snapshot, agent_snapshots, entry_snapshot, memory_snapshot
 from teamsim.core.state import Checkpoint, LostJob, RunState
+from teamsim.core.steering import ChangeTeam, Command, Extend, Intervention, Pilot, SetShare, Switch
 from teamsim.core.stop import StopRule
 from teamsim.core.team import Team
 
 POLL_SECONDS = 0.02
 FIRST_SOLUTION_WORK = 10.0
 """A run without a valid solution goes on past its limits until it has done this much work."""
+TEAM_CHANGES = "team changes"
+"""Why a search stops when its script has come to a change of team."""
 
 
 class Search:
@@ -34,10 +38,11 @@ class Search:
         start: Solution | None = None,
         checkpoint: Checkpoint | None = None,
         known_losses: Sequence[LostJob] = (),
+        script: Sequence[Intervention] = (),
         began: float | None = None,
     ) -> None:
         """The team must have passed `check_team`. `began` is the `time.monotonic()` from which the time limit
-        counts."""
+        counts. A replay has the recorded run's `known_losses`, and all its interventions as `script`."""
         self.instance = instance
         self.team = team
         self.seed = seed
@@ -46,6 +51,10 @@ class Search:
         self._began = time.monotonic() if began is None else began
         self._start = start if checkpoint is None else None
         self._earlier_seconds = 0.0
+        self._script = script
+        self._pilot = Pilot()
+        self._held_at: float | None = None
+        """The elapsed time, which stands still during a pause."""
         self._observers: Sequence[Observer] = ()
         self._observed_objective: float | None = None
 
@@ -65,10 +74,14 @@ class Search:
         ]
 
     async def run(
-        self, observers: Sequence[Observer] = (), is_interrupted: Callable[[], bool] = lambda: False
+        self,
+        observers: Sequence[Observer] = (),
+        is_interrupted: Callable[[], bool] = lambda: False,
+        pilot: Pilot | None = None,
     ) -> str:
         """Search until there is a reason to stop, and return it."""
         self._observers = observers
+        self._pilot = pilot or self._pilot
         self._pool.start()
         if self._start is not None:
             self._board.warm_start(self._pool.evaluate(self._start))
@@ -79,8 +92,15 @@ class Search:
                 await self._clock.start(tasks[-1])
             await self._clock.settle()
             while True:
+                while command := self._next_command():
+                    if isinstance(command, ChangeTeam):
+                        return TEAM_CHANGES
+                    self._apply(command)
+                    await self._clock.settle()
                 self.notify_observers()
-                if reason := "interrupted" if is_interrupted() else self._reason_to_stop():
+                if is_interrupted() or self._pilot.wants_stop:
+                    return "interrupted"
+                if reason := self._reason_to_stop():
                     return reason
                 await self._step()
         finally:
@@ -91,16 +111,41 @@ class Search:
     async def _step(self) -> None:
         """Commit the job that is due next, or wait a little for it to be done."""
         ticket = self._clock.next_ticket
-        if ticket is not None and ticket.done:
+        is_held = self._pilot.holds(self._board.state.iterations) or ticket is None
+        self._hold_time(is_held)
+        if is_held:
+            await asyncio.sleep(POLL_SECONDS)
+        elif ticket is not None and ticket.done:
             await self._clock.advance()
         else:
             await self._pool.progress(POLL_SECONDS)
+
+    def _next_command(self) -> Command | ChangeTeam | None:
+        state = self._board.state
+        done = len(state.interventions)
+        if done < len(self._script) and self._script[done].iteration == state.iterations:
+            return self._script[done].command
+        return self._pilot.next_command()
+
+    def _apply(self, command: Command) -> None:
+        state = self._board.state
+        match command:
+            case Switch(agent, on):
+                state.tallies[agent].is_off = not on
+            case SetShare(agent, share):
+                state.tallies[agent].share = share
+            case Extend() if not self._script:  # A replay ends where the record does.
+                self.stop = self.stop.extended(command)
+        state.interventions.append(Intervention(state.iterations, command))
 
     def notify_observers(self) -> None:
         """Call this only while every agent is parked."""
         has_new_best = self._board.objective != self._observed_objective
         self._observed_objective = self._board.objective
-        moment = Moment(self._board.work, has_new_best, self._clock.next_agent)
+        state = self._board.state
+        moment = Moment(
+            self._board.work, has_new_best, self._clock.next_agent, state.iterations, len(state.interventions)
+        )
         for observer in self._observers:
             if observer.is_due(moment):
                 observer.observe(self.snapshot(with_checkpoint=observer.wants_checkpoint))
@@ -124,6 +169,11 @@ class Search:
             bounds=state.ledger.bounds(),
             agents=agent_snapshots(board, self._agents),
             memories=tuple(memory_snapshot(memory, board) for memory in board.memories.values()),
+            members=MappingProxyType(board.members),
+            heuristics=MappingProxyType(self.team.heuristics),
+            interventions=tuple(state.interventions),
+            samples=tuple(state.timeline.samples),
+            restarts=tuple(state.timeline.restarts),
             checkpoint=self.checkpoint() if with_checkpoint else None,
         )
 
@@ -134,7 +184,16 @@ class Search:
         epochs = {name: memory.epoch for name, memory in memories.items()}
         return copy.deepcopy(Checkpoint(self._board.state, entries, epochs, self._clock.now, self._seconds()))
 
+    def _hold_time(self, is_held: bool) -> None:
+        if is_held:
+            self._held_at = self._elapsed()
+        elif self._held_at is not None:
+            held_at, self._held_at = self._held_at, None
+            self._began += self._elapsed() - held_at
+
     def _elapsed(self) -> float:
+        if self._held_at is not None:
+            return self._held_at
         return time.monotonic() - self._began - self._pool.excused_seconds()
 
     def _seconds(self) -> float:
@@ -144,7 +203,7 @@ class Search:
         return self.stop.reached(self._elapsed(), self._board.state.iterations, self._board.work, objective)
 
     def _reason_to_stop(self) -> str | None:
-        is_exhausted = self._clock.next_ticket is None
+        is_exhausted = self._clock.next_ticket is None and not self._may_be_switched_on()
         objective = self._board.objective
         if objective is None:
             self._give_up_if_hopeless(is_exhausted)
@@ -154,6 +213,9 @@ class Search:
         if limit := self._limit_reached(objective):
             return limit
         return "exhausted" if is_exhausted else None
+
+    def _may_be_switched_on(self) -> bool:
+        return self._pilot.can_steer and any(agent.tally.is_off for agent in self._agents)
 
     def _give_up_if_hopeless(self, is_exhausted: bool) -> None:
         """For a run that has no valid solution yet."""

@@ -8,14 +8,17 @@ from typing import Literal, NamedTuple
 from teamsim.core.agent import Agent
 from teamsim.core.blackboard import Blackboard
 from teamsim.core.credit import Improvement
-from teamsim.core.heuristic import STEPS_PER_SECOND
+from teamsim.core.heuristic import STEPS_PER_SECOND, Heuristic
 from teamsim.core.memory import Entry, Memory
 from teamsim.core.problem import Instance, Solution, frozen
 from teamsim.core.state import Checkpoint
+from teamsim.core.steering import Intervention
 from teamsim.core.stop import StopRule
+from teamsim.core.team import AgentSpec
+from teamsim.core.timeline import Sample
 
 Role = Literal["agent", "initialiser", "start"]
-Activity = Literal["working", "waiting", "done", "benched", "stands down"]
+Activity = Literal["working", "waiting", "done", "benched", "stands down", "off", "left"]
 
 
 class EntrySnapshot(NamedTuple):
@@ -23,6 +26,8 @@ class EntrySnapshot(NamedTuple):
     value: float
     """In the model's units; see `Instance.to_objective`."""
     author: str
+    born: int
+    ancestors: tuple[str, ...]
 
 
 class MemorySnapshot(NamedTuple):
@@ -33,6 +38,10 @@ class MemorySnapshot(NamedTuple):
     capacity: int
     entries: tuple[EntrySnapshot, ...]
     """The best first, or in a queue the oldest."""
+    kind: str | None
+    """Of the solutions that it holds."""
+    in_use: tuple[EntrySnapshot, ...]
+    """What jobs under way have taken out of a queue."""
 
 
 class AgentSnapshot(NamedTuple):
@@ -62,6 +71,9 @@ class AgentSnapshot(NamedTuple):
     early_credit: float
     benched: str | None
     traceback: str | None
+    share: float = 0.0
+    lack: str | None = None
+    """Why it is waiting."""
 
 
 class Snapshot(NamedTuple):
@@ -84,6 +96,12 @@ class Snapshot(NamedTuple):
     """Each rise of the lower bound: the work, and the new bound."""
     agents: tuple[AgentSnapshot, ...]
     memories: tuple[MemorySnapshot, ...]
+    members: Mapping[str, AgentSpec]
+    """Of the present team. `agents` also has those who have left, and a warm start."""
+    heuristics: Mapping[str, Heuristic]
+    interventions: tuple[Intervention, ...]
+    samples: tuple[Sample, ...]
+    restarts: tuple[int, ...]
     checkpoint: Checkpoint | None
     """A copy, which is made only on request."""
 
@@ -100,6 +118,9 @@ class Moment(NamedTuple):
     has_new_best: bool
     next_agent: str | None
     """Whose job commits next."""
+    iterations: int = 0
+    interventions: int = 0
+    """How many there have been."""
 
 
 class Observer(ABC):
@@ -119,7 +140,7 @@ def entry_snapshot(entry: Entry) -> EntrySnapshot:
     solution = entry.solution
     if solution.flags.writeable:  # It comes from a checkpoint.
         solution = frozen(solution, solution.dtype)
-    return EntrySnapshot(solution, entry.value, entry.author)
+    return EntrySnapshot(solution, entry.value, entry.author, entry.born, entry.ancestors)
 
 
 def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:
@@ -130,17 +151,26 @@ def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:
         is_used=memory.name in written or not written,
         capacity=memory.capacity,
         entries=tuple(map(entry_snapshot, memory.entries)),
+        kind=board.kinds[memory.name],
+        in_use=() if memory.spec.kind == "ranked" else tuple(map(entry_snapshot, _taken_from(memory, board))),
     )
+
+
+def _taken_from(memory: Memory, board: Blackboard) -> list[Entry]:
+    readers = [name for name, spec in board.members.items() if spec.reads == memory.name]
+    flights = [copy.flight for name in readers for copy in board.state.copies[name] if copy.flight]
+    return [entry for flight in flights for call in flight.calls for entry in call]
 
 
 def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSnapshot, ...]:
     credits = board.state.ledger.credits(board.work)
     copies = {name: [agent for agent in agents if agent.name == name] for name in board.state.tallies}
+    activities = {name: _activity(name, board, copies[name]) for name in copies}
     return tuple(
         AgentSnapshot(
             name=name,
             role=_role(name, board),
-            activity=_activity(name, board, copies[name]),
+            activity=activities[name],
             jobs=tally.jobs,
             calls=tally.calls,
             cpu_seconds=tally.cpu_seconds,
@@ -159,6 +189,8 @@ def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSn
             early_credit=credits[name].early,
             benched=tally.benched,
             traceback=tally.traceback,
+            share=board.share(name) if name in board.members else 0.0,
+            lack=copies[name][0].lack if activities[name] == "waiting" else None,
         )
         for name, tally in board.state.tallies.items()
     )
@@ -167,14 +199,21 @@ def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSn
 def _role(name: str, board: Blackboard) -> Role:
     if name in board.team.spec.agents:
         return "agent"
-    return "initialiser" if name in board.team.spec.initialisers else "start"
+    if name in board.team.spec.initialisers:
+        return "initialiser"
+    return board.state.tallies[name].left_as or "start"
 
 
 def _activity(name: str, board: Blackboard, copies: list[Agent]) -> Activity:
     if name in board.standing_down:
         return "stands down"
-    if board.state.tallies[name].benched:
+    tally = board.state.tallies[name]
+    if tally.left_as:
+        return "left"
+    if tally.benched:
         return "benched"
+    if tally.is_off:
+        return "off"
     if any(copy.state.flight for copy in copies):
         return "working"
     return "done" if all(copy.is_retired for copy in copies) else "waiting"

@@ -3,11 +3,15 @@
 Checkpoints store these fields by name, so a field may be added, with a default, but not renamed.
 """
 
+from typing import Literal
+
 from msgspec import Struct, field, structs
 
 from teamsim.core.credit import Ledger
 from teamsim.core.memory import Entry, Epoch
+from teamsim.core.steering import Intervention
 from teamsim.core.team import WARM_START, TeamSpec
+from teamsim.core.timeline import Timeline
 
 
 class Tally(Struct):
@@ -27,6 +31,11 @@ class Tally(Struct):
     duplicates: int = 0
     improved: dict[str, int] = field(default_factory=dict)
     first_commit: float | None = None
+    is_off: bool = False
+    share: float | None = None
+    """If it was steered away from the team's."""
+    left_as: Literal["agent", "initialiser"] | None = None
+    """Its role, once it has left the team."""
 
 
 class Flight(Struct):
@@ -54,7 +63,7 @@ class CopyState(Struct):
 
 
 class LostJob(Struct, frozen=True):
-    """A job that hung or killed its worker: the one kind of event that the seed does not decide."""
+    """A job that hung or killed its worker: like steering, an event that the seed does not decide."""
 
     agent: str
     copy: int
@@ -73,6 +82,8 @@ class RunState(Struct):
     best: Entry | None = None
     lower_bound: float | int | None = None
     lost_jobs: list[LostJob] = field(default_factory=list)
+    interventions: list[Intervention] = field(default_factory=list)
+    timeline: Timeline = field(default_factory=Timeline)
 
     @classmethod
     def first(cls, team: TeamSpec, warm_start: bool) -> "RunState":

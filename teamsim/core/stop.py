@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from msgspec import Struct
 
 from teamsim.core.errors import InputError
+from teamsim.core.steering import Extend
 
 DEFAULT_SECONDS = 10.0
 _ROUNDING = 1e-12
@@ -34,6 +35,14 @@ class StopRule(Struct, frozen=True):
             iterations=None if iterations is None else whole_number("iterations", iterations),
             work=None if work is None else _amount("work", work),
             target=None if target is None else _finite_number("target", target),
+        )
+
+    def extended(self, more: Extend) -> "StopRule":
+        return StopRule(
+            time=None if self.time is None else self.time + more.time,
+            iterations=None if self.iterations is None else self.iterations + more.iterations,
+            work=None if self.work is None else self.work + more.work,
+            target=self.target,
         )
 
     def reached(self, seconds: float, iterations: int, work: float, objective: float) -> str | None:

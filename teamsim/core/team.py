@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct, field, structs
 
 from teamsim.core.errors import InputError
-from teamsim.core.heuristic import Heuristic
+from teamsim.core.heuristic import COMPLETE, Heuristic
 from teamsim.core.problem import Instance
 
 TEAM_FORMAT = 1
@@ -109,6 +109,13 @@ class Team:
         member, applies = self.spec.members[name], self.heuristics[name].applies
         is_in_range = member.min_size <= instance.size <= (member.max_size or instance.size)
         return not is_in_range or (applies is not None and not applies(instance))
+
+    def kind_in(self, memory: str) -> str | None:
+        """The kind of solution that a memory holds. None for a queue that nobody writes to."""
+        if self.spec.memories[memory].kind == "ranked":
+            return COMPLETE
+        writers = (name for name, member in self.spec.members.items() if member.writes == memory)
+        return next((self.heuristics[name].gives for name in writers), None)
 
     def with_settings(self, name: str, **settings: Any) -> "Team":
         """The team with these keys of one member changed."""

@@ -4,21 +4,25 @@ import dataclasses
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from teamsim.core.errors import InputError, RunError
+from teamsim.core.open_team import change_team, is_same_team
 from teamsim.core.problem import Instance, Solution
 from teamsim.core.search import Search
 from teamsim.core.snapshot import Observer, Snapshot
-from teamsim.core.state import Checkpoint, LostJob
+from teamsim.core.state import Checkpoint
+from teamsim.core.steering import Pilot, team_number
 from teamsim.core.stop import StopRule, whole_number
 from teamsim.core.team import Team
+from teamsim.core.team_checks import check_team
 from teamsim.files.folders import new_folder, owning
 from teamsim.loading.solutions import described_solution
-from teamsim.loading.team_file import resolve_team
+from teamsim.loading.team_file import load_team, resolve_team
 from teamsim.running.interrupt import Interrupt
 from teamsim.running.migration import revalue
 from teamsim.running.prices import price_notes
+from teamsim.running.recording import Recording
 from teamsim.running.result import Result, result_of
 from teamsim.running.run_folder import RunFolder
 from teamsim.running.searching import new_search, run_search
@@ -45,6 +49,7 @@ class Launcher:
     began: float
     observers: Sequence[Observer] = ()
     interrupt: Interrupt = dataclasses.field(default_factory=Interrupt)
+    pilot: Pilot = dataclasses.field(default_factory=Pilot)
     end: Snapshot | None = None
     """Afterwards: how the search ended."""
     could_not_save: bool = False
@@ -78,46 +83,44 @@ class Launcher:
             folder.begin(search, self.pool.size, None if start is None else instance.describe(start))
             return self._carry_out(search, folder)
 
-    def resume(self, path: Path, stop: StopRule) -> Result:
+    def resume(
+        self, path: Path, stop: StopRule, team: str | None = None, without: Sequence[str] = ()
+    ) -> Result:
+        """With a `team`, or `without` some agents, the memories are handed to that changed team."""
         folder = RunFolder(path)
-        notes = version_notes(folder.settings().versions)
+        settings = folder.settings()
         with owning(path):
-            search = self._recorded_search(folder, stop, checkpoint=folder.checkpoint())
-            return self._carry_out(search, folder, notes)
+            instance, checkpoint = folder.instance(), folder.checkpoint()
+            number = team_number(checkpoint.state.interventions if checkpoint else [])
+            chosen = resolve_team(folder.team(number), settings.problem)
+            if checkpoint is not None and settings.versions.get("teamsim") != versions()["teamsim"]:
+                self.pool.call_here(lambda: revalue(checkpoint, instance, chosen))
+            if team is not None or without:
+                given = chosen if team is None else load_team(team, settings.problem)
+                changed = given.without(without, warm_start=True)
+                if not is_same_team(chosen, changed):
+                    _hand_over(folder, checkpoint, instance, chosen, changed)
+                    chosen, number = changed, number + 1
+            start = settings.start
+            search = new_search(
+                instance,
+                chosen,
+                settings.seed,
+                stop,
+                self.pool,
+                start=None if start is None else described_solution(instance, start, "run.json"),
+                has_solutions=number > 1,
+                checkpoint=checkpoint,
+                began=self.began,
+            )
+            return self._carry_out(search, folder, version_notes(settings.versions))
 
     def replay(self, path: Path) -> Replay:
-        folder = RunFolder(path)
-        notes = version_notes(folder.settings().versions)
-        checkpoint = folder.checkpoint()
-        record = _recorded_end(folder, checkpoint)
-        losses = checkpoint.state.lost_jobs if checkpoint else []
-        stop = StopRule.of(iterations=record["iterations"])
-        result = self._carry_out(self._recorded_search(folder, stop, known_losses=losses), None, notes)
-        return Replay(result, record["digest"], record["objective"])
-
-    def _recorded_search(
-        self,
-        folder: RunFolder,
-        stop: StopRule,
-        checkpoint: Checkpoint | None = None,
-        known_losses: Sequence[LostJob] = (),
-    ) -> Search:
-        settings, instance = folder.settings(), folder.instance()
-        team = resolve_team(folder.team(), settings.problem)
-        start = None if settings.start is None else described_solution(instance, settings.start, "run.json")
-        if checkpoint is not None and settings.versions.get("teamsim") != versions()["teamsim"]:
-            self.pool.call_here(lambda: revalue(checkpoint, instance, team))
-        return new_search(
-            instance,
-            team,
-            settings.seed,
-            stop,
-            self.pool,
-            start=start,
-            checkpoint=checkpoint,
-            known_losses=known_losses,
-            began=self.began,
-        )
+        recording = Recording(RunFolder(path), self.pool, self.began)
+        with self.interrupt.catching():
+            search, stop = recording.play(self.observers, self.interrupt, self.pilot)
+            result = self._conclude(search, stop, None, recording.notes)
+        return Replay(result, recording.digest, recording.objective)
 
     def _carry_out(
         self, search: Search, folder: RunFolder | None = None, notes: Sequence[str] = ()
@@ -125,22 +128,25 @@ class Launcher:
         observers = self.observers if folder is None else [*self.observers, folder]
         with self.interrupt.catching():
             try:
-                stop = run_search(search, observers, self.interrupt)
+                stop = run_search(search, observers, self.interrupt, self.pilot)
             except RunError:
                 if folder is not None:
                     folder.keep_tracebacks(search.snapshot())
                 raise
-            self.interrupt.is_searching = False
-            self.end = search.snapshot(with_checkpoint=folder is not None)
-            prices = price_notes(self.end.agents, search.team)
-            result = result_of(self.end, stop, [*search.team.notes, *self._stuck_jobs(), *prices, *notes])
-            self.pool.close()
-            if folder is not None:
-                result = dataclasses.replace(result, run_dir=str(folder.path))
-                folder.finish(self.end, result)
-                if folder.failure:
-                    self.could_not_save = True
-                    result.notes.append(folder.failure)
+            return self._conclude(search, stop, folder, notes)
+
+    def _conclude(self, search: Search, stop: str, folder: RunFolder | None, notes: Sequence[str]) -> Result:
+        self.interrupt.is_searching = False
+        self.end = search.snapshot(with_checkpoint=folder is not None)
+        prices = price_notes([each for each in self.end.agents if each.activity != "left"], search.team)
+        result = result_of(self.end, stop, [*search.team.notes, *self._stuck_jobs(), *prices, *notes])
+        self.pool.close()
+        if folder is not None:
+            result = dataclasses.replace(result, run_dir=str(folder.path))
+            folder.finish(self.end, result)
+            if folder.failure:
+                self.could_not_save = True
+                result.notes.append(folder.failure)
         return result
 
     def _stuck_jobs(self) -> list[str]:
@@ -151,19 +157,12 @@ class Launcher:
         ]
 
 
-def _recorded_end(folder: RunFolder, checkpoint: Checkpoint | None) -> dict[str, Any]:
-    """The iterations, digest and objective where the record ends: in the result, or in the checkpoint if the
-    run was killed."""
-    record: dict[str, Any] = {}
-    if checkpoint is None or (folder.path / "result.json").exists():
-        record = folder.result()
-    if checkpoint is not None and checkpoint.state.iterations > record.get("iterations", -1):
-        history = checkpoint.state.ledger.history
-        record = {
-            "iterations": checkpoint.state.iterations,
-            "digest": checkpoint.state.digest.hex(),
-            "objective": history[-1].objective if history else None,
-        }
-    if record.get("objective") is None or "iterations" not in record or "digest" not in record:
-        raise InputError.at(folder.path, None, "the run records no solution, so there is nothing to compare")
-    return record
+def _hand_over(
+    folder: RunFolder, checkpoint: Checkpoint | None, instance: Instance, old: Team, new: Team
+) -> None:
+    """Nothing is written unless the new team can take over."""
+    if checkpoint is None:
+        raise InputError.at(folder.path, None, "it has no checkpoint, so no memories for another team")
+    check_team(new, instance, warm_start=True)
+    change_team(checkpoint, old, new, instance.size)
+    folder.add_team(team_number(checkpoint.state.interventions), new.spec)

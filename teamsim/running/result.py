@@ -1,7 +1,7 @@
 """What a run gives back. Its fields are those of `result.json`."""
 
 from collections.abc import Sequence
-from dataclasses import InitVar, asdict, dataclass, fields
+from dataclasses import InitVar, asdict, dataclass, field, fields
 from typing import Any, NamedTuple
 
 from teamsim.core.credit import Improvement
@@ -69,6 +69,8 @@ class Result(Subscriptable):
     run_dir: str | None
     agents: list[AgentResult]
     notes: list[str]
+    interventions: list[dict[str, Any]] = field(default_factory=list)
+    """How it was steered, and how its team changed: each with its `iteration` and `kind`."""
     trajectory: InitVar[Trajectory | None] = None
     """For `plot` alone. It is no field, so the fields stay those of the JSON document."""
 
@@ -97,6 +99,7 @@ def result_of(end: Snapshot, stop: str, notes: Sequence[str] = ()) -> Result:
     instance, best = end.instance, end.best
     remarks = [] if best is None else instance.remarks(best.solution)
     benched = [f"{agent.name} was benched: {agent.benched}" for agent in end.agents if agent.benched]
+    off = [f"{agent.name} is switched off" for agent in end.agents if agent.activity == "off"]
     return Result(
         problem=instance.problem,
         instance=instance.name,
@@ -113,6 +116,7 @@ def result_of(end: Snapshot, stop: str, notes: Sequence[str] = ()) -> Result:
         digest=end.digest,
         run_dir=None,
         agents=[_agent_result(agent) for agent in end.agents],
-        notes=[*instance.notes, *remarks, *benched, *notes],
+        notes=[*instance.notes, *remarks, *benched, *off, *notes],
+        interventions=[each.to_dict() for each in end.interventions],
         trajectory=None if best is None else Trajectory(instance, best.solution, list(end.history)),
     )

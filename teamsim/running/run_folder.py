@@ -15,6 +15,7 @@ from teamsim.core.problem import Instance
 from teamsim.core.search import Search
 from teamsim.core.snapshot import Moment, Observer, Snapshot
 from teamsim.core.state import Checkpoint
+from teamsim.core.steering import Intervention
 from teamsim.core.stop import StopRule
 from teamsim.core.team import TeamSpec
 from teamsim.files import codec
@@ -63,7 +64,8 @@ def is_run(path: str | Path) -> bool:
 
 
 class RunFolder(Observer):
-    """As an observer it saves every few seconds, and less often if saving is slow."""
+    """As an observer it saves every few seconds, and less often if saving is slow. It also saves after
+    each intervention, which a killed run would otherwise lose."""
 
     wants_checkpoint = True
 
@@ -73,10 +75,11 @@ class RunFolder(Observer):
         """Why the latest write failed. A run goes on without its disk."""
         self._next_save = time.monotonic() + CHECKPOINT_SECONDS
         self._saving_since = 0.0
+        self._saved_interventions = 0
 
     def begin(self, search: Search, workers: int, start: dict[str, Any] | None) -> None:
         instance, table = encode_instance(search.instance), team_to_table(search.team.spec)
-        stored_table = with_functions(table, lambda function: stored_reference(function, self.path))
+        stored_table = self._stored(table)
         settings = Settings(
             problem=search.instance.problem,
             instance=search.instance.name,
@@ -98,12 +101,22 @@ class RunFolder(Observer):
             }
         )
 
+    def add_team(self, number: int, team: TeamSpec) -> None:
+        """Before any checkpoint names it."""
+        self._write({_team_file(number): format_team(team_from_table(self._stored(team_to_table(team))))})
+        if self.failure:
+            raise InputError(f"the team cannot be changed: {self.failure}")
+
+    def _stored(self, team_table: dict[str, Any]) -> dict[str, Any]:
+        return with_functions(team_table, lambda function: stored_reference(function, self.path))
+
     def is_due(self, moment: Moment) -> bool:
         self._saving_since = time.monotonic()  # Making the checkpoint is part of saving.
-        return self._saving_since >= self._next_save
+        return self._saving_since >= self._next_save or moment.interventions > self._saved_interventions
 
     def observe(self, snapshot: Snapshot) -> None:
         self._write(_progress_files(snapshot))
+        self._saved_interventions = len(snapshot.interventions)
         now = time.monotonic()
         self._next_save = now + max(CHECKPOINT_SECONDS, (now - self._saving_since) / MOST_SAVING_LOAD)
 
@@ -132,8 +145,9 @@ class RunFolder(Observer):
         settings = self.settings()
         return read_stored_instance(self.path / "instance.bin", settings.problem, settings.instance_sha256)
 
-    def team(self) -> TeamSpec:
-        table = team_to_table(parse_team(read_source(self.path / "team.toml")))
+    def team(self, number: int = 1) -> TeamSpec:
+        """By default the one that began the run."""
+        table = team_to_table(parse_team(read_source(self.path / _team_file(number))))
         begun_in = self.settings().begun_in
         return team_from_table(with_functions(table, lambda each: found_reference(each, self.path, begun_in)))
 
@@ -157,6 +171,13 @@ class RunFolder(Observer):
     def result(self) -> dict[str, Any]:
         return read_json(self.path / "result.json", "finished run (`resume` finishes one)", RESULT_FORMAT)
 
+    def interventions(self) -> list[Intervention]:
+        """Those in the result."""
+        try:
+            return [Intervention.from_dict(each) for each in self.result().get("interventions", [])]
+        except (msgspec.ValidationError, AttributeError, TypeError) as error:
+            raise InputError.at(self.path / "result.json", None, f"it is damaged: {error}") from None
+
     def history(self) -> list[Improvement]:
         path = self.path / "history.csv"
         _, *rows = (row.cells for row in split_rows(read_source(path), ","))
@@ -164,6 +185,10 @@ class RunFolder(Observer):
             return [_improvement_in(row) for row in rows]
         except (ValueError, IndexError):
             raise InputError.at(path, None, "it is damaged") from None
+
+
+def _team_file(number: int) -> str:
+    return "team.toml" if number == 1 else f"team-{number}.toml"
 
 
 def _checksum(content: bytes) -> bytes:

@@ -7,6 +7,7 @@ from teamsim.core.errors import RunError
 from teamsim.core.problem import Instance, Solution
 from teamsim.core.search import Search
 from teamsim.core.snapshot import Observer
+from teamsim.core.steering import Pilot
 from teamsim.core.stop import StopRule
 from teamsim.core.team import Team
 from teamsim.core.team_checks import check_team
@@ -25,11 +26,13 @@ def new_search(
     pool: Pool,
     start: Solution | None = None,
     is_patient: bool = False,
+    has_solutions: bool = False,
     **more: Any,
 ) -> Search:
     """Raises InputError if the team cannot run on this instance. Unless `is_patient`, a short time limit also
-    shortens the wait for a job that hangs. The other keywords are those of `Search`."""
-    check_team(team, instance, warm_start=start is not None)
+    shortens the wait for a job that hangs. A team that takes over memories `has_solutions`, and needs no
+    initialiser. The other keywords are those of `Search`."""
+    check_team(team, instance, warm_start=start is not None or has_solutions)
     team_pool = TeamPool(pool, instance, team, time_limit=None if is_patient else stop.time)
     search = Search(instance, team, seed, stop, team_pool, start=start, **more)
     if not pool.size:
@@ -38,10 +41,15 @@ def new_search(
     return search
 
 
-def run_search(search: Search, observers: Sequence[Observer] = (), interrupt: Interrupt | None = None) -> str:
+def run_search(
+    search: Search,
+    observers: Sequence[Observer] = (),
+    interrupt: Interrupt | None = None,
+    pilot: Pilot | None = None,
+) -> str:
     """Returns why it stopped. A RunError carries the tracebacks of the agents that failed, as a note."""
     try:
-        return run_blocking(search.run(observers, lambda: bool(interrupt and interrupt.signal)))
+        return run_blocking(search.run(observers, lambda: bool(interrupt and interrupt.signal), pilot))
     except RunError as error:
         if tracebacks := search.snapshot().tracebacks:
             error.add_note(format_tracebacks(tracebacks))

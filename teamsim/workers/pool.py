@@ -56,6 +56,8 @@ class Pool:
         self._is_fitted = workers is None
         self.size = min(self._most, _MOST_EARLY_WORKERS) if self._is_fitted else self._most
         self.compile_status = CompileStatus()
+        self.suspended_seconds = 0.0
+        """How long this process was stopped by Ctrl-Z, where somebody keeps count."""
         self._own_watch = Watch(lambda compiling: self.compile_status.note(self, compiling))
         self._waiting: list[tuple[float, int, PoolTicket]] = []
         self._arrivals = itertools.count()
@@ -65,10 +67,14 @@ class Pool:
         self._broken: str | None = None
         self._unshared: bytes | None = None
         self._shared: IO[bytes] | None = None
+        self._workers: list[WorkerProcess] = []
+        self._open()
+
+    def _open(self) -> None:
+        self._shared = self._unshared = None
         with suppress(OSError):
             # A file with no name cannot be left behind, however the run ends.
             self._shared = tempfile.TemporaryFile() if self.size else None  # noqa: SIM115
-        self._workers: list[WorkerProcess] = []
         try:
             self._resize(self.size)
         except BaseException:
@@ -104,8 +110,18 @@ class Pool:
                 self._shared.close()
 
     def load(self, runner: Runner) -> None:
-        self._runner = runner
+        """Loading again, in a new loop, abandons the earlier tasks. Another runner needs new workers."""
+        self._waiting.clear()
+        self._news = asyncio.Event()
+        if self._runner is not None and runner is not self._runner:
+            self.close()
+            self._open()
         self._loop = asyncio.get_running_loop()
+        if runner is self._runner:
+            for worker in self._workers:
+                self._add_reader(worker)
+            return
+        self._runner = runner
         if self.size and not self._share(runner):
             self._unshared = pickled(runner)  # With no disk to be had, each worker gets a copy.
         for worker in self._workers:
@@ -142,6 +158,10 @@ class Pool:
             )
         self._end_hanging()
 
+    def excused_seconds(self) -> float:
+        """The time that counts against no limit, and makes no job overdue."""
+        return self.compile_status.seconds() + self.suspended_seconds
+
     def running(self) -> list[tuple[Any, float]]:
         """The tasks that workers are at, apart from compiling, each with its seconds so far."""
         busy = [each for each in self._workers if each.is_ready and each not in self.compile_status.by_worker]
@@ -169,7 +189,7 @@ class Pool:
         assert runner is not None
 
         def run_watched() -> Any:
-            with alarm(ticket.patience, self.compile_status.seconds):
+            with alarm(ticket.patience, self.excused_seconds):
                 return runner(ticket.task, self._own_watch)
 
         try:
@@ -182,11 +202,14 @@ class Pool:
         return WorkerProcess(self._shared.fileno() if self._shared else NO_FILE)
 
     def _listen(self, worker: WorkerProcess) -> None:
+        self._add_reader(worker)
+        worker.send((sys.path, self._unshared))
+
+    def _add_reader(self, worker: WorkerProcess) -> None:
         assert self._loop is not None
         self._loop.add_reader(worker.connection.fileno(), self._receive, worker)
         # uvloop has just made it non-blocking, which would break a long message in two.
         os.set_blocking(worker.connection.fileno(), True)
-        worker.send((sys.path, self._unshared))
 
     def _dispatch(self) -> None:
         for worker in self._workers:

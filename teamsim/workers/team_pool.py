@@ -16,6 +16,7 @@ class TeamPool:
         self._instance = instance
         self._team = team
         self._time_limit = time_limit
+        self._runner: JobRunner | None = None
         members = team.spec.members
         pool.fit(sum(each.copies for name, each in members.items() if not team.stands_down(name, instance)))
 
@@ -24,7 +25,9 @@ class TeamPool:
         return self._pool.size
 
     def start(self) -> None:
-        self._pool.load(JobRunner(self._instance, self._team))
+        """Several searches may use it, one after another."""
+        self._runner = self._runner or JobRunner(self._instance, self._team)
+        self._pool.load(self._runner)
 
     def submit(self, job: Job, start_by: float) -> Ticket:
         is_own = self._team.heuristics[job.agent].is_own
@@ -41,4 +44,4 @@ class TeamPool:
         return Output.of(0, canonical, plain_number(value), finished=True)
 
     def excused_seconds(self) -> float:
-        return self._pool.compile_status.seconds()
+        return self._pool.excused_seconds()

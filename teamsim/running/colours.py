@@ -1,0 +1,28 @@
+"""An agent's colour, which is the same in the dashboard and in the report."""
+
+_COLOURS = (
+    "#0087d7",
+    "#d75f00",
+    "#00af5f",
+    "#d75faf",
+    "#875fff",
+    "#af8700",
+    "#00afaf",
+    "#d7005f",
+    "#5f8700",
+    "#af5f5f",
+    "#5f87af",
+    "#d700d7",
+    "#008787",
+    "#ff5f5f",
+    "#8787ff",
+    "#af875f",
+    "#5faf00",
+    "#875f87",
+)
+"""All are among a terminal's 256 colours, and of a middle brightness that reads on white and on black."""
+
+
+def colour_at(place: int) -> str:
+    """For the agent at this place among a run's agents. Those who join come last, so nobody's changes."""
+    return _COLOURS[place % len(_COLOURS)]

@@ -3,6 +3,7 @@
 import asyncio
 from abc import ABC, abstractmethod
 from bisect import insort
+from collections import deque
 from random import Random
 
 from msgspec import Struct, field, structs
@@ -12,6 +13,7 @@ from teamsim.core.problem import Array, Solution
 from teamsim.core.team import MemorySpec, most_entries
 
 GROWTH_AT_RESTART = 1.25
+_LATEST_KEPT = 16
 
 
 class Entry(Struct, eq=False, gc=False, array_like=True):
@@ -201,6 +203,11 @@ class QueueMemory(Memory):
     """Partial solutions, first in, first out. Writers wait while it is full; what jobs already under
     way bring in past the capacity pushes out the oldest entries."""
 
+    def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
+        super().__init__(name, spec, capacity)
+        self.latest: deque[Entry] = deque(maxlen=min(capacity, _LATEST_KEPT))
+        """The latest arrivals, for observers alone. Most are taken at once, and could never be seen."""
+
     def can_give(self, count: int, reader: str | None) -> bool:
         return len(self.entries) >= count
 
@@ -218,6 +225,7 @@ class QueueMemory(Memory):
 
     def offer(self, entry: Entry, random: Random) -> bool:
         self.entries.append(entry)
+        self.latest.append(entry)
         del self.entries[: -self.capacity]
         return True
 

@@ -9,7 +9,7 @@ from teamsim.core.agent import Agent
 from teamsim.core.blackboard import Blackboard
 from teamsim.core.credit import Improvement
 from teamsim.core.heuristic import STEPS_PER_SECOND, Heuristic
-from teamsim.core.memory import Entry, Memory
+from teamsim.core.memory import Entry, Memory, QueueMemory
 from teamsim.core.problem import Instance, Solution, frozen
 from teamsim.core.state import Checkpoint
 from teamsim.core.steering import Intervention
@@ -40,8 +40,8 @@ class MemorySnapshot(NamedTuple):
     """The best first, or in a queue the oldest."""
     kind: str | None
     """Of the solutions that it holds."""
-    in_use: tuple[EntrySnapshot, ...]
-    """What jobs under way have taken out of a queue."""
+    gone: tuple[EntrySnapshot, ...]
+    """Some that have lately passed through a queue, the latest first."""
 
 
 class AgentSnapshot(NamedTuple):
@@ -145,6 +145,7 @@ def entry_snapshot(entry: Entry) -> EntrySnapshot:
 
 def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:
     written = {spec.writes for name, spec in board.members.items() if name not in board.standing_down}
+    latest = list(reversed(memory.latest)) if isinstance(memory, QueueMemory) else []
     return MemorySnapshot(
         name=memory.name,
         is_ranked=memory.spec.kind == "ranked",
@@ -152,14 +153,8 @@ def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:
         capacity=memory.capacity,
         entries=tuple(map(entry_snapshot, memory.entries)),
         kind=board.kinds[memory.name],
-        in_use=() if memory.spec.kind == "ranked" else tuple(map(entry_snapshot, _taken_from(memory, board))),
+        gone=tuple(entry_snapshot(entry) for entry in latest if entry not in memory.entries),
     )
-
-
-def _taken_from(memory: Memory, board: Blackboard) -> list[Entry]:
-    readers = [name for name, spec in board.members.items() if spec.reads == memory.name]
-    flights = [copy.flight for name in readers for copy in board.state.copies[name] if copy.flight]
-    return [entry for flight in flights for call in flight.calls for entry in call]
 
 
 def agent_snapshots(board: Blackboard, agents: Sequence[Agent]) -> tuple[AgentSnapshot, ...]:

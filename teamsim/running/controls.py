@@ -23,7 +23,6 @@ class Controls(Pilot):
         self._commands.append(command)
 
     def toggle_pause(self) -> None:
-        self.goal = 0
         self.is_paused = not self.is_paused
 
     def step(self) -> None:

@@ -1,14 +1,17 @@
 """Plays a recorded run at a chosen speed, with jumps. The run is really made again, so all of it can be seen,
 and a jump backwards goes on from a checkpoint that was kept in memory on the way."""
 
+import math
 import time
 from bisect import bisect_right
 from collections.abc import Sequence
 from pathlib import Path
 
 from teamsim.core.credit import MOST_IMPROVEMENTS, Improvement
+from teamsim.core.errors import InputError
 from teamsim.core.search import POLL_SECONDS
 from teamsim.core.snapshot import Moment, Observer, Snapshot
+from teamsim.core.stop import whole_number
 from teamsim.files import codec
 from teamsim.running.controls import Controls
 from teamsim.running.interrupt import Interrupt
@@ -76,8 +79,10 @@ class _Comparison(Observer):
 
 
 class Player(Controls):
-    def __init__(self, path: Path, pool: Pool, speed: float | None = None) -> None:
-        """`speed` is in iterations a second."""
+    def __init__(self, path: Path, pool: Pool, speed: float | None = None, at: int | None = None) -> None:
+        """`speed` is in iterations a second. With `at` it begins there, paused."""
+        if speed is not None and not 0 < speed < math.inf:
+            raise InputError(f"the speed must be a number above 0, not {speed:g}")
         super().__init__(takes_commands=False)
         folder = RunFolder(path)
         self.recording = Recording(folder, pool, time.monotonic())
@@ -86,14 +91,14 @@ class Player(Controls):
         self.last = self.recording.iterations
         self.speed = speed or max(_SLOWEST_DEFAULT, self.last / max(_SHORTEST_SHOW, self.recording.seconds))
         self.has_ended = False
-        self.waits_at_end = False
-        """For a jump back, or until it is told to quit."""
         self._bests = sorted({each.iteration for each in history})
         self._bookmarks = _Bookmarks(self.last)
         self._comparison = _Comparison(history)
         self._has_jumped = False
         """Whether it must go on from another bookmark."""
         self._next_due = 0.0
+        if at is not None:
+            self.jump(whole_number("the iteration to begin at", at, most=self.last))
 
     @property
     def departed_at(self) -> int | None:
@@ -148,7 +153,7 @@ class Player(Controls):
         return now < self._next_due
 
     def play(self, observers: Sequence[Observer], interrupt: Interrupt) -> None:
-        """Until the end, or until it is told to quit."""
+        """Until it is told to quit, or until the end if nobody is there to jump back."""
         watchers = [self._comparison, self._bookmarks, *observers]
         with interrupt.catching():
             while not self.has_quit and not interrupt.signal:
@@ -160,9 +165,9 @@ class Player(Controls):
                     continue
                 if not self._has_jumped:
                     self._reach_end(search.snapshot())
-                if not self.waits_at_end:
-                    return
                 while not self.wants_stop and not interrupt.signal:
+                    if not self.is_attended:
+                        return
                     search.notify_observers()
                     time.sleep(POLL_SECONDS)
 

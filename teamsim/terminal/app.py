@@ -24,6 +24,7 @@ for command in (
     run_commands.run,
     run_commands.resume,
     run_commands.replay,
+    run_commands.watch,
     file_commands.check,
     run_commands.bound,
     file_commands.generate,

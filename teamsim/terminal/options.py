@@ -36,6 +36,7 @@ WorkerCount = Annotated[
 TotalWork = Annotated[
     float | None, Option(metavar="S", help="Of a whole study; by default 100, a minute on two cores.")
 ]
+Plain = Annotated[bool, Option("--plain", help="Print plain lines instead of the dashboard.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; all else goes to standard error.")]
 
 
@@ -108,7 +109,7 @@ class Reading:
 class Display:
     """How to show a run."""
 
-    plain: Annotated[bool, Option("--plain", help="Print plain lines instead of the dashboard.")] = False
+    plain: Plain = False
     as_json: Json = False
 
 

@@ -13,7 +13,8 @@ from teamsim.files.display import printable
 
 JSON_FORMAT = 1
 """Of the documents that are not a run's or a study's result."""
-DIM = "bright_black"
+DIM = "grey50"
+"""Some dark themes make `bright_black` their background."""
 
 _PIPE_WIDTH = 160
 _LABEL_WIDTH = 10

@@ -1,6 +1,7 @@
-"""`run`, `resume`, `replay` and `bound`."""
+"""`run`, `resume`, `replay`, `watch` and `bound`."""
 
 import json
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -63,6 +64,10 @@ def run(
 def resume(
     run_dir: opt.RunDir,
     *,
+    team: Annotated[
+        str | None, Option(metavar="NAME_OR_FILE", help="Hand the run's memories to this team.")
+    ] = None,
+    without: opt.Without = None,
     limits: opt.Limits,
     target: opt.Target = None,
     seeds: Annotated[
@@ -82,6 +87,8 @@ def resume(
             raise InputError(
                 "a study keeps its budget, so it takes no stop options; give it --seeds or --total-work"
             )
+        if team is not None or without:
+            raise InputError("a study keeps its teams; --team and --without are for the folder of a run")
         placement = opt.Placement(workers=workers, out=run_dir)
         study = StudyFolder(run_dir).study()
         enlarge(study, seeds, total_work)
@@ -91,15 +98,17 @@ def resume(
         raise InputError("--seeds and --total-work are for a study, and this is the folder of a run")
     stop = limits.stop_rule(target)
     with _launcher(workers, display) as launcher:
-        result = launcher.resume(run_dir, stop)
+        result = launcher.resume(run_dir, stop, team, without or ())
     _conclude(launcher, result, display)
 
 
 def replay(run_dir: opt.RunDir, *, workers: opt.WorkerCount = None, display: opt.Display) -> None:
     """Run a run again, and exit with 1 if it differs."""
-    with _launcher(workers, display) as launcher:
+    with _launcher(workers, display, takes_commands=False) as launcher:
         replayed = launcher.replay(run_dir)
     _exit_if_interrupted(launcher)
+    if replayed.result.stop == "interrupted":  # By `q`, so nothing was compared.
+        raise Exit(exit_status.after_signal(signal.SIGINT))
 
     from teamsim.terminal.output import console_for, print_json
     from teamsim.terminal.run_display import print_replay
@@ -109,6 +118,40 @@ def replay(run_dir: opt.RunDir, *, workers: opt.WorkerCount = None, display: opt
         verdict = {"matches": replayed.matches, "recorded_digest": replayed.recorded_digest}
         print_json(replayed.result.to_dict() | verdict)
     if not replayed.matches:
+        raise Exit(exit_status.FAILED)
+
+
+def watch(
+    run_dir: opt.RunDir,
+    *,
+    speed: Annotated[
+        float | None,
+        Option(metavar="N", help="Iterations a second; by default as recorded, but over at least 30 s."),
+    ] = None,
+    at: Annotated[int | None, Option(metavar="N", help="Begin at this iteration, paused.")] = None,
+    workers: opt.WorkerCount = None,
+    plain: opt.Plain = False,
+) -> None:
+    """Play a recorded run in the dashboard, slower or faster, and with jumps."""
+    from teamsim.workers.pool import Pool
+
+    if _is_study(run_dir):
+        raise InputError(f"{run_dir} is the folder of a study, and `watch` plays that of a run")
+    with Pool(workers) as pool:
+        from teamsim.running.interrupt import Interrupt
+        from teamsim.running.playback import Player
+        from teamsim.terminal.dashboard.observers import watching
+        from teamsim.terminal.output import console_for
+        from teamsim.terminal.run_display import print_playback
+
+        console, interrupt = console_for(as_json=False), Interrupt()
+        player = Player(run_dir, pool, speed, at)
+        with watching(console, plain, pool, player) as observer, redirect_stdout(sys.stderr):
+            player.play([observer], interrupt)
+    print_playback(console, player)
+    if interrupt.signal:
+        raise Exit(exit_status.after_signal(interrupt.signal))
+    if player.departed_at is not None:
         raise Exit(exit_status.FAILED)
 
 
@@ -150,19 +193,20 @@ def _is_study(folder: Path) -> bool:
 
 
 @contextmanager
-def _launcher(workers: int | None, display: opt.Display) -> Iterator["Launcher"]:
+def _launcher(workers: int | None, display: opt.Display, takes_commands: bool = True) -> Iterator["Launcher"]:
     """Within this the run is shown, and whatever an agent prints goes to standard error."""
     from teamsim.workers.pool import Pool
 
     # The workers start before the remaining imports, so that theirs go on at the same time.
     with Pool(workers) as pool:
+        from teamsim.running.controls import Controls
         from teamsim.running.launch import Launcher
         from teamsim.terminal.dashboard.observers import watching
         from teamsim.terminal.output import console_for
 
-        console = console_for(display.as_json)
-        with watching(console, display.plain, pool.compile_status) as observer, redirect_stdout(sys.stderr):
-            yield Launcher(pool, _BEGAN, [observer])
+        console, controls = console_for(display.as_json), Controls(takes_commands)
+        with watching(console, display.plain, pool, controls) as observer, redirect_stdout(sys.stderr):
+            yield Launcher(pool, _BEGAN, [observer], pilot=controls)
 
 
 def _sample(reading: opt.Reading) -> "Instance":

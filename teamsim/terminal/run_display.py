@@ -3,8 +3,10 @@
 from rich.console import Console
 from rich.table import Table
 
+from teamsim.core.steering import Intervention
 from teamsim.files.display import show_bound, show_number
 from teamsim.running.launch import Replay
+from teamsim.running.playback import Player
 from teamsim.running.result import Result, tracebacks_in
 from teamsim.terminal.output import add_row, plain_table, print_line, print_notes
 
@@ -17,6 +19,7 @@ _STOP_REASONS = {
     "exhausted": "the agents, who have nothing left to do",
     "interrupted": "an interrupt",
 }
+_MOST_INTERVENTIONS = 5
 
 
 def print_result(console: Console, result: Result, facts: dict[str, str]) -> None:
@@ -39,9 +42,19 @@ def print_result(console: Console, result: Result, facts: dict[str, str]) -> Non
     print_line(console, "stopped", stopped)
     run = f"{result.instance}, team {result.team}, seed {result.seed}, digest {result.digest[:12]}"
     print_line(console, "run", run)
+    _print_interventions(console, result)
     if result.run_dir:
         print_line(console, "saved in", result.run_dir)
     print_notes(console, result.notes)
+
+
+def _print_interventions(console: Console, result: Result) -> None:
+    """Only the latest; the report has all."""
+    earlier = len(result.interventions) - _MOST_INTERVENTIONS
+    if earlier > 0:
+        print_line(console, "steered", f"{len(result.interventions)} times, of which the latest were")
+    for each in map(Intervention.from_dict, result.interventions[-_MOST_INTERVENTIONS:]):
+        print_line(console, "steered", f"at iteration {each.iteration}: {each.command}")
 
 
 def _agent_table(result: Result) -> Table:
@@ -66,3 +79,14 @@ def print_replay(console: Console, replay: Replay) -> None:
     else:
         print_line(console, "differs", "the replay is not the recorded run", style="red")
     print_notes(console, result.notes)
+
+
+def print_playback(console: Console, player: Player) -> None:
+    if player.departed_at is not None:
+        verdict = f"what was shown is not the recorded run, from iteration {player.departed_at} at the latest"
+        print_line(console, "differs", verdict, style="red")
+    elif player.has_ended:
+        print_line(console, "same", f"all {player.last} iterations were as recorded", style="green")
+    else:
+        print_line(console, "watched", f"until iteration {player.iteration} of {player.last}")
+    print_notes(console, player.recording.notes)

@@ -37,9 +37,13 @@ class CompileStatus:
             return self._seconds + time.monotonic() - self._since
         return self._seconds
 
+    def _jobs(self) -> list["Compiling"]:
+        """A copy, because the dashboard asks from another thread."""
+        return list(self.by_worker.values())
+
     def function_names(self) -> list[str]:
-        return sorted({name.strip("_") for name, _ in self.by_worker.values()})
+        return sorted({name.strip("_") for name, _ in self._jobs()})
 
     def describe(self) -> str:
-        are_kept = all(is_kept for _, is_kept in self.by_worker.values())
+        are_kept = all(is_kept for _, is_kept in self._jobs())
         return "compiling, only this once" if are_kept else "compiling what cannot be kept for later runs"

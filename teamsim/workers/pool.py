@@ -12,8 +12,8 @@ import pickle
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, TYPE_CHECKING, Any, Self
 
 from teamsim.core.errors import RunError
@@ -56,8 +56,8 @@ class Pool:
         self._is_fitted = workers is None
         self.size = min(self._most, _MOST_EARLY_WORKERS) if self._is_fitted else self._most
         self.compile_status = CompileStatus()
-        self.suspended_seconds = 0.0
-        """How long this process was stopped by Ctrl-Z, where somebody keeps count."""
+        self._suspended_seconds = 0.0
+        self._suspended_since: float | None = None
         self._own_watch = Watch(lambda compiling: self.compile_status.note(self, compiling))
         self._waiting: list[tuple[float, int, PoolTicket]] = []
         self._arrivals = itertools.count()
@@ -160,7 +160,20 @@ class Pool:
 
     def excused_seconds(self) -> float:
         """The time that counts against no limit, and makes no job overdue."""
-        return self.compile_status.seconds() + self.suspended_seconds
+        since = self._suspended_since
+        ongoing = 0.0 if since is None else time.monotonic() - since
+        return self.compile_status.seconds() + self._suspended_seconds + ongoing
+
+    @contextmanager
+    def suspended(self) -> Iterator[None]:
+        """Excuses the time within, in which Ctrl-Z has stopped this process, unless compiling does so."""
+        self._suspended_since = since = None if self.compile_status.is_compiling else time.monotonic()
+        try:
+            yield
+        finally:
+            if since is not None:
+                self._suspended_seconds += time.monotonic() - since
+            self._suspended_since = None
 
     def running(self) -> list[tuple[Any, float]]:
         """The tasks that workers are at, apart from compiling, each with its seconds so far."""

@@ -212,7 +212,15 @@ class Covering(Instance):
         """A code on a grid: the first places give the row, and the others the column."""
         if self.alphabets is None:
             return None
-        width = math.prod(self.alphabets[len(self.alphabets) // 2 :])
+        return self._on_a_grid(solution, width=math.prod(self.alphabets[len(self.alphabets) // 2 :]))
+
+    def sketch(self, solution: Solution, best: Solution, kind: str | None = None) -> Drawing | None:
+        """A graph's vertices fill a square in the order of their numbers."""
+        if kind is not None:
+            return None
+        return self.drawing(solution) or self._on_a_grid(solution, width=math.ceil(math.sqrt(self.size)))
+
+    def _on_a_grid(self, solution: Solution, width: int) -> Drawing:
         rows, columns = np.divmod(np.arange(self.size), width)
         return Drawing(np.column_stack([columns, -rows]), members_of(solution), np.zeros((0, 2), int))
 

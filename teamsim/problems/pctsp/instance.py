@@ -21,6 +21,7 @@ from teamsim.problems.geometry.numbers import (
     slack_of,
     total,
 )
+from teamsim.problems.geometry.sketches import on_a_circle, partial_drawing
 from teamsim.problems.pctsp import scaling, tour_file
 from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour, with_required
 from teamsim.problems.pctsp.penalties import Penalties, is_infinite
@@ -229,4 +230,10 @@ class Pctsp(Network):
     def drawing(self, solution: Solution) -> Drawing | None:
         if self.picture_points is None:
             return None
-        return Drawing(self.picture_points, solution, np.column_stack([solution, np.roll(solution, -1)]))
+        return self.sketch(solution, best=solution)
+
+    def sketch(self, solution: Solution, best: Solution, kind: str | None = None) -> Drawing | None:
+        points = on_a_circle(self.size, best) if self.picture_points is None else self.picture_points
+        if kind is not None:
+            return partial_drawing(points, solution, kind)
+        return Drawing(points, solution, np.column_stack([solution, np.roll(solution, -1)]))

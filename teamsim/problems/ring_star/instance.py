@@ -16,6 +16,7 @@ from teamsim.files.display import show_number
 from teamsim.problems.geometry.graph import build_graph
 from teamsim.problems.geometry.network import Network
 from teamsim.problems.geometry.numbers import check_totals, slack_of, total
+from teamsim.problems.geometry.sketches import on_a_circle, partial_drawing
 from teamsim.problems.pctsp.model import INVALID
 from teamsim.problems.ring_star import design_file, scaling
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
@@ -222,7 +223,22 @@ class RingStar(Network):
     def drawing(self, solution: Solution) -> Drawing | None:
         if self.picture_points is None:
             return None
+        return self.sketch(solution, best=solution)
+
+    def sketch(self, solution: Solution, best: Solution, kind: str | None = None) -> Drawing | None:
+        points = self._points_around(best) if self.picture_points is None else self.picture_points
+        if kind is not None:
+            return partial_drawing(points, solution, kind)
         hub_of, ring = self._parts(solution)
         ring_edges = np.column_stack([ring, np.roll(ring, -1)])
         attachments = np.column_stack([np.arange(self.size), hub_of])
-        return Drawing(self.picture_points, chosen=ring, lines=ring_edges, minor_lines=attachments)
+        return Drawing(points, chosen=ring, lines=ring_edges, minor_lines=attachments)
+
+    def _points_around(self, solution: Solution) -> Array:
+        """The ring as a circle, and on one twice as large the other vertices, each near its hub."""
+        hub_of, ring = self._parts(solution)
+        place_in_ring = np.zeros(self.size, int)
+        place_in_ring[ring] = np.arange(len(ring))
+        points = on_a_circle(self.size, np.argsort(place_in_ring[hub_of], kind="stable"))
+        points[ring] /= 2
+        return points

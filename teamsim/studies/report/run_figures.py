@@ -1,7 +1,7 @@
 """The figures of one run: its solution, and how it got there."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.collections import LineCollection
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from teamsim.core.credit import Improvement
 from teamsim.core.problem import Array, Drawing, Histogram
 from teamsim.studies.report import style
-from teamsim.studies.report.style import BLUE, GREY
+from teamsim.studies.report.style import BLUE, GREY, INK
 
 _TALLEST_DRAWING = 6.5
 _MOST_VECTOR_POINTS = 5000
@@ -59,11 +59,15 @@ def histogram_figure(histogram: Histogram) -> Figure:
     return figure
 
 
-def convergence_figure(history: Sequence[Improvement], gaps: Sequence[float], iterations: int) -> Figure:
+def convergence_figure(
+    history: Sequence[Improvement], gaps: Sequence[float], iterations: int, agents: Sequence[str] = ()
+) -> Figure:
+    """A new best has the colour of its author, if that is among the `agents`."""
     figure, axes = style.new_axes(height=3.4)
     edges = _step_edges(history, iterations)
-    axes.step(edges, [*gaps, gaps[-1]], where="post", color=BLUE)
-    axes.plot(edges[:-1], gaps, ".", color=BLUE, markersize=4)
+    axes.step(edges, [*gaps, gaps[-1]], where="post", color=GREY)
+    colours = {agent: style.colour(index) for index, agent in enumerate(agents)}
+    axes.scatter(edges[:-1], gaps, s=18, color=[colours.get(each.agent, BLUE) for each in history], zorder=3)
     style.gap_y_axis(axes, "% above the final best")
     style.log_x_axis(axes, "iteration")
     axes.set_ylim(bottom=style.JUST_BELOW_ZERO)
@@ -83,6 +87,12 @@ def credit_figure(history: Sequence[Improvement], agents: Sequence[str], iterati
     axes.set(ylabel="credit, %", ylim=(0, 100))
     axes.margins(x=0)
     return figure
+
+
+def mark_iterations(figure: Figure, iterations: Iterable[int]) -> None:
+    """On a figure of a run's history."""
+    for iteration in sorted(set(iterations)):
+        figure.axes[0].axvline(max(1, iteration), color=INK, linestyle=":", linewidth=1)
 
 
 def _step_edges(history: Sequence[Improvement], iterations: int) -> list[int]:

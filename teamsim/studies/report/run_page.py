@@ -1,12 +1,13 @@
 """The contents of the report on one run."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from teamsim.core.credit import Improvement
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Instance, Solution
+from teamsim.core.steering import Intervention, team_number
 from teamsim.files.display import printable, show_bound, show_number
 from teamsim.loading import plugins
 from teamsim.loading.solutions import described_solution
@@ -42,18 +43,23 @@ def run_page(folder: RunFolder) -> Page:
     else:
         solution = _unchecked_solution(settings.problem, result)
     credit = {agent["name"]: agent["credit"] for agent in result["agents"]}
-    team = team_figure(folder.team(), credit)
+    interventions = folder.interventions()
+    last_team = team_number(interventions)
+    team = team_figure(folder.team(last_team), credit)
+    team_title = "The team" if last_team == 1 else "The team at the end"
+    steered_at = [each.iteration for each in interventions]
     return Page(
         title=settings.instance,
         subtitle=(
-            f"{settings.problem}, team {settings.team}, seed {settings.seed}, "
+            f"{settings.problem}, team {result['team']}, seed {settings.seed}, "
             f"{result['iterations']} iterations in {result['seconds']:.1f} s"
         ),
         facts=_facts(solution, result),
         sections=[
             *solution.sections,
-            *history_figures(folder.history(), list(credit), result["iterations"]),
-            CaptionedFigure("team", "The team", team, "Arrows show how solutions flow."),
+            *history_figures(folder.history(), list(credit), result["iterations"], steered_at),
+            *([_intervention_table(interventions)] if interventions else []),
+            CaptionedFigure("team", team_title, team, "Arrows show how solutions flow."),
             _agent_table(result["agents"]),
         ],
         remarks=[Remark("note", note) for note in [*result["notes"], *solution.notes]],
@@ -108,14 +114,25 @@ def solution_figures(instance: Instance, solution: Solution) -> Iterator[Caption
 
 
 def history_figures(
-    history: list[Improvement], agents: list[str], iterations: int
+    history: list[Improvement], agents: list[str], iterations: int, steered_at: Sequence[int] = ()
 ) -> Iterator[CaptionedFigure]:
     gaps = [gap(improvement.objective, history[-1].objective) for improvement in history]
-    convergence = run_figures.convergence_figure(history, gaps, iterations)
-    yield CaptionedFigure("convergence", "Convergence", convergence, "A dot is a new best.")
+    convergence = run_figures.convergence_figure(history, gaps, iterations, agents)
+    run_figures.mark_iterations(convergence, steered_at)
+    caption = "A dot is a new best, in its author's colour."
+    if steered_at:
+        caption += " A dotted line is an intervention."
+    yield CaptionedFigure("convergence", "Convergence", convergence, caption)
     credit = run_figures.credit_figure(history, agents, iterations)
+    run_figures.mark_iterations(credit, steered_at)
     caption = "Each agent's share of the improvement so far, along the ancestry of the best solutions."
     yield CaptionedFigure("credit", "Credit over time", credit, caption)
+
+
+def _intervention_table(interventions: list[Intervention]) -> TextTable:
+    rows = [[str(each.command), str(each.iteration)] for each in interventions]
+    caption = "The run was steered, or its team changed. A replay does the same after the same iterations."
+    return TextTable("Interventions", ["what", "iteration"], rows, caption)
 
 
 def _agent_table(agents: list[dict[str, Any]]) -> TextTable:

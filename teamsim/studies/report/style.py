@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from teamsim.files.display import printable
+from teamsim.running.colours import colour_at
 
 INK = "#1f2933"
 GREY = "#9aa5b1"
@@ -67,8 +68,8 @@ def label(name: str) -> str:
 
 
 def colour(index: int) -> Any:
-    """The ten strong colours first, then their pale partners. In `tab20` the two kinds alternate."""
-    return matplotlib.colormaps["tab20"]((2 * index + index // 10) % 20)
+    """An agent has the same one in the dashboard."""
+    return colour_at(index)
 
 
 def plain_numbers() -> FuncFormatter:

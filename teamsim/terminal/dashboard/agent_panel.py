@@ -5,19 +5,29 @@ from typing import NamedTuple
 
 from rich.text import Text
 
-from teamsim.core.snapshot import AgentSnapshot, Snapshot
+from teamsim.core.snapshot import AgentSnapshot
+from teamsim.terminal.dashboard.figures import count
+from teamsim.terminal.dashboard.layout import window
+from teamsim.terminal.dashboard.scene import BAD, GOOD, WARNING, Scene
 from teamsim.terminal.output import DIM
 from teamsim.terminal.widgets import bar, cell
 
-_ACTIVITY_STYLES = {"working": "green", "waiting": "yellow", "done": DIM, "benched": "bold red"}
-_COLOURS = ("cyan", "magenta", "green", "yellow", "blue", "bright_red", "bright_cyan", "bright_magenta")
+ACTIVITY_STYLES = {
+    "working": GOOD,
+    "waiting": WARNING,
+    "done": DIM,
+    "benched": f"bold {BAD}",
+    "off": f"bold {BAD}",
+    "left": DIM,
+}
 
 _STATE_AND_CREDIT_WIDTH = 15
 _LEAST_NAME_WIDTH = 8
 _LEAST_BAR_WIDTH = 5
 """With the space before it. A long name is cut short to leave this much."""
 _ROOM_FOR_WORK = 8
-_ROOM_FOR_ALL_COUNTS = 48
+_ROOM_FOR_SOME_COUNTS = 30
+_ROOM_FOR_ALL_COUNTS = 54
 
 
 class _Column(NamedTuple):
@@ -27,30 +37,24 @@ class _Column(NamedTuple):
 
 
 _WORK = _Column("work", 5, lambda agent: f"{agent.work_share:.0%}")
+_SHARE = _Column("share", 6, lambda agent: f"{agent.share:.2g}" if agent.share else "-")
+_BESTS = _Column("bests", 6, lambda agent: count(agent.new_bests))
+_RECENT = _Column("recent", 7, lambda agent: f"{agent.recent_credit:.0%}")
 _ALL_COUNTS = [
-    _Column("jobs", 7, lambda agent: agent.jobs),
-    _Column("accepted", 9, lambda agent: agent.accepted),
-    _Column("bests", 6, lambda agent: agent.new_bests),
+    _Column("jobs", 7, lambda agent: count(agent.jobs)),
+    _Column("accepted", 9, lambda agent: count(agent.accepted)),
+    _BESTS,
     _Column("cpu s", 7, lambda agent: f"{agent.cpu_seconds:.1f}"),
-    _Column("recent", 7, lambda agent: f"{agent.recent_credit:.0%}"),
+    _SHARE,
     _WORK,
+    _RECENT,
 ]
 
 
-def agent_colour(snapshot: Snapshot, name: str) -> str:
-    """The same in every panel."""
-    names = [agent.name for agent in snapshot.agents]
-    return _COLOURS[names.index(name) % len(_COLOURS)]
-
-
-def agent_lines_wanted(snapshot: Snapshot) -> int:
-    return 1 + len(_active_agents(snapshot))
-
-
-def agent_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
-    active = _active_agents(snapshot)
-    shown = _those_that_fit(active, height)
-    longest_name = max(len("agent"), *(len(agent.name) for agent in shown))
+def agent_lines(scene: Scene, width: int, height: int) -> list[Text]:
+    active = scene.agents
+    shown = _those_that_fit(active, height) if scene.controls is None else _around_selected(scene, height)
+    longest_name = max(len("agent"), *(len(agent.name) for agent in active))
     room_for_names = max(_LEAST_NAME_WIDTH, width - _STATE_AND_CREDIT_WIDTH - _LEAST_BAR_WIDTH)
     name_width = min(longest_name, room_for_names)
     room = width - name_width - _STATE_AND_CREDIT_WIDTH
@@ -60,22 +64,27 @@ def agent_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
     titles = "".join(column.title.rjust(column.width) for column in columns)
     lines = [Text(f"{'agent':{name_width}} state  {titles} credit", "bold")]
     for agent in shown:
-        colour = agent_colour(snapshot, agent.name)
+        colour = scene.colour(agent.name)
+        is_selected = scene.has_focus("agents") and agent is scene.agent
         line = Text.assemble(
-            cell(agent.name, name_width, colour),
-            (f" {agent.activity:7}", _ACTIVITY_STYLES[agent.activity]),
+            cell(agent.name, name_width, f"{colour} bold reverse" if is_selected else colour),
+            (f" {agent.activity:7}", ACTIVITY_STYLES[agent.activity]),
             "".join(str(column.value(agent)).rjust(column.width) for column in columns),
-            f"{agent.credit:7.1%} ",
+            f"{agent.credit:7.0%} ",
             bar(agent.credit, bar_width, colour),
         )
         lines.append(line)
     if len(shown) < len(active):
-        lines.append(Text(f"and {len(active) - len(shown)} more, with less credit", DIM))
+        how = ", with less credit" if scene.controls is None else ": ↑↓"
+        lines.append(Text(f"and {len(active) - len(shown)} more{how}", DIM))
     return lines
 
 
-def _active_agents(snapshot: Snapshot) -> list[AgentSnapshot]:
-    return [agent for agent in snapshot.agents if agent.activity != "stands down"]
+def _around_selected(scene: Scene, height: int) -> list[AgentSnapshot]:
+    agents = scene.agents
+    if len(agents) < height:
+        return agents
+    return [agents[place] for place in window(len(agents), agents.index(scene.agent), max(1, height - 2))]
 
 
 def _those_that_fit(agents: list[AgentSnapshot], height: int) -> list[AgentSnapshot]:
@@ -91,6 +100,8 @@ def _those_that_fit(agents: list[AgentSnapshot], height: int) -> list[AgentSnaps
 def _columns_for(room: int) -> list[_Column]:
     if room >= _ROOM_FOR_ALL_COUNTS:
         return _ALL_COUNTS
+    if room >= _ROOM_FOR_SOME_COUNTS:
+        return [_BESTS, _SHARE, _WORK, _RECENT]
     if room >= _ROOM_FOR_WORK:
         return [_WORK]
     return []

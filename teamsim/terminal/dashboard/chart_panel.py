@@ -1,72 +1,161 @@
-"""The panel that charts the best objective against the iterations."""
+"""The chart of progress: the best objective, the memory's median and the bound, against the iterations."""
 
 import numpy as np
 from rich.text import Text
 
 from teamsim.core.problem import Array
 from teamsim.core.snapshot import Snapshot
-from teamsim.files.display import show_number
 from teamsim.terminal.dashboard.canvas import Canvas
+from teamsim.terminal.dashboard.figures import brief
+from teamsim.terminal.dashboard.scene import WARNING, Scene
 from teamsim.terminal.output import DIM
 
+BOUND_STYLE = "default"
+MEDIAN_STYLE = DIM
+RESTART_MARK, STEERING_MARK, BEST_MARK = "┊", "▲", "●"
+
 _LINEAR_PART = 1e-3
-"""The scale is about linear within this part of the best objective, and logarithmic above."""
-_LEAST_ROWS_FOR_MIDDLE_LABEL = 5
+"""The scale is about linear within this part of the best objective, and logarithmic beyond."""
+_MOST_FOR_BOUND = 0.3
+"""The part of the height that may lie below the best."""
+_ROWS_PER_LABEL = 4
+_LABEL_DIGITS = 4
+_LEAST_ROWS_FOR_MARKS = 8
+_DOTTED = 3.0
 
 
 class _LogScale:
     """A level is the logarithm of the distance to the best, or the first gains would flatten the rest."""
 
-    def __init__(self, first: float, best: float) -> None:
-        self.first = first
+    def __init__(self, highest: float, best: float, lowest: float) -> None:
         self.best = best
-        self._unit = _LINEAR_PART * abs(best) or _LINEAR_PART * abs(first) or 1.0
-        self._top_level = np.log1p((first - best) / self._unit)
+        self._unit = _LINEAR_PART * abs(best) or _LINEAR_PART * abs(highest) or 1.0
+        self._above = float(np.log1p((highest - best) / self._unit))
+        self._below = float(np.log1p((best - lowest) / self._unit))
+        self.height_of_best = min(_MOST_FOR_BOUND, self._below / ((self._above + self._below) or 1))
 
     def heights(self, objectives: list[float]) -> Array:
-        """From 0 for the best to 1 for the first."""
-        distances = np.array([objective - self.best for objective in objectives])
-        return np.log1p(distances / self._unit) / (self._top_level or 1)
+        """From 0 for the lowest to 1 for the highest."""
+        distances = np.array([objective - self.best for objective in objectives], float)
+        levels = np.log1p(np.abs(distances) / self._unit)
+        middle = self.height_of_best
+        above = middle + (1 - middle) * levels / (self._above or 1)
+        return np.where(distances >= 0, above, middle * (1 - levels / (self._below or 1)))
 
     def objective_at(self, height: float) -> float:
-        objective = self.best + self._unit * float(np.expm1(self._top_level * height))
+        middle = self.height_of_best
+        if height >= middle:
+            distance = np.expm1(self._above * (height - middle) / (1 - middle))
+        else:
+            distance = -np.expm1(self._below * (1 - height / middle))
+        objective = self.best + self._unit * float(distance)
         return round(objective) if isinstance(self.best, int) else objective
 
 
-def chart_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
+def chart_lines(scene: Scene, width: int, height: int) -> list[Text]:
+    snapshot = scene.snapshot
     if not snapshot.history:
         return [Text("no solution yet", DIM)]
     rows = height - 1  # The last line is the axis.
     if rows < 1:
         return []
-    scale = _LogScale(first=snapshot.history[0].objective, best=snapshot.history[-1].objective)
+    best = snapshot.history[-1].objective
+    medians = [(each.iteration, each.median) for each in snapshot.samples]
+    bounds = _bounds(snapshot, best)
+    highest = max(snapshot.history[0].objective, *(median for _, median in medians), best)
+    scale = _LogScale(highest, best, lowest=min([best, *(bound for _, bound in bounds)]))
     labels = _labels_by_row(scale, rows)
     margin = max(len(label) for label in labels.values())
     canvas = Canvas(max(1, width - margin - 1), rows)
-    _draw_staircase(canvas, snapshot, scale)
+
+    _draw_restarts(canvas, snapshot)
+    for series, style, spacing in ((medians, MEDIAN_STYLE, 1.0), (bounds, BOUND_STYLE, _DOTTED)):
+        if series:
+            corners = _staircase(canvas, snapshot, scale, series, least_step=spacing)
+            canvas.lines(corners[:-1], corners[1:], style, spacing)
+    _draw_bests(canvas, scene, scale, with_marks=rows >= _LEAST_ROWS_FOR_MARKS)
 
     lines = []
     for number, row in enumerate(canvas.rows()):
         axis = f"{labels[number]}┤" if number in labels else "│"
         lines.append(Text.assemble((axis.rjust(margin + 1), DIM), row))
-    origin = " " * margin + "└0"
-    lines.append(Text(origin + f" iteration {snapshot.iterations}".rjust(width - len(origin), "─"), DIM))
-    return lines
+    return [*lines, _axis(snapshot, margin, width)]
+
+
+def _bounds(snapshot: Snapshot, best: float) -> list[tuple[int, float]]:
+    """Each rise. One that a later solution has refuted is left out."""
+    known = [(each.iteration, each.bound) for each in snapshot.samples]
+    rises: list[tuple[int, float]] = []
+    for iteration, bound in [*known, (snapshot.iterations, snapshot.lower_bound)]:
+        if bound is not None and -np.inf < bound <= best and (not rises or bound != rises[-1][1]):
+            rises.append((iteration, bound))
+    return rises
 
 
 def _labels_by_row(scale: _LogScale, rows: int) -> dict[int, str]:
     bottom = rows - 1
-    labels = {0: show_number(scale.first), bottom: show_number(scale.best)}
-    if rows >= _LEAST_ROWS_FOR_MIDDLE_LABEL and scale.first > scale.best:
-        middle = bottom // 2
-        labels[middle] = show_number(scale.objective_at(1 - middle / bottom))
+    row_of_best = round(bottom * (1 - scale.height_of_best))
+    labels = {row_of_best: brief(scale.best)}
+    for row in (0, bottom, *range(_ROWS_PER_LABEL, row_of_best - 1, _ROWS_PER_LABEL)):
+        label = brief(scale.objective_at(1 - row / max(1, bottom)), _LABEL_DIGITS)
+        if row not in labels and label not in labels.values():
+            labels[row] = label
     return labels
 
 
-def _draw_staircase(canvas: Canvas, snapshot: Snapshot, scale: _LogScale) -> None:
-    """Each best is level from its own iteration to the next one's, and the last one to the present."""
-    edges = np.array([*(improvement.iteration for improvement in snapshot.history), snapshot.iterations])
-    x = edges / max(1, snapshot.iterations) * (canvas.width - 1)
-    y = scale.heights([improvement.objective for improvement in snapshot.history]) * (canvas.height - 1)
-    corners = np.column_stack([np.repeat(x, 2)[1:-1], np.repeat(y, 2)])
-    canvas.lines(corners[:-1], corners[1:], "green")
+def _across(canvas: Canvas, snapshot: Snapshot, iterations: list[int]) -> Array:
+    return np.array(iterations) / max(1, snapshot.iterations) * (canvas.width - 1)
+
+
+def _staircase(
+    canvas: Canvas,
+    snapshot: Snapshot,
+    scale: _LogScale,
+    series: list[tuple[int, float]],
+    least_step: float = 1,
+) -> Array:
+    """Two corners for each value, which is level from its own iteration to the next one's, and for the last
+    to the present. Steps are a multiple of `least_step` dots long, which keeps a dotted line dotted."""
+    x = _across(canvas, snapshot, [*(iteration for iteration, _ in series), snapshot.iterations])
+    x = np.round(x / least_step) * least_step
+    y = scale.heights([value for _, value in series]) * (canvas.height - 1)
+    return np.column_stack([np.repeat(x, 2)[1:-1], np.repeat(y, 2)])
+
+
+def _draw_bests(canvas: Canvas, scene: Scene, scale: _LogScale, with_marks: bool) -> None:
+    """The fall to each new best, and the level after it, have its author's colour."""
+    history = scene.snapshot.history
+    corners = _staircase(
+        canvas, scene.snapshot, scale, [(each.iteration, each.objective) for each in history]
+    )
+    authors = np.array([each.agent for each in history])
+    authors_of_lines = np.repeat(authors, 2)[1:]
+    for author in dict.fromkeys(authors.tolist()):
+        is_own = authors_of_lines == author
+        canvas.lines(corners[:-1][is_own], corners[1:][is_own], scene.colour(author))
+    if with_marks:
+        for author in dict.fromkeys(authors.tolist()):
+            canvas.marks(corners[::2][authors == author], BEST_MARK, scene.colour(author))
+
+
+def _draw_restarts(canvas: Canvas, snapshot: Snapshot) -> None:
+    x = _across(canvas, snapshot, list(snapshot.restarts))
+    y = np.arange(canvas.height)
+    canvas.marks(
+        np.column_stack([np.repeat(x, len(y)), np.tile(y, len(x))]), RESTART_MARK, DIM, is_behind=True
+    )
+
+
+def _axis(snapshot: Snapshot, margin: int, width: int) -> Text:
+    """Interventions are marked on it, and the label of its end makes way for them."""
+    columns = max(1, width - margin - 1)
+    now = max(1, snapshot.iterations)
+    marked = {min(columns - 1, each.iteration * columns // now) for each in snapshot.interventions}
+    label = f" iteration {snapshot.iterations}"
+    if max(marked, default=0) >= columns - len(label):
+        label = ""
+    rule = "0" + label.rjust(columns - 1, "─")
+    characters = [STEERING_MARK if place in marked else each for place, each in enumerate(rule)]
+    axis = Text.assemble((" " * margin + "└" + "".join(characters), DIM))
+    axis.highlight_words([STEERING_MARK], WARNING)
+    return axis

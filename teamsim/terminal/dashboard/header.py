@@ -5,48 +5,88 @@ import time
 from rich.text import Text
 
 from teamsim.core.snapshot import Snapshot
-from teamsim.files.display import printable, show_bound, show_number
+from teamsim.files.display import printable
+from teamsim.terminal.dashboard.figures import brief, excess
+from teamsim.terminal.dashboard.scene import BAD, GOOD, TABS, WARNING, Scene
+from teamsim.terminal.output import DIM
 from teamsim.terminal.widgets import bar, cell
 from teamsim.workers.compile_status import CompileStatus
 
 FRAME_SECONDS = 0.25
-"""The least time between two frames."""
+"""The least time between two frames that no key has asked for."""
 
 _SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏"
 _LOGO = " teamsim "
 _LEAST_ABOUT_WIDTH = 7
-_LEAST_COUNTERS_WIDTH = 32
+_LEAST_COUNTERS_WIDTH = 30
 """The counters are padded to this, so that the bar keeps its length while they grow."""
 
 
-def title_line(snapshot: Snapshot, width: int) -> Text:
-    instance = snapshot.instance
-    best = f" best {show_number(snapshot.objective)}{bound_text(snapshot)} "
+def title_line(scene: Scene, width: int) -> Text:
+    snapshot, instance = scene.snapshot, scene.snapshot.instance
+    best = f" best {brief(snapshot.objective)}{_bound_text(snapshot)} "
     about = f" {instance.name} · n = {instance.size} · team {snapshot.team} · seed {snapshot.seed}"
-    about_width = width - len(_LOGO) - len(best)
+    state = _state(scene)
+    about_width = width - state.cell_len - len(best)
     if about_width < _LEAST_ABOUT_WIDTH:
-        return Text(best.strip(), "bold green")
-    return Text.assemble((_LOGO, "bold reverse"), cell(about, about_width), (best, "bold green reverse"))
+        return Text(best.strip(), f"bold {GOOD}")
+    return Text.assemble(state, cell(about, about_width), (best, f"bold {GOOD} reverse"))
 
 
-def progress_line(snapshot: Snapshot, compiling: CompileStatus, width: int) -> Text:
-    if compiling.is_compiling:
+def _state(scene: Scene) -> Text:
+    """It takes the logo's place."""
+    player, controls = scene.player, scene.controls
+    if player and player.departed_at is not None:
+        return Text(f" departs from the record at {player.departed_at} ", f"bold reverse {BAD}")
+    if player and player.has_ended:
+        return Text(" the end ", f"bold reverse {GOOD}")
+    if player and player.position > scene.snapshot.iterations + 1 and player.is_paused:
+        return Text(f" going to {player.position} ", f"bold reverse {WARNING}")
+    if controls and controls.is_paused:
+        return Text(" paused  ", f"bold reverse {WARNING}")
+    if controls and controls.takes_commands and _is_idle(scene):
+        return Text(" idle: switch an agent on ", f"bold reverse {WARNING}")
+    return Text(_LOGO, "bold reverse")
+
+
+def _is_idle(scene: Scene) -> bool:
+    activities = {agent.activity for agent in scene.agents}
+    return "off" in activities and "working" not in activities
+
+
+def progress_line(scene: Scene, width: int) -> Text:
+    snapshot = scene.snapshot
+    if scene.compiling.is_compiling:
         spinner = _SPINNER[int(time.monotonic() / FRAME_SECONDS) % len(_SPINNER)]
-        return Text(f" {spinner} {compiling_text(compiling)}", "yellow")
-    counters = " " + " · ".join(_counters(snapshot)).ljust(_LEAST_COUNTERS_WIDTH)
+        return Text(f" {spinner} {compiling_text(scene.compiling)}", WARNING)
+    counters = " " + " · ".join(_counters(scene)).ljust(_LEAST_COUNTERS_WIDTH)
     fraction = snapshot.stop.progress(snapshot.elapsed, snapshot.iterations, snapshot.work)
-    bar_width = width - len(counters) - 2  # A space at each end of the line.
-    return Text.assemble(" ", bar(fraction, bar_width, "green"), counters)
+    tabs = _tabs(scene)
+    if tabs.cell_len + len(counters) >= width:
+        tabs = Text(" ")
+    bar_width = width - tabs.cell_len - len(counters) - 1
+    return Text.assemble(tabs, bar(fraction, bar_width, GOOD), counters)
 
 
-def _counters(snapshot: Snapshot) -> list[str]:
-    stop = snapshot.stop
+def _tabs(scene: Scene) -> Text:
+    tabs = Text(" ")
+    if scene.controls is not None:
+        for key, view in TABS.items():
+            is_open = view == scene.selection.view
+            tabs.append(key, "bold").append(f" {view}", "bold underline" if is_open else DIM).append(" ")
+    return tabs
+
+
+def _counters(scene: Scene) -> list[str]:
+    snapshot, stop = scene.snapshot, scene.snapshot.stop
     seconds = f"{snapshot.elapsed:.1f}"
     if stop.time is not None:
         seconds += f" of {stop.time:g}"
     iterations = f"iteration {snapshot.iterations}"
     if stop.iterations is not None:
         iterations += f" of {stop.iterations}"
+    if scene.player:
+        return [iterations, f"{brief(scene.player.speed, digits=2)}/s"]
     counters = [f"{seconds} s", iterations]
     if stop.work is not None:
         counters.append(f"work {snapshot.work:.1f} of {stop.work:g}")
@@ -55,11 +95,13 @@ def _counters(snapshot: Snapshot) -> list[str]:
     return counters
 
 
-def bound_text(snapshot: Snapshot) -> str:
-    """To follow the best objective."""
-    if snapshot.lower_bound is None:
+def _bound_text(snapshot: Snapshot) -> str:
+    bound = snapshot.lower_bound
+    if bound is None:
         return ""
-    return f", bound {show_bound(snapshot.objective, snapshot.lower_bound)}"
+    if snapshot.objective is None or bound <= 0:
+        return f", bound {brief(bound)}"
+    return f", bound {brief(bound)}, gap {excess(snapshot.objective, bound)}"
 
 
 def compiling_text(status: CompileStatus) -> str:

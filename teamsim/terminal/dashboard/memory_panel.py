@@ -6,8 +6,9 @@ import numpy as np
 from rich.text import Text
 
 from teamsim.core.snapshot import MemorySnapshot, Snapshot
-from teamsim.files.display import printable, show_number
-from teamsim.terminal.dashboard.agent_panel import agent_colour
+from teamsim.files.display import printable
+from teamsim.terminal.dashboard.figures import brief, excess
+from teamsim.terminal.dashboard.scene import ACCENT, Scene
 from teamsim.terminal.output import DIM
 from teamsim.terminal.widgets import bar, cell
 
@@ -17,39 +18,36 @@ _LEAST_WIDTH_FOR_QUEUE_NOTE = 56
 _DIVERSITY_SAMPLE = 4
 
 
-def memory_lines_wanted(snapshot: Snapshot, entries: int) -> int:
+def memory_lines_wanted(scene: Scene, entries: int) -> int:
     """To show this many of each ranked memory's best. Every memory has a gauge, and a ranked one also a
     line for its spread."""
-    return sum(2 + entries if memory.is_ranked else 1 for memory in _used_memories(snapshot))
+    return sum(2 + entries if memory.is_ranked else 1 for memory in scene.memories)
 
 
-def memory_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
-    memories = _used_memories(snapshot)
+def memory_lines(scene: Scene, width: int, height: int) -> list[Text]:
+    memories = scene.memories
     ranked = [memory for memory in memories if memory.is_ranked]
-    spare_lines = max(0, height - memory_lines_wanted(snapshot, entries=0))
+    spare_lines = max(0, height - memory_lines_wanted(scene, entries=0))
     entries = spare_lines // max(1, len(ranked))
-    longest_name = max(len(memory.name) for memory in snapshot.memories)
-    name_width = min(longest_name, width // 3)
+    name_width = min(max(len(memory.name) for memory in memories), width // 3)
     lines = []
     for memory in memories:
-        gauge = _gauge_line(memory, name_width, width)
+        is_selected = scene.has_focus("memory") and memory is scene.memory
+        gauge = _gauge_line(memory, name_width, width, is_selected)
         lines.append(gauge)
         if memory.is_ranked:
-            lines += _ranked_lines(snapshot, memory, entries)
+            lines += _ranked_lines(scene, memory, entries)
         elif width >= _LEAST_WIDTH_FOR_QUEUE_NOTE:
             gauge.append(_queue_note(memory), DIM)
     return lines
 
 
-def _used_memories(snapshot: Snapshot) -> list[MemorySnapshot]:
-    return [memory for memory in snapshot.memories if memory.is_used]
-
-
-def _gauge_line(memory: MemorySnapshot, name_width: int, width: int) -> Text:
+def _gauge_line(memory: MemorySnapshot, name_width: int, width: int, is_selected: bool) -> Text:
     count = f" {len(memory.entries)}/{memory.capacity}".ljust(_COUNT_WIDTH)
     gauge_width = min(_WIDEST_GAUGE, width - name_width - len(count) - 1)
-    gauge = bar(len(memory.entries) / memory.capacity, gauge_width, "blue")
-    return Text.assemble(cell(memory.name, name_width, "bold"), " ", gauge, count)
+    gauge = bar(len(memory.entries) / memory.capacity, gauge_width, ACCENT)
+    name = cell(memory.name, name_width, "bold reverse" if is_selected else "bold")
+    return Text.assemble(name, " ", gauge, count)
 
 
 def _queue_note(memory: MemorySnapshot) -> str:
@@ -58,25 +56,22 @@ def _queue_note(memory: MemorySnapshot) -> str:
     return printable(f"queue, last from {memory.entries[-1].author}")
 
 
-def _ranked_lines(snapshot: Snapshot, memory: MemorySnapshot, entries: int) -> list[Text]:
+def _ranked_lines(scene: Scene, memory: MemorySnapshot, entries: int) -> list[Text]:
     if not memory.entries:
         return [Text(" empty", DIM)]
-    lines = [Text(f" spread {_spread(snapshot, memory)}  diversity {_diversity(snapshot, memory):.0%}", DIM)]
-    for entry in memory.entries[:entries]:
-        objective = show_number(snapshot.instance.to_objective(entry.value))
-        author = (printable(entry.author), agent_colour(snapshot, entry.author))
-        lines.append(Text.assemble(f" {objective} ", author))
+    lines = [Text(f" {variety(scene.snapshot, memory)}", DIM)]
+    shown = memory.entries[:entries]
+    objectives = [brief(scene.snapshot.instance.to_objective(entry.value)) for entry in shown]
+    for entry, objective in zip(shown, objectives, strict=True):
+        lines.append(Text.assemble(f" {objective:{max(map(len, objectives))}} ", scene.named(entry.author)))
     return lines
 
 
-def _spread(snapshot: Snapshot, memory: MemorySnapshot) -> str:
-    """How much worse the worst entry is than the best: in percent, where that has a meaning."""
+def variety(snapshot: Snapshot, memory: MemorySnapshot) -> str:
+    """Of a ranked memory that is not empty."""
     best = snapshot.instance.to_objective(memory.entries[0].value)
     worst = snapshot.instance.to_objective(memory.entries[-1].value)
-    if best <= 0:
-        return f"{worst - best:.3g}"
-    excess = worst / best - 1
-    return f"{excess:.2%}" if excess < 0.1 else f"{excess:.0%}"
+    return f"spread {excess(worst, best)}  diversity {_diversity(snapshot, memory):.0%}"
 
 
 def _diversity(snapshot: Snapshot, memory: MemorySnapshot) -> float:

@@ -1,39 +1,32 @@
-"""Decides when a running search is shown, and in which form."""
+"""Decides in which form a running search is shown, and shows it as plain lines."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from rich.console import Console
-from rich.live import Live
-from rich.text import Text
 
 from teamsim.core.snapshot import Moment, Observer, Snapshot
-from teamsim.files.display import printable, show_number
-from teamsim.terminal.dashboard.frame import Frame
-from teamsim.terminal.dashboard.header import FRAME_SECONDS, bound_text, compiling_text
-from teamsim.terminal.output import DIM
+from teamsim.files.display import printable, show_bound, show_number
+from teamsim.running.controls import Controls
+from teamsim.terminal.dashboard.header import compiling_text
+from teamsim.terminal.dashboard.live import Dashboard
 from teamsim.workers.compile_status import CompileStatus
+from teamsim.workers.pool import Pool
 
-_MOST_LOAD = 0.02
-"""The part of one core that drawing may take. Frames come less often if they are slow."""
 _SECONDS_BETWEEN_LINES = 1.0
 _SECONDS_BETWEEN_COMPILING_LINES = 5.0
 _SHORTEST_COMPILING_SHOWN = 0.5
 
 
 @contextmanager
-def watching(console: Console, plain: bool, compiling: CompileStatus) -> Iterator[Observer]:
-    if plain or not _can_show_dashboard(console):
-        yield PlainLines(console, compiling)
+def watching(console: Console, plain: bool, pool: Pool, controls: Controls) -> Iterator[Observer]:
+    if plain or not console.is_terminal or console.is_dumb_terminal:
+        yield PlainLines(console, pool.compile_status)
         return
-    with Live(Text("reading the instance…", DIM), console=console, screen=True, auto_refresh=False) as live:
-        live.refresh()
-        yield Dashboard(live, compiling)
-
-
-def _can_show_dashboard(console: Console) -> bool:
-    return console.is_terminal and not console.is_dumb_terminal and console.encoding.startswith("utf")
+    dashboard = Dashboard(console, pool, controls)
+    with dashboard.shown():
+        yield dashboard
 
 
 class PlainLines(Observer):
@@ -64,20 +57,6 @@ class PlainLines(Observer):
         latest = snapshot.history[-1]
         when = f"{snapshot.seconds:7.1f} s  iteration {snapshot.iterations:<7}"
         best = f"best {show_number(latest.objective)} by {printable(latest.agent)}"
-        self._console.out(f"{when} {best}{bound_text(snapshot)}")
-
-
-class Dashboard(Observer):
-    def __init__(self, live: Live, compiling: CompileStatus) -> None:
-        self._live = live
-        self._compiling = compiling
-        self._frame_due = 0.0
-
-    def is_due(self, moment: Moment) -> bool:
-        return time.monotonic() >= self._frame_due
-
-    def observe(self, snapshot: Snapshot) -> None:
-        began = time.thread_time()
-        self._live.update(Frame(snapshot, self._compiling), refresh=True)
-        cpu_seconds = time.thread_time() - began
-        self._frame_due = time.monotonic() + max(FRAME_SECONDS, cpu_seconds / _MOST_LOAD)
+        if snapshot.lower_bound is not None:
+            best += f", bound {show_bound(snapshot.objective, snapshot.lower_bound)}"
+        self._console.out(f"{when} {best}")

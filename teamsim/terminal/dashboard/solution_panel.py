@@ -9,34 +9,34 @@ import numpy as np
 from rich.text import Text
 
 from teamsim.core.problem import Array, Drawing, Histogram
-from teamsim.core.snapshot import Snapshot
 from teamsim.files.display import printable
 from teamsim.terminal.dashboard.canvas import Canvas
+from teamsim.terminal.dashboard.scene import ACCENT, Scene
 from teamsim.terminal.output import DIM
 from teamsim.terminal.widgets import bar, cell
 
-_COLOUR = "cyan"
 _LEAST_EXTENT = 1e-300
 """Keeps a drawing whose points all coincide from a division by zero."""
 
 
-def solution_lines(snapshot: Snapshot, width: int, height: int) -> list[Text]:
+def solution_lines(scene: Scene, width: int, height: int) -> list[Text]:
+    snapshot = scene.snapshot
     if snapshot.best is None:
         return [Text("no solution yet", DIM)]
     instance, solution = snapshot.instance, snapshot.best.solution
     facts = [printable(f"{label} {value}") for label, value in instance.facts(solution).items()]
     histogram = instance.histogram(solution)
     if histogram is not None and height > 2:
-        return [Text(_as_many_as_fit(facts, width)), *_histogram_lines(histogram, width)]
+        return [Text(as_many_as_fit(facts, width)), *_histogram_lines(histogram, width)]
     drawing = instance.drawing(solution)
     if drawing is not None and height > 1:
-        caption = Text(_as_many_as_fit(facts, width).center(width), DIM)
+        caption = Text(as_many_as_fit(facts, width).center(width), DIM)
         return [*_drawing_lines(drawing, width, height - 1), caption]
-    listing = _listing_lines(instance.describe(solution), width, max(1, height - len(facts)))
+    listing = listing_lines(instance.describe(solution), width, max(1, height - len(facts)))
     return [*(Text(fact) for fact in facts), *listing]
 
 
-def _as_many_as_fit(facts: list[str], width: int) -> str:
+def as_many_as_fit(facts: list[str], width: int) -> str:
     """On one line, and at least the first."""
     shown = list(facts)
     while len(shown) > 1 and len(" · ".join(shown)) > width:
@@ -52,22 +52,22 @@ def _histogram_lines(histogram: Histogram, width: int) -> list[Text]:
     for label, count in histogram.counts.items():
         share = f"{count / total:7.1%} "
         bar_width = width - label_width - len(share)
-        lines.append(Text.assemble(cell(label, label_width), share, bar(count / largest, bar_width, _COLOUR)))
+        lines.append(Text.assemble(cell(label, label_width), share, bar(count / largest, bar_width, ACCENT)))
     return lines
 
 
 def _drawing_lines(drawing: Drawing, width: int, height: int) -> list[Text]:
     canvas = Canvas(width, height)
-    points = _centred_on(canvas, drawing.points)
+    points = centred_on(canvas, drawing.points)
     canvas.dots(points, DIM)
     if drawing.minor_lines is not None:
         canvas.lines(points[drawing.minor_lines[:, 0]], points[drawing.minor_lines[:, 1]], DIM)
-    canvas.dots(points[drawing.chosen], _COLOUR)
-    canvas.lines(points[drawing.lines[:, 0]], points[drawing.lines[:, 1]], _COLOUR)
+    canvas.dots(points[drawing.chosen], ACCENT)
+    canvas.lines(points[drawing.lines[:, 0]], points[drawing.lines[:, 1]], ACCENT)
     return canvas.rows()
 
 
-def _centred_on(canvas: Canvas, points: Array) -> Array:
+def centred_on(canvas: Canvas, points: Array) -> Array:
     """As large as fits, and in proportion."""
     room = np.array([canvas.width - 1, canvas.height - 1])
     points = points - points.min(axis=0)
@@ -76,13 +76,13 @@ def _centred_on(canvas: Canvas, points: Array) -> Array:
     return points + (room - points.max(axis=0)) / 2
 
 
-def _listing_lines(description: dict[str, Any], width: int, height: int) -> list[Text]:
+def listing_lines(description: dict[str, Any], width: int, height: int) -> list[Text]:
     parts = []
     for label, items in description.items():
         words = itertools.islice(_words(items), width * height)  # More than can be shown.
         parts.append(f"{label}: {' '.join(words)}")
     wrapped = textwrap.wrap(printable(" ".join(parts)), width, max_lines=height, placeholder=" …")
-    return [Text(line, _COLOUR) for line in wrapped]
+    return [Text(line, ACCENT) for line in wrapped]
 
 
 def _words(items: Any) -> Iterator[str]:

@@ -1,0 +1,94 @@
+"""All that a frame is drawn from: a moment of the run, and what the user has selected."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from rich.text import Text
+
+from teamsim.core.snapshot import AgentSnapshot, EntrySnapshot, MemorySnapshot, Snapshot
+from teamsim.files.display import printable
+from teamsim.running.colours import colour_at
+from teamsim.running.controls import Controls
+from teamsim.running.playback import Player
+from teamsim.terminal.dashboard.flow import Flow
+from teamsim.workers.compile_status import CompileStatus
+
+View = Literal["overview", "team", "memory", "progress", "agent", "help"]
+Panel = Literal["agents", "memory", "solution", "progress"]
+TABS: dict[str, View] = {"1": "overview", "2": "team", "3": "memory", "4": "progress"}
+
+# Like the agents' colours, these read on white and on black.
+GOOD = "#00875f"
+WARNING = "#af8700"
+BAD = "#d70000"
+ACCENT = "#0087d7"
+DIFFERENT = "#d75f00"
+
+
+@dataclass
+class Selection:
+    view: View = "overview"
+    earlier_views: list[View] = field(default_factory=list)
+    panel: Panel = "agents"
+    agent: str | None = None
+    memory: str | None = None
+    entry: int = 0
+    """A place in the memory, whose entries come and go."""
+    scroll: int = 0
+    typed: str | None = None
+    """The digits so far, while an iteration is being asked for."""
+
+
+@dataclass
+class Scene:
+    snapshot: Snapshot
+    compiling: CompileStatus = field(default_factory=CompileStatus)
+    controls: Controls | None = None
+    """None if there are no keys."""
+    selection: Selection = field(default_factory=Selection)
+    flow: Flow = field(default_factory=Flow)
+    notice: str | None = None
+    """The answer to the latest key."""
+    has_colour: bool = True
+
+    @property
+    def player(self) -> Player | None:
+        return self.controls if isinstance(self.controls, Player) else None
+
+    @property
+    def agents(self) -> list[AgentSnapshot]:
+        """Those that are shown."""
+        return [agent for agent in self.snapshot.agents if agent.activity != "stands down"]
+
+    @property
+    def memories(self) -> list[MemorySnapshot]:
+        """Those that are shown."""
+        return [memory for memory in self.snapshot.memories if memory.is_used]
+
+    @property
+    def agent(self) -> AgentSnapshot:
+        """The selected one."""
+        return next((each for each in self.agents if each.name == self.selection.agent), self.agents[0])
+
+    @property
+    def memory(self) -> MemorySnapshot:
+        """The selected one."""
+        return next((each for each in self.memories if each.name == self.selection.memory), self.memories[0])
+
+    @property
+    def entries(self) -> tuple[EntrySnapshot, ...]:
+        """Of the selected memory. A queue is mostly empty, so those that have just left it count too."""
+        return self.memory.entries + self.memory.gone
+
+    @property
+    def entry_place(self) -> int:
+        return max(0, min(self.selection.entry, len(self.entries) - 1))
+
+    def has_focus(self, panel: Panel) -> bool:
+        return self.controls is not None and self.selection.panel == panel
+
+    def colour(self, agent: str) -> str:
+        return colour_at([each.name for each in self.snapshot.agents].index(agent))
+
+    def named(self, agent: str) -> Text:
+        return Text(printable(agent), self.colour(agent))

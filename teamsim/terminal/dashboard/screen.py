@@ -1,0 +1,156 @@
+"""Borrows the terminal: its alternate screen, and its keys if standard input is one too.
+
+A process in the background that reads or changes its terminal is stopped, or disturbs the shell. So the
+terminal is held only in the foreground, and given back before Ctrl-Z takes effect.
+"""
+
+import locale
+import os
+import select
+import signal
+import sys
+import termios
+import threading
+import tty
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import Any
+
+from rich.console import Console
+from rich.control import Control
+from rich.segment import Segment, Segments
+from rich.text import Text
+
+from teamsim.terminal.dashboard.keys import keys_in, may_go_on
+from teamsim.terminal.dashboard.plain_characters import in_ascii
+
+_STANDARD_INPUT = 0
+_MOST_BYTES = 4096
+_SEQUENCE_SECONDS = 0.02
+"""How long the rest of a key may take to follow its Esc."""
+_GONE = (OSError, termios.error)
+"""What a terminal that has been closed raises."""
+
+
+class Screen:
+    def __init__(self, console: Console, suspended: Callable[[], AbstractContextManager[None]]) -> None:
+        """Ctrl-Z stops the process within `suspended`."""
+        self.console = console
+        self.has_keys = sys.stdin is not None and os.isatty(_STANDARD_INPUT)
+        self.is_held = False
+        self._suspended = suspended
+        self._is_ascii = not (console.encoding.startswith("utf") and "utf" in locale.getencoding().lower())
+        self._modes: list[Any] | None = None
+        self._was_stopped = False
+        self._lock = threading.RLock()
+
+    @contextmanager
+    def borrowed(self) -> Iterator[None]:
+        """For the main thread. SIGINT and SIGTERM leave by an exception or by the run's end, and so need no
+        handler here."""
+        handlers = {
+            signal.SIGTSTP: self._obey,
+            signal.SIGQUIT: self._obey,
+            signal.SIGHUP: self._obey,
+            signal.SIGCONT: self._note_continuing,
+        }
+        caught = [number for number in handlers if signal.getsignal(number) == signal.SIG_DFL]
+        for number in caught:
+            signal.signal(number, handlers[number])
+        try:
+            yield
+        finally:
+            self.give_back()
+            for number in caught:
+                signal.signal(number, signal.SIG_DFL)
+
+    def _obey(self, number: int, frame: object) -> None:
+        """Do what the signal would have done, with the terminal as it was found."""
+        with self._lock:
+            self.give_back()
+            signal.signal(number, signal.SIG_DFL)
+            with self._suspended():
+                signal.raise_signal(number)
+            signal.signal(number, self._obey)
+
+    def _note_continuing(self, number: int, frame: object) -> None:
+        """SIGSTOP gives no warning, and the shell will have set the terminal its own way."""
+        self._was_stopped = True
+
+    def take_if_in_front(self) -> bool:
+        """Whether the terminal has just been taken, and so is blank."""
+        with self._lock, suppress(*_GONE):
+            if not self._is_in_front():
+                self.give_back()
+            elif not self.is_held or self._was_stopped:
+                self._was_stopped, self.is_held = False, True
+                if self.has_keys:
+                    self._modes = self._modes or termios.tcgetattr(_STANDARD_INPUT)
+                    tty.setcbreak(_STANDARD_INPUT, termios.TCSANOW)
+                self.console.set_alt_screen(True)
+                self.console.show_cursor(False)
+                return True
+        return False
+
+    def give_back(self) -> None:
+        """Under `make`, Ctrl-Z stops the parent first, and the shell may be in front already. It then sets
+        the modes itself, but nobody else would leave the alternate screen."""
+        with self._lock:
+            was_held, self.is_held = self.is_held, False
+            if not was_held:
+                return
+            with suppress(*_GONE):
+                if self._modes is not None and self._is_in_front():
+                    # Keys that were not read are not for the shell.
+                    termios.tcsetattr(_STANDARD_INPUT, termios.TCSAFLUSH, self._modes)
+                    self._modes = None
+            with suppress(*_GONE):
+                self.console.show_cursor(True)
+                self.console.set_alt_screen(False)
+
+    def _is_in_front(self) -> bool:
+        for descriptor in (_STANDARD_INPUT, self.console.file.fileno()):
+            with suppress(OSError):  # Job control holds only on a process's own terminal.
+                if os.tcgetpgrp(descriptor) not in (0, os.getpgrp()):
+                    return False
+        return True
+
+    def wait_for_keys(self, alarm: int, seconds: float) -> list[str]:
+        """It returns early when the descriptor `alarm` can be read."""
+        listens = self.is_held and self.has_keys
+        select.select([alarm, _STANDARD_INPUT] if listens else [alarm], [], [], seconds)
+        with self._lock:
+            sent = self._read(seconds=0)
+            if may_go_on(sent):
+                sent += self._read(_SEQUENCE_SECONDS)
+        return keys_in(sent)
+
+    def _read(self, seconds: float) -> bytes:
+        if not (self.is_held and self.has_keys and select.select([_STANDARD_INPUT], [], [], seconds)[0]):
+            return b""
+        if not self._is_in_front():
+            return b""
+        with suppress(OSError):
+            if sent := os.read(_STANDARD_INPUT, _MOST_BYTES):
+                return sent
+        self.has_keys = False
+        return b""
+
+    def size(self) -> tuple[int, int]:
+        """Of the terminal that is drawn on, which need not be the one that rich would ask."""
+        with suppress(OSError):
+            columns, rows = os.get_terminal_size(self.console.file.fileno())
+            if columns and rows:
+                return columns, rows
+        return self.console.size
+
+    def paint(self, lines: list[Text]) -> None:
+        segments = []
+        for row, line in enumerate(lines):
+            segments.append(Control.move_to(0, row).segment)
+            segments += line.render(self.console)
+        if self._is_ascii:
+            segments = [Segment(in_ascii(text), style, control) for text, style, control in segments]
+        with self._lock, suppress(*_GONE):
+            if self.is_held and self._is_in_front():
+                self.console.print(Segments(segments), end="", crop=False)

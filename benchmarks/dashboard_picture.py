@@ -28,14 +28,16 @@ from teamsim.terminal.dashboard.layout import beside, fitted
 from teamsim.terminal.dashboard.scene import Scene, Selection, View
 from teamsim.workers.pool import Pool
 
-COLUMNS, ROWS = 92, 28
+COLUMNS, ROWS = 92, 33
 SHOWN_ITERATION, LAST_ITERATION = 400, 600
 FONT_SIZE, CELL_WIDTH, CELL_HEIGHT = 16, 10, 19
 DARK, LIGHT = "#16181d", "#e6e6e6"
 DOT_PLACES = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
 """Of each bit of a Braille character: its column and row."""
 FONTS = {
-    is_bold: ImageFont.truetype(findfont(FontProperties("DejaVu Sans Mono", weight=weight)), FONT_SIZE + 0.6)
+    is_bold: ImageFont.truetype(
+        findfont(FontProperties(family="DejaVu Sans Mono", weight=weight)), FONT_SIZE + 0.6
+    )
     for is_bold, weight in ((False, "normal"), (True, "bold"))
 }
 
@@ -101,7 +103,7 @@ def main(out: Path) -> None:
 
     upper = beside(view("overview"), fitted([], 2, ROWS), view("team"))
     lower = beside(view("memory"), fitted([], 2, ROWS), view("progress"))
-    picture([*upper, Text(), *lower]).quantize(128).save(out, optimize=True)
+    picture([*upper, Text(), *lower]).save(out, optimize=True)
 
 
 if __name__ == "__main__":

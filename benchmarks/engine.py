@@ -7,6 +7,7 @@ import csv
 import json
 import os
 import pty
+import select
 import signal
 import statistics
 import subprocess
@@ -26,6 +27,13 @@ ITERATIONS = 900
 WARM_UP_ITERATIONS = 100
 """Enough for every agent to have had a job, and so to be compiled."""
 SECONDS_BEFORE_INTERRUPT = 3
+VIEW_KEYS = {"overview": b"1", "team": b"2", "memory": b"3", "progress": b"4"}
+VIEW_WORDS = {b"2": b"flow in", b"3": b"values", b"4": b"events", b"1": b"best solution"}
+"""What shows that a view's key has been answered."""
+LAST_WORD = b"quit"
+"""Of every frame."""
+KEY_ROUNDS = 10
+SECONDS_BETWEEN_KEYS = 0.07
 
 
 class Speed(NamedTuple):
@@ -35,14 +43,25 @@ class Speed(NamedTuple):
     """The part of the workers' time that they spent in heuristics."""
 
 
+def read_until(terminal: int, *words: bytes) -> None:
+    """Until these have come, one after another."""
+    received = b""
+    for word in words:
+        while word not in received:
+            received += os.read(terminal, 65536)
+        received = received.partition(word)[2]
+
+
 @contextmanager
-def screen(rows: int, columns: int) -> Iterator[int]:
-    """A terminal whose output is read and thrown away."""
+def screen(rows: int, columns: int, key: bytes) -> Iterator[int]:
+    """A terminal at which this key is typed, and whose output is read and thrown away."""
     reader, writer = pty.openpty()
     termios.tcsetwinsize(writer, (rows, columns))
 
     def drain() -> None:
         with suppress(OSError):
+            read_until(reader, LAST_WORD)
+            os.write(reader, key)
             while os.read(reader, 65536):
                 pass
 
@@ -74,10 +93,41 @@ def speed(base: list[str], workers: int, terminal: int | None = None) -> Speed:
     return Speed(seconds, in_kernels=cpu_seconds / (workers * seconds))
 
 
-def dashboard_cost(base: list[str], without: Speed, rows: int, columns: int) -> float:
+def dashboard_cost(base: list[str], without: Speed, rows: int, columns: int, view: str = "overview") -> float:
     """As the loss of time in kernels, which a change in the machine's speed does not disturb."""
-    with screen(rows, columns) as terminal:
+    with screen(rows, columns, VIEW_KEYS[view]) as terminal:
         return 1 - speed(base, workers=2, terminal=terminal).in_kernels / without.in_kernels
+
+
+def key_delays(base: list[str], **variables: str) -> list[float]:
+    """From each key that opens a view to the end of that view's frame, at 200x60."""
+    reader, writer = pty.openpty()
+    termios.tcsetwinsize(writer, (60, 200))
+    delays = []
+    with tempfile.TemporaryDirectory() as out:
+        process = subprocess.Popen(
+            [*TEAMSIM, "run", *base, "--time", "600", "--out", out],
+            stdin=writer,
+            stdout=writer,
+            stderr=writer,
+            env=os.environ | {"TERM": "xterm-256color"} | variables,
+        )
+        os.close(writer)
+        read_until(reader, b"compiling" if "TEAMSIM_CACHE" in variables else b"visited")
+        for key, word in [*VIEW_WORDS.items()] * KEY_ROUNDS:
+            while select.select([reader], [], [], SECONDS_BETWEEN_KEYS)[0]:
+                os.read(reader, 65536)
+            began = time.monotonic()
+            os.write(reader, key)
+            read_until(reader, word, LAST_WORD)
+            delays.append(time.monotonic() - began)
+        os.write(reader, b"q")
+        with suppress(OSError):
+            while os.read(reader, 65536):
+                pass
+        process.wait()
+    os.close(reader)
+    return delays
 
 
 def interrupt_delay(base: list[str]) -> float:
@@ -101,6 +151,13 @@ def measure_once(base: list[str]) -> dict[str, float]:
     two_workers = speed(base, workers=2)
     small_dashboard = dashboard_cost(base, two_workers, rows=24, columns=80)
     large_dashboard = dashboard_cost(base, two_workers, rows=60, columns=200)
+    view_costs = {
+        f"{view} view at 200x60, %": 100 * dashboard_cost(base, two_workers, rows=60, columns=200, view=view)
+        for view in ("team", "memory", "progress")
+    }
+    delays = key_delays(base)
+    with tempfile.TemporaryDirectory() as empty_cache:
+        delays_while_compiling = key_delays(base, TEAMSIM_CACHE=empty_cache)
     return {
         "--help, s": wall_time("--help"),
         "first solution, s": run([*base, "--iterations", "1"])["seconds"],
@@ -109,6 +166,10 @@ def measure_once(base: list[str]) -> dict[str, float]:
         "two workers against one": one_worker.seconds / two_workers.seconds,
         "dashboard at 80x24, %": 100 * small_dashboard,
         "dashboard at 200x60, %": 100 * large_dashboard,
+        **view_costs,
+        "a key, median, ms": 1000 * statistics.median(delays),
+        "a key, slowest, ms": 1000 * max(delays),
+        "the same while compiling, ms": 1000 * max(delays_while_compiling),
     }
 
 

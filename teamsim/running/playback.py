@@ -24,7 +24,8 @@ SLOWEST, FASTEST = 0.25, 100_000.0
 _SLOWEST_DEFAULT = 2.0
 _SHORTEST_SHOW = 30.0
 """A run that took fewer seconds than this is slowed down by default."""
-_MOST_LAG_SECONDS = 0.25
+_MOST_LAG_SECONDS = 0.05
+"""After a slow job it makes up for no more time than this."""
 _BOOKMARKS = 100
 _LEAST_BOOKMARK_SPACING = 10
 _MOST_BOOKMARK_BYTES = 200_000_000

@@ -2,9 +2,11 @@
 
 from rich.console import Console
 from rich.table import Table
+from rich.text import Text
 
 from teamsim.core.steering import Intervention
-from teamsim.files.display import show_bound, show_number
+from teamsim.files.display import printable, show_bound, show_number
+from teamsim.running.colours import colour_at
 from teamsim.running.launch import Replay
 from teamsim.running.playback import Player
 from teamsim.running.result import Result, tracebacks_in
@@ -63,10 +65,11 @@ def _agent_table(result: Result) -> Table:
     if has_bound:
         shares["bound"] = "bound_credit"
     table = plain_table("agent", "jobs", "cpu s", "accepted", "bests", *shares)
-    for agent in result.agents:
+    for place, agent in enumerate(result.agents):
         if agent.jobs or agent.offered:
             counts = [agent.jobs, f"{agent.cpu_seconds:.2f}", agent.accepted, agent.new_bests]
-            add_row(table, agent.name, *counts, *(f"{agent[field]:.1%}" for field in shares.values()))
+            name = Text(printable(agent.name), colour_at(place))
+            add_row(table, name, *counts, *(f"{agent[field]:.1%}" for field in shares.values()))
     return table
 
 

@@ -8,7 +8,7 @@ from rich.text import Span, Text
 from teamsim.core.problem import Array
 
 _DOTS_ACROSS = 2
-_DOTS_DOWN = 4
+DOTS_DOWN = 4
 BLANK_BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]])
 """What each dot of a cell adds to the blank character's code point, by row and column."""
@@ -21,7 +21,7 @@ class Canvas:
 
     def __init__(self, columns: int, rows: int) -> None:
         self.width = _DOTS_ACROSS * columns
-        self.height = _DOTS_DOWN * rows
+        self.height = DOTS_DOWN * rows
         self._bits = np.zeros((rows, columns), np.int64)
         self._style_numbers = np.zeros((rows, columns), np.int64)
         self._marks = np.zeros((rows, columns), np.int64)
@@ -31,7 +31,7 @@ class Canvas:
     def dots(self, points: Array, style: str) -> None:
         """Each point sets the nearest dot."""
         x, y = self._nearest_dots(points)
-        row, row_in_cell = np.divmod(y, _DOTS_DOWN)
+        row, row_in_cell = np.divmod(y, DOTS_DOWN)
         column, column_in_cell = np.divmod(x, _DOTS_ACROSS)
         np.bitwise_or.at(self._bits, (row, column), _DOT_BITS[row_in_cell, column_in_cell])
         self._paint(row, column, style)
@@ -55,7 +55,7 @@ class Canvas:
 
     def _cells(self, points: Array) -> tuple[Array, Array]:
         x, y = self._nearest_dots(points)
-        return y // _DOTS_DOWN, x // _DOTS_ACROSS
+        return y // DOTS_DOWN, x // _DOTS_ACROSS
 
     def _nearest_dots(self, points: Array) -> tuple[Array, Array]:
         """Counted from the top left."""

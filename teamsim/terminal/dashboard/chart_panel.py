@@ -5,7 +5,7 @@ from rich.text import Text
 
 from teamsim.core.problem import Array
 from teamsim.core.snapshot import Snapshot
-from teamsim.terminal.dashboard.canvas import Canvas
+from teamsim.terminal.dashboard.canvas import DOTS_DOWN, Canvas
 from teamsim.terminal.dashboard.figures import brief
 from teamsim.terminal.dashboard.scene import WARNING, Scene
 from teamsim.terminal.output import DIM
@@ -17,7 +17,7 @@ RESTART_MARK, STEERING_MARK, BEST_MARK = "┊", "▲", "●"
 _LINEAR_PART = 1e-3
 """The scale is about linear within this part of the best objective, and logarithmic beyond."""
 _MOST_FOR_BOUND = 0.3
-"""The part of the height that may lie below the best."""
+"""The part of the height that may lie below the best, unless that is less than a row."""
 _ROWS_PER_LABEL = 4
 _LABEL_DIGITS = 4
 _LEAST_ROWS_FOR_MARKS = 8
@@ -27,12 +27,15 @@ _DOTTED = 3.0
 class _LogScale:
     """A level is the logarithm of the distance to the best, or the first gains would flatten the rest."""
 
-    def __init__(self, highest: float, best: float, lowest: float) -> None:
+    def __init__(self, highest: float, best: float, lowest: float, rows: int) -> None:
         self.best = best
         self._unit = _LINEAR_PART * abs(best) or _LINEAR_PART * abs(highest) or 1.0
         self._above = float(np.log1p((highest - best) / self._unit))
         self._below = float(np.log1p((best - lowest) / self._unit))
-        self.height_of_best = min(_MOST_FOR_BOUND, self._below / ((self._above + self._below) or 1))
+        top_dot = DOTS_DOWN * rows - 1
+        most = max(_MOST_FOR_BOUND, DOTS_DOWN / top_dot) if rows > 1 else _MOST_FOR_BOUND
+        self.height_of_best = min(most, self._below / ((self._above + self._below) or 1))
+        self.row_of_best = (top_dot - round(self.height_of_best * top_dot)) // DOTS_DOWN
 
     def heights(self, objectives: list[float]) -> Array:
         """From 0 for the lowest to 1 for the highest."""
@@ -63,7 +66,7 @@ def chart_lines(scene: Scene, width: int, height: int) -> list[Text]:
     medians = [(each.iteration, each.median) for each in snapshot.samples]
     bounds = _bounds(snapshot, best)
     highest = max(snapshot.history[0].objective, *(median for _, median in medians), best)
-    scale = _LogScale(highest, best, lowest=min([best, *(bound for _, bound in bounds)]))
+    scale = _LogScale(highest, best, lowest=min([best, *(bound for _, bound in bounds)]), rows=rows)
     labels = _labels_by_row(scale, rows)
     margin = max(len(label) for label in labels.values())
     canvas = Canvas(max(1, width - margin - 1), rows)
@@ -94,7 +97,7 @@ def _bounds(snapshot: Snapshot, best: float) -> list[tuple[int, float]]:
 
 def _labels_by_row(scale: _LogScale, rows: int) -> dict[int, str]:
     bottom = rows - 1
-    row_of_best = round(bottom * (1 - scale.height_of_best))
+    row_of_best = scale.row_of_best
     labels = {row_of_best: brief(scale.best)}
     for row in (0, bottom, *range(_ROWS_PER_LABEL, row_of_best - 1, _ROWS_PER_LABEL)):
         label = brief(scale.objective_at(1 - row / max(1, bottom)), _LABEL_DIGITS)

@@ -81,15 +81,17 @@ def _distance(scene: Scene, entry: EntrySnapshot) -> str:
 
 
 def _histogram_lines(scene: Scene, width: int, height: int) -> list[Text]:
-    """The selected entry's bar has another colour, and a mark under it."""
+    """The selected entry's bar has another colour."""
     measures = _measures(scene)
     if not measures:
         return []
     low, high = min(measures), max(measures)
+    if low == high:
+        return [Text(f"all are {brief(low)}", DIM)]
     bins = min(_MOST_BINS, width // 2)
     if isinstance(low, int):
         bins = min(bins, int(high - low) + 1)
-    places = [min(bins - 1, int((each - low) / ((high - low) or 1) * bins)) for each in measures]
+    places = [min(bins - 1, int((each - low) / (high - low) * bins)) for each in measures]
     counts, selected = np.bincount(places, minlength=bins), places[scene.entry_place]
     rows, bar_width = height - 1, width // bins
     eighths = np.ceil(counts / counts.max() * rows * 8).astype(int)
@@ -98,7 +100,7 @@ def _histogram_lines(scene: Scene, width: int, height: int) -> list[Text]:
         line = Text("".join(_EIGHTHS[part] * bar_width for part in np.clip(eighths - 8 * row, 0, 8)), ACCENT)
         line.stylize(DIFFERENT, selected * bar_width, (selected + 1) * bar_width)
         lines.append(line)
-    first, last = brief(low), brief(high) if high > low else ""
+    first, last = brief(low), brief(high)
     tallest = f"tallest bar: {counts.max()}".center(bins * bar_width - len(first) - len(last))
     return [*lines, Text.assemble(first, (tallest, DIM), last)]
 
@@ -111,7 +113,9 @@ def _selected_lines(scene: Scene, width: int, height: int) -> list[Text]:
     if scene.memory.is_ranked:
         facts = [printable(f"{label} {value}") for label, value in instance.facts(entry.solution).items()]
         lines += [Text(as_many_as_fit(facts, width))] if facts else []
-    descent = _descent_lines(scene, entry, width)[: max(1, height // 4)]
+    descent = _descent_lines(scene, entry, width)
+    if len(descent) > (most := max(1, height // 4)):
+        descent[most - 1 :] = [Text.assemble(descent[most - 1], (" …", DIM))]
     picture_height = height - len(lines) - len(descent)
     return [*lines, *_picture(scene, entry, width, picture_height), *descent]
 
@@ -119,7 +123,8 @@ def _selected_lines(scene: Scene, width: int, height: int) -> list[Text]:
 def _descent_lines(scene: Scene, entry: EntrySnapshot, width: int) -> list[Text]:
     if not entry.ancestors:
         return [Text("it has no known ancestor", DIM)]
-    return flowed([Text("descends from", DIM), *map(scene.named, entry.ancestors)], width, separator=" ")
+    parent, *others = map(scene.named, entry.ancestors)
+    return flowed([Text.assemble(("descends from ", DIM), parent), *others], width, separator=", ")
 
 
 def _picture(scene: Scene, entry: EntrySnapshot, width: int, height: int) -> list[Text]:

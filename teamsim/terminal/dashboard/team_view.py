@@ -19,9 +19,9 @@ from teamsim.terminal.widgets import bar, cell
 
 _NARROWEST_BOX, _WIDEST_BOX = 13, 26
 _LONGEST_ARROW = 36
-_LEAST_NAME_WIDTH = 16
+_LEAST_NAME_WIDTH = 19
 _MOST_LINES_PER_AGENT = 3
-_PULSE_SPACING = 6
+_PULSE_SPACING = 9
 
 
 class _Node(NamedTuple):
@@ -161,7 +161,7 @@ def _middle(scene: Scene, line: _Line, widths: _Widths, is_roomy: bool) -> Text:
 def _label(scene: Scene, agent: AgentSnapshot, part: int, width: int) -> Text:
     if part:
         state = Text.assemble(
-            (agent.activity, ACTIVITY_STYLES[agent.activity]), (f" {agent.credit:.0%}", DIM)
+            (agent.activity, ACTIVITY_STYLES[agent.activity]), (f" {agent.credit:.0%} credit", DIM)
         )
         return fitted([state], width, 1)[0]
     is_selected = not scene.has_focus("memory") and agent is scene.agent

@@ -26,6 +26,7 @@ class EntrySnapshot(NamedTuple):
     value: float
     """In the model's units; see `Instance.to_objective`."""
     author: str
+    number: int
     born: int
     ancestors: tuple[str, ...]
 
@@ -140,7 +141,7 @@ def entry_snapshot(entry: Entry) -> EntrySnapshot:
     solution = entry.solution
     if solution.flags.writeable:  # It comes from a checkpoint.
         solution = frozen(solution, solution.dtype)
-    return EntrySnapshot(solution, entry.value, entry.author, entry.born, entry.ancestors)
+    return EntrySnapshot(solution, entry.value, entry.author, entry.number, entry.born, entry.ancestors)
 
 
 def memory_snapshot(memory: Memory, board: Blackboard) -> MemorySnapshot:

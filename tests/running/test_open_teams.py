@@ -81,7 +81,7 @@ def test_agents_join_leave_and_return_and_the_run_still_replays(begun):
     assert replayed.matches
     assert [each.credit for each in replayed.result.agents] == [each.credit for each in last.agents]
     (table,) = [each for each in build_page(RUN).sections if each.title == "Interventions"]
-    assert [row[1] for row in table.rows] == ["40", "100"]
+    assert [iteration for _, iteration in table.rows if iteration] == ["40", "100"]
 
 
 def test_the_same_team_is_no_change(begun, samples):

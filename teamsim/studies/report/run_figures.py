@@ -75,12 +75,14 @@ def convergence_figure(
 
 
 def credit_figure(history: Sequence[Improvement], agents: Sequence[str], iterations: int) -> Figure:
-    legend_height = 0.24 * len(agents)
-    figure, axes = style.new_axes(height=max(3.4, legend_height))
+    """Agents who never had credit are left out."""
     percentages = 100 * np.array([improvement.credit for improvement in [*history, history[-1]]]).T
-    colours = [style.colour(index) for index in range(len(agents))]
-    areas = axes.stackplot(_step_edges(history, iterations), percentages, step="post", colors=colours)
-    labels = [style.label(agent) for agent in agents]
+    shown = [index for index in range(len(agents)) if percentages[index].any()]
+    legend_height = 0.24 * len(shown)
+    figure, axes = style.new_axes(height=max(3.4, legend_height))
+    colours = [style.colour(index) for index in shown]
+    areas = axes.stackplot(_step_edges(history, iterations), percentages[shown], step="post", colors=colours)
+    labels = [style.label(agents[index]) for index in shown]
     # The areas are stacked upwards, and a legend reads downwards.
     axes.legend(areas[::-1], labels[::-1], loc="center left", bbox_to_anchor=(1, 0.5))
     style.log_x_axis(axes, "iteration")

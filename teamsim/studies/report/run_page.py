@@ -1,6 +1,7 @@
 """The contents of the report on one run."""
 
 import shlex
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -21,6 +22,8 @@ from teamsim.studies.statistics.measures import gap
 
 _LONGEST_LISTING = 5000
 """In characters, for each part of a solution that is written out."""
+_LONGEST_LINE = 90
+"""Of a table, whose cells do not wrap."""
 
 
 class _SolutionPart(NamedTuple):
@@ -130,7 +133,10 @@ def history_figures(
 
 
 def _intervention_table(interventions: list[Intervention]) -> TextTable:
-    rows = [[str(each.command), str(each.iteration)] for each in interventions]
+    rows = []
+    for each in interventions:
+        first, *more = textwrap.wrap(str(each.command), _LONGEST_LINE, break_on_hyphens=False) or [""]
+        rows += [[first, str(each.iteration)], *([line, ""] for line in more)]
     caption = "The run was steered, or its team changed. A replay does the same after the same iterations."
     return TextTable("Interventions", ["what", "iteration"], rows, caption)
 

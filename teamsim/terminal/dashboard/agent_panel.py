@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rich.text import Text
 
 from teamsim.core.snapshot import AgentSnapshot
-from teamsim.terminal.dashboard.figures import count
+from teamsim.terminal.dashboard.figures import brief, count
 from teamsim.terminal.dashboard.layout import window
 from teamsim.terminal.dashboard.scene import BAD, GOOD, WARNING, Scene
 from teamsim.terminal.output import DIM
@@ -37,7 +37,7 @@ class _Column(NamedTuple):
 
 
 _WORK = _Column("work", 5, lambda agent: f"{agent.work_share:.0%}")
-_SHARE = _Column("share", 6, lambda agent: f"{agent.share:.2g}" if agent.share else "-")
+_SHARE = _Column("share", 6, lambda agent: brief(agent.share, digits=2) if agent.share else "-")
 _BESTS = _Column("bests", 6, lambda agent: count(agent.new_bests))
 _RECENT = _Column("recent", 7, lambda agent: f"{agent.recent_credit:.0%}")
 _ALL_COUNTS = [

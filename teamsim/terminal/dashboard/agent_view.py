@@ -121,11 +121,11 @@ def _account_lines(scene: Scene, agent: AgentSnapshot, width: int) -> list[Text]
         part("credit", agent.credit, f"of all gains; new bests: {agent.new_bests}"),
         part("recent", agent.recent_credit, "of the latest gains"),
         *([part("bound", agent.bound_credit, "of the bound's rise")] if agent.bound_credit else []),
-        part("work", agent.work_share, f"{agent.jobs} jobs, {agent.cpu_seconds:.1f} s of CPU"),
+        part("work", agent.work_share, f"{agent.cpu_seconds:.1f} s of CPU; jobs: {agent.jobs}"),
         part(
             "accepted",
             agent.accepted / max(1, agent.offered),
-            f"{agent.accepted} of {agent.offered}; {agent.duplicates} duplicates",
+            f"{agent.accepted} of {agent.offered}; duplicates: {agent.duplicates}",
         ),
         part(
             "  lately",

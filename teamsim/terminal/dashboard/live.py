@@ -1,13 +1,16 @@
 """The full-screen dashboard. It reads keys and draws in a thread of its own, from the latest snapshot, so it
 answers whatever the search is busy with. The search only hands snapshots over, and asks the controls."""
 
+import gc
 import os
 import signal
 import threading
 import time
 import traceback
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from statistics import median_low
 
 from rich.console import Console
 from rich.text import Text
@@ -45,6 +48,8 @@ class Dashboard(Observer):
         self._early_keys: list[str] = []
         self._frame_due = 0.0
         self._frame_cost = 0.0
+        """The median of the latest few, so that one slow frame does not hold up the next for long."""
+        self._frame_costs: deque[float] = deque(maxlen=3)
         self._notice_ends = 0.0
         self._is_closing = False
         self._alarm, self._alarm_button = os.pipe()
@@ -67,6 +72,7 @@ class Dashboard(Observer):
                 self._is_closing = True
                 self._wake()
                 thread.join()
+                gc.unfreeze()
                 os.close(self._alarm)
                 os.close(self._alarm_button)
 
@@ -79,6 +85,8 @@ class Dashboard(Observer):
         return self._screen.is_held and time.monotonic() >= self._frame_due
 
     def observe(self, snapshot: Snapshot) -> None:
+        if snapshot.best is not None and (self._latest is None or self._latest.best is None):
+            gc.freeze()  # A full collection would go through all of numba, and hold up a key for 100 ms.
         if isinstance(self._controls, Player):
             pause = max(_PLAYBACK_FRAME_SECONDS, self._frame_cost / _MOST_PLAYBACK_LOAD)
         else:
@@ -119,7 +127,8 @@ class Dashboard(Observer):
             size = self._screen.size()
             if any(changes) and self._screen.is_held and not self._is_closing:
                 self._draw(*size)
-                self._frame_cost = time.thread_time() - began
+                self._frame_costs.append(time.thread_time() - began)
+                self._frame_cost = median_low(self._frame_costs)
 
     def _take_screen(self) -> bool:
         is_blank = self._screen.take_if_in_front()

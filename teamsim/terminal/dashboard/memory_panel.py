@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from rich.text import Text
 
-from teamsim.core.snapshot import MemorySnapshot, Snapshot
+from teamsim.core.snapshot import MemorySnapshot
 from teamsim.files.display import printable
 from teamsim.terminal.dashboard.figures import brief, excess
 from teamsim.terminal.dashboard.scene import ACCENT, Scene
@@ -59,7 +59,7 @@ def _queue_note(memory: MemorySnapshot) -> str:
 def _ranked_lines(scene: Scene, memory: MemorySnapshot, entries: int) -> list[Text]:
     if not memory.entries:
         return [Text(" empty", DIM)]
-    lines = [Text(f" {variety(scene.snapshot, memory)}", DIM)]
+    lines = [Text(f" {variety(scene, memory)}", DIM)]
     shown = memory.entries[:entries]
     objectives = [brief(scene.snapshot.instance.to_objective(entry.value)) for entry in shown]
     for entry, objective in zip(shown, objectives, strict=True):
@@ -67,16 +67,16 @@ def _ranked_lines(scene: Scene, memory: MemorySnapshot, entries: int) -> list[Te
     return lines
 
 
-def variety(snapshot: Snapshot, memory: MemorySnapshot) -> str:
+def variety(scene: Scene, memory: MemorySnapshot) -> str:
     """Of a ranked memory that is not empty."""
-    best = snapshot.instance.to_objective(memory.entries[0].value)
-    worst = snapshot.instance.to_objective(memory.entries[-1].value)
-    return f"spread {excess(worst, best)}  diversity {_diversity(snapshot, memory):.0%}"
+    best = scene.snapshot.instance.to_objective(memory.entries[0].value)
+    worst = scene.snapshot.instance.to_objective(memory.entries[-1].value)
+    return f"spread {excess(worst, best)}  diversity {_diversity(scene, memory):.0%}"
 
 
-def _diversity(snapshot: Snapshot, memory: MemorySnapshot) -> float:
+def _diversity(scene: Scene, memory: MemorySnapshot) -> float:
     """The mean distance among a few entries, evenly spaced from the best to the worst."""
     ranks = np.linspace(0, len(memory.entries) - 1, _DIVERSITY_SAMPLE).astype(int)
-    solutions = [memory.entries[rank].solution for rank in sorted(set(ranks.tolist()))]
-    distances = [snapshot.instance.distance(*pair) for pair in itertools.combinations(solutions, 2)]
+    entries = [memory.entries[rank] for rank in sorted(set(ranks.tolist()))]
+    distances = [scene.distance(*pair) for pair in itertools.combinations(entries, 2)]
     return sum(distances) / max(1, len(distances))

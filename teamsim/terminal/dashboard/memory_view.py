@@ -4,7 +4,6 @@ import numpy as np
 from rich.text import Text
 
 from teamsim.core.snapshot import EntrySnapshot
-from teamsim.files.display import printable
 from teamsim.terminal.dashboard.comparison import comparison_lines
 from teamsim.terminal.dashboard.figures import brief, count
 from teamsim.terminal.dashboard.layout import beside, flowed, panel, window
@@ -31,7 +30,7 @@ def memory_view(scene: Scene, width: int, height: int) -> list[Text]:
         title = f"queue {title}"
     what = "values" if memory.is_ranked else "sizes"
     if memory.is_ranked and memory.entries:
-        what += f": {variety(scene.snapshot, memory)}"
+        what += f": {variety(scene, memory)}"
     left = [
         *panel(scene, title, _entry_lines, left_width, height - lower, has_focus=True),
         *panel(scene, what, _histogram_lines, left_width, lower),
@@ -77,7 +76,7 @@ def _entry_lines(scene: Scene, width: int, height: int) -> list[Text]:
 
 def _distance(scene: Scene, entry: EntrySnapshot) -> str:
     best = scene.snapshot.best
-    return "-" if best is None else f"{scene.snapshot.instance.distance(entry.solution, best.solution):.0%}"
+    return "-" if best is None else f"{scene.distance(entry, best):.0%}"
 
 
 def _histogram_lines(scene: Scene, width: int, height: int) -> list[Text]:
@@ -108,16 +107,16 @@ def _histogram_lines(scene: Scene, width: int, height: int) -> list[Text]:
 def _selected_lines(scene: Scene, width: int, height: int) -> list[Text]:
     if not scene.entries:
         return [Text("nothing has arrived lately", DIM)]
-    entry, instance = scene.entries[scene.entry_place], scene.snapshot.instance
+    entry, best = scene.entries[scene.entry_place], scene.snapshot.best
     lines = [Text.assemble(("by ", DIM), scene.named(entry.author), (f" at {entry.born}", DIM))]
-    if scene.memory.is_ranked:
-        facts = [printable(f"{label} {value}") for label, value in instance.facts(entry.solution).items()]
-        lines += [Text(as_many_as_fit(facts, width))] if facts else []
+    if scene.memory.is_ranked and (facts := scene.facts(entry)):
+        lines.append(Text(as_many_as_fit(facts, width)))
     descent = _descent_lines(scene, entry, width)
     if len(descent) > (most := max(1, height // 4)):
         descent[most - 1 :] = [Text.assemble(descent[most - 1], (" …", DIM))]
     picture_height = height - len(lines) - len(descent)
-    return [*lines, *_picture(scene, entry, width, picture_height), *descent]
+    key = ("comparison", entry.number, best and best.number, width, picture_height)
+    return [*lines, *scene.remember(key, lambda: _picture(scene, entry, width, picture_height)), *descent]
 
 
 def _descent_lines(scene: Scene, entry: EntrySnapshot, width: int) -> list[Text]:

@@ -1,7 +1,8 @@
 """All that a frame is drawn from: a moment of the run, and what the user has selected."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, TypeVar
 
 from rich.text import Text
 
@@ -13,6 +14,7 @@ from teamsim.running.playback import Player
 from teamsim.terminal.dashboard.flow import Flow
 from teamsim.workers.compile_status import CompileStatus
 
+Value = TypeVar("Value")
 View = Literal["overview", "team", "memory", "progress", "agent", "help"]
 Panel = Literal["agents", "memory", "solution", "progress"]
 TABS: dict[str, View] = {"1": "overview", "2": "team", "3": "memory", "4": "progress"}
@@ -23,6 +25,8 @@ WARNING = "#af8700"
 BAD = "#d70000"
 ACCENT = "#0087d7"
 DIFFERENT = "#d75f00"
+
+_MOST_REMEMBERED = 300
 
 
 @dataclass
@@ -50,6 +54,7 @@ class Scene:
     notice: str | None = None
     """The answer to the latest key."""
     has_colour: bool = True
+    _remembered: dict[Hashable, Any] = field(default_factory=dict)
 
     @property
     def player(self) -> Player | None:
@@ -58,7 +63,7 @@ class Scene:
     @property
     def agents(self) -> list[AgentSnapshot]:
         """Those that are shown."""
-        return [agent for agent in self.snapshot.agents if agent.activity != "stands down"]
+        return [agent for agent in self.snapshot.agents if not _takes_no_part(agent)]
 
     @property
     def memories(self) -> list[MemorySnapshot]:
@@ -87,8 +92,29 @@ class Scene:
     def has_focus(self, panel: Panel) -> bool:
         return self.controls is not None and self.selection.panel == panel
 
+    def remember(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """For what takes long on a large instance, and depends only on entries, whose numbers are in the
+        key. What has not been asked for in the longest time is forgotten."""
+        known = self._remembered
+        known[key] = value = known.pop(key) if key in known else compute()
+        if len(known) > _MOST_REMEMBERED:
+            del known[next(iter(known))]
+        return value
+
+    def distance(self, first: EntrySnapshot, second: EntrySnapshot) -> float:
+        key = ("distance", first.number, second.number)
+        return self.remember(key, lambda: self.snapshot.instance.distance(first.solution, second.solution))
+
+    def facts(self, entry: EntrySnapshot) -> list[str]:
+        facts = self.remember(("facts", entry.number), lambda: self.snapshot.instance.facts(entry.solution))
+        return [printable(f"{label} {value}") for label, value in facts.items()]
+
     def colour(self, agent: str) -> str:
         return colour_at([each.name for each in self.snapshot.agents].index(agent))
 
     def named(self, agent: str) -> Text:
         return Text(printable(agent), self.colour(agent))
+
+
+def _takes_no_part(agent: AgentSnapshot) -> bool:
+    return agent.activity == "stands down" or (agent.activity == "left" and not agent.jobs)

@@ -9,6 +9,7 @@ import numpy as np
 from rich.text import Text
 
 from teamsim.core.problem import Array, Drawing, Histogram
+from teamsim.core.snapshot import EntrySnapshot
 from teamsim.files.display import printable
 from teamsim.terminal.dashboard.canvas import Canvas
 from teamsim.terminal.dashboard.scene import ACCENT, Scene
@@ -20,11 +21,14 @@ _LEAST_EXTENT = 1e-300
 
 
 def solution_lines(scene: Scene, width: int, height: int) -> list[Text]:
-    snapshot = scene.snapshot
-    if snapshot.best is None:
+    best = scene.snapshot.best
+    if best is None:
         return [Text("no solution yet", DIM)]
-    instance, solution = snapshot.instance, snapshot.best.solution
-    facts = [printable(f"{label} {value}") for label, value in instance.facts(solution).items()]
+    return scene.remember(("best", best.number, width, height), lambda: _lines_of(scene, best, width, height))
+
+
+def _lines_of(scene: Scene, best: EntrySnapshot, width: int, height: int) -> list[Text]:
+    instance, solution, facts = scene.snapshot.instance, best.solution, scene.facts(best)
     histogram = instance.histogram(solution)
     if histogram is not None and height > 2:
         return [Text(as_many_as_fit(facts, width)), *_histogram_lines(histogram, width)]

@@ -76,11 +76,22 @@ def _carry_memories(checkpoint: Checkpoint, old: Team, new: Team, instance_size:
             if spec.size != old.spec.memories[name].size:
                 epoch.places_offered += max(0, capacity - epoch.capacity)
                 epoch.capacity = capacity
-            memories[name], epochs[name] = checkpoint.memories[name][: epoch.capacity], epoch
+            entries = checkpoint.memories[name]
+            if not any(each.reads is None and each.writes == name for each in new.spec.members.values()):
+                entries = _with_champion(entries, epoch)
+            memories[name], epochs[name] = entries[: epoch.capacity], epoch
         else:
             epochs[name] = Epoch(capacity, capacity)
             memories[name] = _copy_of_best(checkpoint) if spec.kind == "ranked" else []
     checkpoint.memories, checkpoint.epochs = memories, epochs
+
+
+def _with_champion(entries: list[Entry], epoch: Epoch) -> list[Entry]:
+    """A restart has set the best entry aside. With no initialiser left, nothing would bring it back."""
+    champion, epoch.champion = epoch.champion, None
+    if champion is None or any(entry.key == champion.key for entry in entries):
+        return entries
+    return sorted([champion, *entries], key=lambda entry: entry.value)
 
 
 def _copy_of_best(checkpoint: Checkpoint) -> list[Entry]:

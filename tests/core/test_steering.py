@@ -3,6 +3,8 @@ import time
 import pytest
 import toy
 
+from teamsim.core.open_team import change_team
+from teamsim.core.snapshot import Observer
 from teamsim.core.steering import Extend, Intervention, Pilot, SetShare, Switch
 from teamsim.core.stop import StopRule
 from teamsim.running.controls import Controls
@@ -98,3 +100,25 @@ def test_a_team_that_is_all_off_waits_only_for_somebody_who_can_switch_it_on():
         for command in all_off:
             controls.send(command)
         assert steered(controls, iterations=50).stop == stop
+
+
+def test_a_team_without_an_initialiser_gets_back_what_a_restart_had_set_aside():
+    team = toy.team({"idle": toy.ROWS}, memories={"rows": {"size": 2, "renew_after": 1}})
+    emptied = []
+
+    class AtRestart(Observer):
+        wants_checkpoint = True
+
+        def is_due(self, moment):
+            return not emptied
+
+        def observe(self, snapshot):
+            if snapshot.restarts:
+                assert snapshot.restarts == (snapshot.iterations,)
+                emptied.append(snapshot.checkpoint)
+
+    toy.run(team, observers=[AtRestart()], iterations=30)
+    (checkpoint,) = emptied
+    assert checkpoint.memories["rows"] == []
+    change_team(checkpoint, team, team.without(["guess"], warm_start=True), instance_size=40)
+    assert [entry.key for entry in checkpoint.memories["rows"]] == [checkpoint.state.best.key]

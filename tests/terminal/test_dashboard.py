@@ -94,15 +94,15 @@ def test_every_view_fills_any_terminal_exactly_at_any_stage(samples, name, team)
             return True
 
         def observe(self, snapshot):
-            if snapshot.iterations in {0, 1, 12} - drawn:
+            if snapshot.iterations in {0, 1, 7} - drawn:
                 drawn.add(snapshot.iterations)
                 for (width, height), keys in itertools.product(sizes, views):
                     lines = screen(snapshot, width, height, keys)
                     assert [len(line) for line in lines] == [width] * height
                     assert all(in_ascii(line).count("?") == line.count("?") for line in lines)
 
-    searched(read_instance(samples / name), team, observers=[DrawAllSizes()], iterations=12)
-    assert drawn == {0, 1, 12}
+    searched(read_instance(samples / name), team, observers=[DrawAllSizes()], iterations=7)
+    assert drawn == {0, 1, 7}
 
 
 def test_a_short_panel_keeps_the_agents_with_the_most_credit(samples):

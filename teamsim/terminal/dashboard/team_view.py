@@ -4,6 +4,7 @@ A ranked memory is on the left, and a second memory of the same agent on the rig
 for that has a memory drawn more than once.
 """
 
+from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
@@ -22,12 +23,15 @@ _LONGEST_ARROW = 36
 _LEAST_NAME_WIDTH = 19
 _MOST_LINES_PER_AGENT = 3
 _PULSE_SPACING = 9
+"""In characters along an arrow."""
 
 
-class _Node(NamedTuple):
+@dataclass(frozen=True)
+class _Node:
     agent: AgentSnapshot
     left: str
     right: str | None
+    """Its second memory, if it uses two."""
 
 
 class _Line(NamedTuple):

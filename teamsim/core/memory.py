@@ -3,6 +3,7 @@
 import asyncio
 from abc import ABC, abstractmethod
 from bisect import insort
+from collections import deque
 from random import Random
 
 from msgspec import Struct, field, structs
@@ -12,6 +13,7 @@ from teamsim.core.problem import Array, Solution
 from teamsim.core.team import MemorySpec, most_entries
 
 GROWTH_AT_RESTART = 1.25
+_LATEST_KEPT = 16
 
 
 class Entry(Struct, eq=False, gc=False, array_like=True):
@@ -29,6 +31,10 @@ class Entry(Struct, eq=False, gc=False, array_like=True):
     trail: Array
     """Each agent's unpaid part in this entry's ancestry; see `credit`."""
     seen_by: set[str] = field(default_factory=set)
+    born: int = 0
+    """The iteration that made it."""
+    ancestors: tuple[str, ...] = ()
+    """The authors of all that it descends from, each once, beginning with its parents'."""
 
 
 class Epoch(Struct):
@@ -162,21 +168,21 @@ class RankedMemory(Memory):
     def _of_line(self, line: int) -> Entry | None:
         return next((entry for entry in self.entries if entry.line == line), None)
 
-    def restart_if_stale(self, next_line: int, instance_size: int) -> None:
+    def restart_if_stale(self, next_line: int, instance_size: int) -> bool:
         """Called after each job that writes here. When the median has stopped improving, the memory is
         emptied and made larger, for the initialisers to fill. So a run gains for as long as it lasts.
 
         A restart keeps the best entry outside the memory, or the new population would come to copy it. It is
-        added again once that population has converged.
+        added again once that population has converged. Returns whether the memory was emptied.
         """
         epoch = self.epoch
         if self.spec.renew_after is None or not self.entries:
-            return
+            return False
         median = self.entries[len(self.entries) // 2].value
         epoch.stale_jobs = epoch.stale_jobs + 1 if median == epoch.median else 0
         epoch.median = median
         if epoch.stale_jobs < self.spec.renew_after * epoch.capacity:
-            return
+            return False
         if epoch.champion is not None and epoch.champion.key not in self._keys:
             entries = [epoch.champion, *self.entries[: epoch.capacity - 1]]
             entries.sort(key=lambda each: each.value)
@@ -185,6 +191,7 @@ class RankedMemory(Memory):
             grown = min(int(epoch.capacity * GROWTH_AT_RESTART), most_entries(instance_size))
             capacity = max(epoch.capacity, grown)
             self.restore([], Epoch(capacity, epoch.places_offered + capacity, next_line, self.entries[0]))
+        return not self.entries
 
     def restore(self, entries: list[Entry], epoch: Epoch) -> None:
         super().restore(entries, epoch)
@@ -195,6 +202,11 @@ class RankedMemory(Memory):
 class QueueMemory(Memory):
     """Partial solutions, first in, first out. Writers wait while it is full; what jobs already under
     way bring in past the capacity pushes out the oldest entries."""
+
+    def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
+        super().__init__(name, spec, capacity)
+        self.latest: deque[Entry] = deque(maxlen=min(capacity, _LATEST_KEPT))
+        """The latest arrivals, for observers alone. Most are taken at once, and could never be seen."""
 
     def can_give(self, count: int, reader: str | None) -> bool:
         return len(self.entries) >= count
@@ -213,6 +225,7 @@ class QueueMemory(Memory):
 
     def offer(self, entry: Entry, random: Random) -> bool:
         self.entries.append(entry)
+        self.latest.append(entry)
         del self.entries[: -self.capacity]
         return True
 

@@ -7,6 +7,7 @@ from teamsim.core.errors import RunError
 from teamsim.core.problem import Instance, Solution
 from teamsim.core.search import Search
 from teamsim.core.snapshot import Observer
+from teamsim.core.steering import Controller
 from teamsim.core.stop import StopRule
 from teamsim.core.team import Team
 from teamsim.core.team_checks import check_team
@@ -24,13 +25,15 @@ def new_search(
     stop: StopRule,
     pool: Pool,
     start: Solution | None = None,
-    is_patient: bool = False,
+    watchdog_stop: StopRule | None = None,
+    has_solutions: bool = False,
     **more: Any,
 ) -> Search:
-    """Raises InputError if the team cannot run on this instance. Unless `is_patient`, a short time limit also
-    shortens the wait for a job that hangs. The other keywords are those of `Search`."""
-    check_team(team, instance, warm_start=start is not None)
-    team_pool = TeamPool(pool, instance, team, time_limit=None if is_patient else stop.time)
+    """Raises InputError if the team cannot run on this instance. A short time limit also shortens the wait
+    for a job that hangs; that goes by `watchdog_stop`, if there is one. The other keywords are those of
+    `Search`."""
+    check_team(team, instance, warm_start=start is not None or has_solutions)
+    team_pool = TeamPool(pool, instance, team, time_limit=(watchdog_stop or stop).time)
     search = Search(instance, team, seed, stop, team_pool, start=start, **more)
     if not pool.size:
         # Compiling in this process holds up the search's own loop.
@@ -38,10 +41,15 @@ def new_search(
     return search
 
 
-def run_search(search: Search, observers: Sequence[Observer] = (), interrupt: Interrupt | None = None) -> str:
+def run_search(
+    search: Search,
+    observers: Sequence[Observer] = (),
+    interrupt: Interrupt | None = None,
+    controller: Controller | None = None,
+) -> str:
     """Returns why it stopped. A RunError carries the tracebacks of the agents that failed, as a note."""
     try:
-        return run_blocking(search.run(observers, lambda: bool(interrupt and interrupt.signal)))
+        return run_blocking(search.run(observers, lambda: bool(interrupt and interrupt.signal), controller))
     except RunError as error:
         if tracebacks := search.snapshot().tracebacks:
             error.add_note(format_tracebacks(tracebacks))

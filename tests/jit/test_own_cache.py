@@ -49,7 +49,7 @@ def note_and_keep(status, worker, compiling):
     note(status, worker, compiling)
 CompileStatus.note = note_and_keep
 result = teamsim.solve({str(samples / "plain-40.tsp")!r}, team="team.toml", iterations=9, workers=1)
-print(("turned", True) in heard, result.digest, *result.notes)
+print(("turned", True) in heard, result.digest, *(each.benched for each in result.agents))
 """
 
     def run(place):

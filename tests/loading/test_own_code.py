@@ -125,7 +125,8 @@ def test_one_function_runs_the_same_compiled_or_not_and_can_be_ablated(instance)
         teamsim.solve(instance, team=alone(each), iterations=30, workers=1)
         for each in (uncross, numba.njit(uncross))
     )
-    assert (plain.digest, plain.notes, compiled.notes) == (compiled.digest, [], [])
+    assert plain.digest == compiled.digest
+    assert not any(agent.benched for agent in [*plain.agents, *compiled.agents])
     (effect,) = teamsim.ablate(instance, team=alone(uncross), seeds=7, work=0.2, workers=1).effects
     assert effect["verdict"] == "helps"
 

@@ -107,7 +107,7 @@ def test_users_agents_can_import_their_neighbours_and_cannot_harm_the_cluster(cl
 
     Path("mine/deeper.py").write_text("def turned(tour): return tour[:2]")
     study = document(*common, "--team", "mine/imports.toml", "--iterations", 9)
-    assert any("imports was benched" in note for note in study["notes"])
+    assert (study["effects"][0]["finding"], "invalid" in study["effects"][0]["error"]) == ("failed", True)
 
     with Client(address) as client:
         client.run(lambda: versions().update(scipy="0.1"))

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 
 from teamsim.core.credit import Improvement
-from teamsim.core.errors import RunError
+from teamsim.core.errors import InputError, RunError
 from teamsim.core.problem import Instance
 from teamsim.core.snapshot import AgentSnapshot, Snapshot
 from teamsim.core.state import Checkpoint
@@ -41,7 +41,7 @@ def run_trial(trial: Trial, watch: Watch, interrupt: Interrupt | None = None) ->
         if differences := version_differences(versions(), trial.versions):
             return Record.failure(trial.key, f"the worker has {differences}")
         instance, team = pickle.loads(trial.pickled_instance), pickle.loads(trial.pickled_team)
-        if trial.measures_prices:
+        if trial.prices_for is not None:
             return _run_for_prices(trial, instance, team, watch, interrupt)
         return _run(trial, instance, team, watch, interrupt)
     except Exception as error:
@@ -54,9 +54,16 @@ def _run_for_prices(
     """A first run gives rough prices, and pays for imports and the like. In the second each agent then gets
     its true share, and so inputs like those that it will get in the study."""
     first = _run(trial, instance, team, watch, interrupt)
+    if first.error:
+        return first
+    for name in first.benched:  # It may have hung, which is not worth waiting for again.
+        team = team.with_settings(name, min_size=instance.size + 1)
     for name, price in fair_prices(first.accounts, team, PRICE_TOLERANCE).items():
         team = team.with_settings(name, price=price)
-    second = _run(trial, instance, team, watch, interrupt)
+    try:
+        second = _run(trial, instance, team, watch, interrupt)
+    except InputError:  # The team cannot do without those that were benched.
+        return first
     # Against what it would be charged without a price.
     unpriced = {each.name: each.work / each.calls for each in first.accounts if each.calls}
     for account in second.accounts:
@@ -78,7 +85,7 @@ def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: 
             trial.key.seed,
             trial.stop,
             pool,
-            is_patient=trial.measures_prices,
+            watchdog_stop=trial.prices_for,
             began=began,
             checkpoint=checkpoint,
         )

@@ -43,7 +43,7 @@ async def measure_prices(study: Study, batches: Batches) -> list[Price]:
         maker.of(key, _with_a_turn_for(names, study.teams[key.team]), _pilot_stop(study, key))
         for key, names in pilots.items()
     )
-    async for record in batches.run_all(trial._replace(measures_prices=True) for trial in trials):
+    async for record in batches.run_all(trial._replace(prices_for=plan.stop) for trial in trials):
         found = fair_prices(record.accounts, study.teams[record.team], PRICE_TOLERANCE)
         called = {account.name for account in record.accounts if account.calls}
         for name, fingerprint in pilots[record.key].items():

@@ -39,7 +39,8 @@ class Trial(NamedTuple):
     """The seconds without a commit after which the run counts as hanging."""
     workers: int = 0
     reference: float | None = None
-    measures_prices: bool = False
+    prices_for: StopRule | None = None
+    """Set in a pilot that measures prices: the limits of the study's own runs."""
     forks: tuple[Fork, ...] = ()
     checkpoint: bytes | None = None
     """Of the run that this one branches off from."""

@@ -14,6 +14,7 @@ from typing import Any
 from teamsim.core.errors import InputError
 from teamsim.core.heuristic import COMPLETE, FIXED_ARGUMENTS, Heuristic
 from teamsim.files.text import file_beside, is_file
+from teamsim.loading.traits import captured_by, traits_hash
 
 FROM_PYTHON = "<python>"
 """Stands for the file of a function that has none to be found in again."""
@@ -60,6 +61,8 @@ def origin(heuristic: Heuristic) -> tuple[str, str]:
         text = inspect.getsource(function)
     except (OSError, TypeError):
         text = repr(function)
+    if captured := captured_by(function):
+        text += traits_hash([*captured, function.__defaults__])
     return f"{FROM_PYTHON}:{name}", _checksum(text.encode(errors="replace"))
 
 

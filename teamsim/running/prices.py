@@ -9,6 +9,8 @@ from teamsim.core.team import Team
 NOTABLE_FACTOR = 2.0
 _NOTABLE_SECONDS = 0.05
 """Less CPU time and work than this tell nothing, and matter little."""
+_WARM_SECONDS = 2.0
+"""In less work, a fresh process's first calls would pass for a slow machine."""
 _USUAL_SPEEDS = 1.5
 """A machine within this factor of the one that the built-in charges were fitted on counts as the same."""
 _ROUND_FIGURES = (1, 1.5, 2, 3, 5, 7, 10)
@@ -35,21 +37,24 @@ def rounded_price(seconds: float) -> float:
     return float(f"{nearest}e{exponent}")
 
 
-def _slowness(accounts: Sequence[Account], team: Team) -> float:
+def _slowness(accounts: Sequence[Account], team: Team, least_work: float) -> float:
     """The CPU seconds that a second of work takes on this machine, going by the built-in agents. On a slow
     machine, users' agents must not be charged for what the built-in ones get free."""
     built_in = [each for each in accounts if not team.heuristics[each.name].is_own]
     work = sum(each.work for each in built_in)
-    if work < _NOTABLE_SECONDS:
+    if work < least_work:
         return 1.0
     slowness = sum(each.cpu_seconds for each in built_in) / work
     return 1.0 if 1 / _USUAL_SPEEDS <= slowness <= _USUAL_SPEEDS else slowness
 
 
-def fair_prices(accounts: Sequence[Account], team: Team, factor: float) -> dict[str, float]:
-    """A price for each of the user's agents whose work is off from its cost by more than this factor."""
+def fair_prices(
+    accounts: Sequence[Account], team: Team, factor: float, least_work: float = _NOTABLE_SECONDS
+) -> dict[str, float]:
+    """A price for each of the user's agents whose work is off from its cost by more than this factor. The
+    machine's speed is allowed for if the built-in agents have done `least_work`."""
     accounts = [each for each in accounts if each.name in team.heuristics and each.calls]
-    slowness = _slowness(accounts, team)
+    slowness = _slowness(accounts, team, least_work)
     prices = {}
     for each in accounts:
         cost = each.cpu_seconds / slowness
@@ -59,7 +64,7 @@ def fair_prices(accounts: Sequence[Account], team: Team, factor: float) -> dict[
 
 
 def price_notes(accounts: Sequence[Account], team: Team) -> list[str]:
-    prices = fair_prices(accounts, team, NOTABLE_FACTOR)
+    prices = fair_prices(accounts, team, NOTABLE_FACTOR, _WARM_SECONDS)
     notes = []
     for each in accounts:
         is_notable = max(each.work, each.cpu_seconds) >= _NOTABLE_SECONDS

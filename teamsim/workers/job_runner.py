@@ -1,6 +1,7 @@
 """Carries out a job: calls the heuristic, and evaluates what it returns."""
 
 import math
+import resource
 import time
 from typing import Any, NamedTuple
 
@@ -65,7 +66,8 @@ class JobRunner:
         """Whatever goes wrong in the heuristic is told in the report."""
         self._prepare()
         member = self._members[job.agent]
-        began, compiled, loaded = time.thread_time(), watch.compile_seconds(), loading_seconds()
+        clock = _all_cpu_seconds if member.heuristic.is_own else time.thread_time
+        began, compiled, loaded = clock(), watch.compile_seconds(), loading_seconds()
         try:
             report = self._run(job, member)
         except _Invalid as error:
@@ -74,7 +76,7 @@ class JobRunner:
             return Report(failure=describe_error(error, member.heuristic), traceback=traceback_of(error))
         # Loading a kernel includes compiling it, if need be.
         one_off = max(watch.compile_seconds() - compiled, loading_seconds() - loaded)
-        report.cpu_seconds = max(0.0, time.thread_time() - began - one_off)
+        report.cpu_seconds = max(0.0, clock() - began - one_off)
         return report
 
     def _prepare(self) -> None:
@@ -126,6 +128,12 @@ class JobRunner:
             except Infeasible as error:
                 raise _Invalid(error, pack(returned.solution)) from None
         return Output.of(returned.call, solution, value, returned.finished)
+
+
+def _all_cpu_seconds() -> float:
+    """A user's agent may have threads or other programs work for it."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def _typed(parameters: dict[str, Any], heuristic: Heuristic) -> dict[str, Any]:

@@ -173,7 +173,9 @@ def test_a_study_carries_on_past_a_torn_line_and_repeats_no_finished_run(tmp_pat
     assert (
         len(pd.read_csv(tmp_path / "study/runs.csv")) == len(pd.read_json(tmp_path / "study/runs.json")) == 10
     )
-    for other in ({"seeds": range(1)}, {"seeds": range(1, 3)}, {"seeds": range(2), "work": 0.7}):
+    with pytest.raises(teamsim.InputError, match="2 seeds already"):
+        ablate(toy.team(), range(1), out=tmp_path / "study")
+    for other in ({"seeds": range(1, 3)}, {"seeds": range(2), "work": 0.7}):
         with pytest.raises(teamsim.InputError, match="another study"):
             ablate(toy.team(), out=tmp_path / "study", **other)
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -87,3 +88,21 @@ def test_each_value_of_a_sweep_has_its_own_price():
 
     ablate({"mine": {"function": mine}}, sweep="mine.seconds=0.005", out="study")
     assert sorted(each.seconds for each in StudyFolder(Path("study")).plan().prices) == [0.001, 0.005]
+
+
+def test_an_agent_slower_than_the_pilot_is_priced_too(monkeypatch):
+    monkeypatch.setattr("teamsim.studies.execution.recorders._PILOT_SECONDS", 0.05)
+    ablate({"slow": {"function": burner(0.2)}, "other": {"function": toy.idle}}, out="study")
+    assert prices_in("study") == {"slow": 0.2}
+
+
+def test_closures_over_other_settings_have_other_prices_and_threads_are_not_free():
+    def make(settings):
+        def agent(*given):
+            with ThreadPoolExecutor(1) as thread:
+                thread.submit(burner(settings["seconds"]), *given).result()
+
+        return {"function": agent}
+
+    ablate({"light": make({"seconds": 0.003}), "heavy": make({"seconds": 0.02})}, out="study")
+    assert prices_in("study") == {"light": pytest.approx(0.004, abs=0.0011), "heavy": 0.02}

@@ -193,3 +193,44 @@ def test_a_run_from_a_fork_is_the_run_from_the_beginning(design):
     for row in result.runs:
         assert row["digest"] == toy.run(teams[row["variant"]], seed=row["seed"], work=0.5).digest, row
     assert result.total_work < 0.85 * sum(row["work"] for row in result.runs)
+
+
+def test_two_closures_from_one_factory_are_two_teams_and_two_studies():
+    def team(stride):
+        return planted.team(
+            a=(lambda instance, inputs, rng, budget: inputs[0] + stride["of"], {"price": 0.004})
+        )
+
+    how = {"work": 0.3, "seeds": 5, "workers": 0}
+    assert teamsim.ablate(Slope(), team=[team({"of": 2}), team({"of": 200})], **how).effects[0]["worth"] > 3
+    teamsim.ablate(Slope(), team=team({"of": 2}), out="study", **how)
+    teamsim.ablate(Slope(), team=team({"of": 2}), out="study", **how)
+    with pytest.raises(teamsim.InputError, match="another study"):
+        teamsim.ablate(Slope(), team=team({"of": 3}), out="study", **how)
+
+
+def test_a_setting_that_gets_the_team_off_its_plateau_helps():
+    result = ablate({"climb": (climb, {"parameters": {"highest": 200}})}, sweep="climb.highest=1000000")
+    assert (result.effects[0]["finding"], result.effects[0]["worth_is"]) == ("helps", "at least")
+
+
+def test_no_effect_comes_with_a_note_where_the_agent_gains_only_near_the_end():
+    late = (climb, {"share": 0.03, "budget": 0.0002, "parameters": {"stride": 900, "lowest": 2000}})
+    result = ablate({"climb": climb, "late": late}, only="late")
+    assert findings(result) == {"late": "no effect"}
+    assert any("late has no effect early in a run, and helps by its end" in note for note in result.notes)
+
+
+def test_a_cheap_run_that_never_gets_there_does_not_win_by_ending_early():
+    agents = {
+        "big": (climb, {"parameters": {"stride": 300}}),
+        "small": (burn, {"budget": 0.0001, "share": 0.03}),
+    }
+    (row,) = ablate(agents, only="big", work=None, iterations=60, seeds=6).effects
+    assert (row["worth"] >= 0.99, row["worth_is"], row["finding"] != "hurts") == (True, "at least", True)
+
+
+def test_a_command_without_a_budget_does_not_adopt_one_that_was_given():
+    ablate(NOISY, work=0.1, seeds=2, out="study")
+    with pytest.raises(teamsim.InputError, match="another study"):
+        ablate(NOISY, work=None, out="study")

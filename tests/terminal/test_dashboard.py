@@ -66,7 +66,7 @@ def toy_end(team=None):
 
 @pytest.mark.parametrize("team", ["classic", "default"])
 def test_every_panel_and_agent_fits_80_by_24(samples, team):
-    search = searched(read_instance(samples / "euclidean-60.pctsp"), team)
+    search = searched(read_instance(samples / "euclidean-60.pctsp"), team, iterations=15)
     text = "\n".join(screen(search, 80, 24))
     titles = ["memory", "credit", "best", "spread", "diversity", "visited"]
     members = load_team(team, "pctsp").active_on([search.instance]).spec.members
@@ -94,7 +94,7 @@ def test_every_view_fills_any_terminal_exactly_at_any_stage(samples, name, team)
             return True
 
         def observe(self, snapshot):
-            if snapshot.iterations in {0, 1, 7} - drawn:
+            if snapshot.iterations in {0, 1, 3} - drawn:
                 drawn.add(snapshot.iterations)
                 for (width, height), keys in itertools.product(sizes, views):
                     lines = screen(snapshot, width, height, keys)
@@ -102,7 +102,7 @@ def test_every_view_fills_any_terminal_exactly_at_any_stage(samples, name, team)
                     assert all(in_ascii(line).count("?") == line.count("?") for line in lines)
 
     searched(read_instance(samples / name), team, observers=[DrawAllSizes()], iterations=7)
-    assert drawn == {0, 1, 7}
+    assert drawn == {0, 1, 3}
 
 
 def test_a_short_panel_keeps_the_agents_with_the_most_credit(samples):

@@ -75,6 +75,10 @@ def can_go_on_from(asked: Plan, stored: Plan) -> bool:
         return False
     if asked.has_budget and asked.stop != stored.stop:
         return False
+    # Release 0.1 chose budgets too, but without a pilot.
+    was_chosen = stored.pilot or not stored.has_budget or stored.versions.get("teamsim") == "0.1.0"
+    if not asked.has_budget and not was_chosen:
+        return False
     return _essentials(asked) == _essentials(stored)
 
 
@@ -103,10 +107,20 @@ def going_on_from(asked: Study, stored: Plan) -> Study:
         pilot=stored.pilot,
         prices=stored.prices,
         versions=stored.versions,
+        command=_commands_in_turn(stored.command, plan.command),
         total_work=plan.total_work or stored.total_work,
         in_rounds=plan.in_rounds and not is_settled,
     )
     return _with_keys(Study(plan, asked.instances, asked.teams), _stored_keys(plan, stored))
+
+
+def _commands_in_turn(earlier: str | None, latest: str | None) -> str | None:
+    """The latest alone might choose another budget, or other seeds."""
+    if not earlier or not latest or latest in earlier.splitlines():
+        return earlier or latest
+    if latest.startswith(earlier + "\n"):  # From `resume`.
+        return latest
+    return f"{earlier}\n{latest}"
 
 
 def _stored_keys(plan: Plan, stored: Plan) -> dict[str, str]:

@@ -4,19 +4,14 @@ A price comes from the clock, so two measurements may differ. It is remembered i
 that the same command gives the same study.
 """
 
-import hashlib
 import json
 from contextlib import suppress
 from pathlib import Path
-from types import CodeType, FunctionType
-from typing import Any
-
-import numpy as np
 
 from teamsim.core.team import Team
 from teamsim.files.folders import cache_root
 from teamsim.files.writing import write_atomically
-from teamsim.jit.fingerprint import named_values
+from teamsim.loading.traits import traits_hash
 from teamsim.studies.design.plan import Case, Plan, Price
 
 _measured_here: dict[Path, float | None] = {}
@@ -43,26 +38,7 @@ def _fingerprint(team: Team, name: str, case: Case) -> str:
     """It leaves out the agent's name and its file's place, so twins get the same price."""
     member, function = team.spec.members[name], team.heuristics[name].function
     parts = [member.checksum, sorted(member.parameters.items()), member.job_seconds(case.size)]
-    return hashlib.sha256(repr([*parts, _traits(function, set())]).encode()).hexdigest()[:16]
-
-
-def _traits(value: Any, seen: set[int]) -> object:
-    """What tells apart two functions of one source, such as two closures: their code and their constants."""
-    value = getattr(value, "py_func", value)
-    if isinstance(value, bool | int | float | str | bytes):
-        return value
-    if isinstance(value, np.ndarray):
-        return value.shape
-    if isinstance(value, tuple):
-        return [_traits(each, seen) for each in value]
-    if isinstance(value, CodeType):
-        return value.co_code, value.co_names, _traits(value.co_consts, seen)
-    if isinstance(value, FunctionType) and id(value) not in seen:
-        seen.add(id(value))
-        with suppress(ValueError):  # A closure's variable may have no value yet.
-            keywords = tuple((value.__kwdefaults__ or {}).values())
-            return _traits((value.__code__, value.__defaults__, keywords, *named_values(value)), seen)
-    return None
+    return traits_hash([*parts, function])
 
 
 def _file_of(case: Case, fingerprint: str) -> Path:

@@ -17,7 +17,7 @@ from teamsim.running.result import result_of
 from teamsim.running.searching import new_search, run_search
 from teamsim.running.versions import versions
 from teamsim.studies.execution.record import Account, CurvePoint, Record
-from teamsim.studies.execution.recorders import ForkKeeper, Heartbeat, PhaseRecorder
+from teamsim.studies.execution.recorders import ForkKeeper, Heartbeat, PhaseRecorder, PilotTimer
 from teamsim.studies.execution.trial import Trial
 from teamsim.workers.pool import Pool
 from teamsim.workers.worker import Watch
@@ -58,18 +58,25 @@ def _run_for_prices(
         return first
     for name in first.benched:  # It may have hung, which is not worth waiting for again.
         team = team.with_settings(name, min_size=instance.size + 1)
-    for name, price in fair_prices(first.accounts, team, PRICE_TOLERANCE).items():
-        team = team.with_settings(name, price=price)
+    rough_prices = fair_prices(first.accounts, team, PRICE_TOLERANCE)
+    for name, price in rough_prices.items():
+        # A dearer call might not end within the pilot.
+        budget = team.spec.members[name].job_seconds(instance.size)
+        team = team.with_settings(name, price=min(price, budget))
     try:
         second = _run(trial, instance, team, watch, interrupt)
     except InputError:  # The team cannot do without those that were benched.
         return first
-    # Against what it would be charged without a price.
-    unpriced = {each.name: each.work / each.calls for each in first.accounts if each.calls}
+
+    accounts = {account.name: account for account in first.accounts}
     for account in second.accounts:
-        if account.name in unpriced and team.spec.members[account.name].price is not None:
-            account.work = unpriced[account.name] * account.calls
-    return second
+        if account.calls and account.name in rough_prices:
+            # What it would be charged without a price.
+            account.work = accounts[account.name].work / accounts[account.name].calls * account.calls
+        if account.calls:
+            accounts[account.name] = account
+    first.accounts = list(accounts.values())
+    return first
 
 
 def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: Interrupt | None) -> Record:
@@ -78,6 +85,7 @@ def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: 
     if trial.checkpoint is not None:
         checkpoint = codec.decode(trial.checkpoint, Checkpoint).narrowed_to(team.spec)
     forks, phases = ForkKeeper(trial.forks), PhaseRecorder(trial.phase_starts)
+    timer = PilotTimer(team, is_on=trial.prices_for is not None)
     with Pool(trial.workers) as pool:
         search = new_search(
             instance,
@@ -90,11 +98,13 @@ def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: 
             checkpoint=checkpoint,
         )
         try:
-            stopped_by = run_search(search, [Heartbeat(watch), forks, phases], interrupt)
+            stopped_by = run_search(search, [Heartbeat(watch), forks, phases, timer], interrupt, timer)
         except RunError as error:
             return Record.failure(trial.key, f"RunError: {error}", search.snapshot().tracebacks)
         end = search.snapshot(with_checkpoint=forks.is_waiting)
     forks.finish(end)
+    if timer.wants_stop:
+        stopped_by = "time"
     # Those who left at a fork and had done nothing were never in this run.
     agents = tuple(agent for agent in end.agents if agent.name in team.heuristics or agent.jobs)
     record = _record_of(trial, end._replace(agents=agents), stopped_by)

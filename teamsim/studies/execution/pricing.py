@@ -15,8 +15,6 @@ from teamsim.studies.execution.trial import TrialMaker
 _LEAST_WORK, _MOST_WORK = 0.2, 0.5
 _LEAST_BUDGETS = 3
 """A pilot lasts at least this many of the longest job's budget."""
-_MOST_SECONDS = 2.0
-"""An agent that costs far more than it is charged would else make the pilot long."""
 
 
 async def measure_prices(study: Study, batches: Batches) -> list[Price]:
@@ -66,4 +64,4 @@ def _pilot_stop(study: Study, key: RunKey) -> StopRule:
     size, members = study.plan.cases[key.case].size, study.teams[key.team].spec.members
     longest_budget = max(member.job_seconds(size) for member in members.values())
     work = min(max(study.plan.stop.work or _MOST_WORK, _LEAST_WORK), _MOST_WORK)
-    return StopRule(work=max(work, _LEAST_BUDGETS * len(members) * longest_budget), time=_MOST_SECONDS)
+    return StopRule(work=max(work, _LEAST_BUDGETS * len(members) * longest_budget))

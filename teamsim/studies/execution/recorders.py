@@ -1,13 +1,17 @@
 """The observers of a study's runs."""
 
+import time
 from collections.abc import Sequence
 from statistics import fmean
 
 from teamsim.core.snapshot import Moment, Observer, Snapshot
+from teamsim.core.steering import Controller
+from teamsim.core.team import Team
 from teamsim.files import codec
 from teamsim.studies.execution.trial import Fork
 from teamsim.workers.worker import Watch
 
+_PILOT_SECONDS = 1.5
 _SAMPLE_SPACING = 1.01
 """The memory is looked at again once the work has grown by this factor."""
 
@@ -81,3 +85,27 @@ class PhaseRecorder(Observer):
             best_quarter = entries[: (len(entries) + 3) // 4]
             quality = fmean(snapshot.instance.to_objective(entry.value) for entry in best_quarter)
             self.memory_curve.append((snapshot.work, quality))
+
+
+class PilotTimer(Observer, Controller):
+    """Ends a pilot that has gone on for some seconds, since an agent may cost far more than it is charged. It
+    first waits for a call of each of the user's agents that is at work."""
+
+    def __init__(self, team: Team, is_on: bool) -> None:
+        self._own = {name for name, heuristic in team.heuristics.items() if heuristic.is_own}
+        self._next_look = time.monotonic() + _PILOT_SECONDS if is_on else float("inf")
+        self._is_over = False
+
+    @property
+    def wants_stop(self) -> bool:
+        return self._is_over
+
+    def is_due(self, moment: Moment) -> bool:
+        return time.monotonic() >= self._next_look
+
+    def observe(self, snapshot: Snapshot) -> None:
+        at_work = [
+            agent for agent in snapshot.agents if agent.name in self._own and agent.activity == "working"
+        ]
+        has_all = snapshot.objective is not None and all(agent.calls for agent in at_work)
+        self._is_over = has_all and snapshot.elapsed >= _PILOT_SECONDS

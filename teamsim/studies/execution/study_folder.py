@@ -49,8 +49,14 @@ class StudyFolder:
                 return unfinished
         elif is_study(out):
             folder = cls(out)
-            if not can_go_on_from(plan, folder.plan()):
+            stored = folder.plan()
+            if not can_go_on_from(plan, stored):
                 reason = "it holds another study, and is never overwritten; choose another --out"
+                if (
+                    can_go_on_from(msgspec.structs.replace(plan, seeds=stored.seeds), stored)
+                    and plan.seeds[0] == stored.seeds[0]
+                ):
+                    reason = f"its study has {len(stored.seeds)} seeds already; ask for at least as many"
                 raise InputError.at(out, None, reason)
             return folder
         return cls(new_folder(out, f"{plan.kind}-{plan.cases[0].name}"))
@@ -61,7 +67,9 @@ class StudyFolder:
         for plan_file in sorted(Path("runs").glob(f"*/{PLAN_FILE}"), reverse=True):
             folder = cls(plan_file.parent)
             with suppress(InputError):
-                if can_go_on_from(plan, folder.plan()) and folder._is_unfinished():
+                stored = folder.plan()
+                is_same = stored.in_rounds == plan.in_rounds and can_go_on_from(plan, stored)
+                if is_same and folder._is_unfinished():
                     return folder
         return None
 

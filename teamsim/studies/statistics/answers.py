@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from teamsim.core.problem import Array
 from teamsim.studies.design.plan import Contrast, Plan
 from teamsim.studies.execution.record import Record
 from teamsim.studies.statistics import curves, findings
@@ -18,6 +19,7 @@ from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS, IDLE, NO_E
 from teamsim.studies.statistics.worth import (
     Curve,
     Estimate,
+    at_the_end,
     estimate,
     mean_estimate,
     targets_from_other_seeds,
@@ -29,6 +31,7 @@ NEED_EACH_OTHER = "need each other"
 INDEPENDENT = "independent"
 
 _DESIGNS_WITH_OWN_TARGETS = ("add-one", "shapley", "phases")
+_DESIGNS_OF_WHOLE_TEAMS = ("sweep", "grid", "compare")
 _NOTABLE_MISSES = 0.1
 """Where one side misses this part more of the targets than the other, the worth is only a bound."""
 
@@ -67,13 +70,14 @@ class Answer:
         plan = self._plan
         if plan.design in _DESIGNS_WITH_OWN_TARGETS:
             return self._estimates(curves.best_curve)
-        estimates = []
+        estimates: list[Estimate] = []
         for _, groups in groupby(self.groups, key=lambda group: group.case):
             pairs = [group.paired_runs()[0] for group in groups]
             having = [curves.best_curve(plan, first, second, None) for first, second in pairs]
             lacking = [curves.best_curve(plan, second, first, None) for first, second in pairs]
-            is_whole_team_first = self.contrast.pairs[0][0][0] == plan.variants[0].name
-            targets = targets_from_other_seeds(having if is_whole_team_first else lacking)
+            targets = targets_from_other_seeds(having)
+            if plan.design in _DESIGNS_OF_WHOLE_TEAMS:
+                targets = list(map(_better, targets, targets_from_other_seeds(lacking)))
             estimates += map(estimate, having, lacking, targets)
         return estimates
 
@@ -187,9 +191,10 @@ class Answer:
         finding = findings.finding(logarithm, self._plan.margin)
         misses = fmean(each.excess_misses for each in sample) if sample else 0.0
         qualifier = None
-        if abs(misses) > _NOTABLE_MISSES and misses * logarithm.mean > 0:
+        if abs(misses) > _NOTABLE_MISSES:
             qualifier = AT_LEAST if misses > 0 else AT_MOST
-        if qualifier and finding == NO_EFFECT:  # The truth may lie far beyond such an interval.
+        # The truth may lie far beyond such an interval, so only a finding on that side holds.
+        if qualifier and finding != (HELPS if qualifier == AT_LEAST else HURTS):
             finding = UNDECIDED
         return Worth(logarithm, finding, qualifier)
 
@@ -229,7 +234,28 @@ class Answer:
         final_finding = self._final_finding() or findings.finding(late, self._plan.margin)
         if self.contrast.phase is None and {early_finding, final_finding} == {HELPS, HURTS}:
             return early_finding, final_finding
+        if self.contrast.phase is None and self.worth(self.for_objective).finding == NO_EFFECT:
+            ending = self._finding_at_the_end()
+            return None if ending is None else ("has no effect", ending)
         return None
+
+    def _finding_at_the_end(self) -> str | None:
+        """Only if it is beyond the margin."""
+        plan = self._plan
+        sample = [
+            fmean(
+                at_the_end(
+                    curves.best_curve(plan, having, lacking, None),
+                    curves.best_curve(plan, lacking, having, None),
+                )
+                for having, lacking in group.paired_runs()
+            )
+            for group in self.groups
+        ]
+        found = findings.interval(sample, plan.level)
+        finding = findings.finding(found, plan.margin)
+        is_notable = abs(found.mean) > math.log(1 + plan.margin)
+        return finding if is_notable and finding in (HELPS, HURTS) else None
 
     def _final_finding(self) -> str | None:
         """By the objectives with which the runs end, in proportion."""
@@ -242,3 +268,9 @@ class Answer:
 
 def _relative_gain(having: Record, lacking: Record) -> float:
     return (lacking.objective - having.objective) / (max(abs(lacking.objective), abs(having.objective)) or 1)
+
+
+def _better(first: Array, second: Array) -> Array:
+    """Early targets are missing where some run has no solution yet, so the two are aligned at their ends."""
+    count = min(len(first), len(second))
+    return np.minimum(first[len(first) - count :], second[len(second) - count :])

@@ -3,11 +3,11 @@
 Two paired runs give one estimate: the mean, over a dozen targets, of the logarithm of the ratio of the work
 that the two need to reach the target.
 
-The targets are points on the whole team's mean curve over the other seeds, so they do not come from the runs
-that they judge. (A median curve has its points on the plateaus where runs linger, which doubled the spread of
-the estimates.) Where that curve is no guide, as for two small parts of the team, or late in a run, the
-targets are read off the better of the pair's own two curves. That favours neither run, but has a wider
-spread.
+The targets are points on the whole team's mean curve over the other seeds (of two teams, on the better
+curve), so they do not come from the runs that they judge. (A median curve has its points on the plateaus
+where runs linger, which doubled the spread of the estimates.) Where that curve is no guide, as for two small
+parts of the team, or late in a run, the targets are read off the better of the pair's own two curves. That
+favours neither run, but has a wider spread.
 """
 
 from collections.abc import Sequence
@@ -19,6 +19,8 @@ from teamsim.core.problem import Array
 
 TARGET_POINTS = np.geomspace(1 / 20, 1 / 2, 12)
 """In parts of the budget. They end at a half, so that a run may need twice the work and still get there."""
+LATEST_POINT = 0.85
+"""A run that ends short of what its partner had at this point is behind by more than the usual margin."""
 _ROUNDING = 1e-12
 
 
@@ -90,12 +92,19 @@ def estimate(having: Curve, lacking: Curve, targets: Array | None = None) -> Est
     if not is_reached.any():
         return Estimate()
     works_having, works_lacking = works_having[is_reached], works_lacking[is_reached]
-    ratios = np.log(np.minimum(works_lacking, lacking.end) / np.minimum(works_having, having.end))
+    ratios = np.log(
+        _needed(works_lacking, lacking.end, works_having) / _needed(works_having, having.end, works_lacking)
+    )
     third = max(1, len(ratios) // 3)
     excess_misses = np.isinf(works_lacking).mean() - np.isinf(works_having).mean()
     return Estimate(
         *map(float, (ratios.mean(), ratios[:third].mean(), ratios[-third:].mean(), excess_misses))
     )
+
+
+def _needed(works: Array, end: float, partners_works: Array) -> Array:
+    """A miss never counts as less work than the partner needed, even if its run was the shorter."""
+    return np.where(np.isfinite(works), works, np.maximum(end, partners_works))
 
 
 def _own_targets(first: Curve, second: Curve) -> Array:
@@ -114,3 +123,9 @@ def _own_targets(first: Curve, second: Curve) -> Array:
 
 def mean_estimate(estimates: Sequence[Estimate]) -> Estimate:
     return Estimate(*np.mean(estimates, axis=0).tolist())
+
+
+def at_the_end(having: Curve, lacking: Curve) -> float:
+    """The logarithm of the worth for one target near the end, which the usual ones do not see."""
+    point = np.array([LATEST_POINT * min(having.end, lacking.end)])
+    return estimate(having, lacking, np.minimum(having.at(point), lacking.at(point))).overall

@@ -1,0 +1,71 @@
+"""Tells apart two functions of one source, such as two closures from one factory."""
+
+import hashlib
+from collections.abc import Mapping
+from contextlib import suppress
+from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from teamsim.jit.fingerprint import named_values
+from teamsim.jit.own_code import OUR_PACKAGES, file_of, is_installed, package_of
+
+_DEEPEST = 12
+
+
+def captured_by(function: Any) -> list[object]:
+    """What a function holds that its source does not show."""
+    cells = getattr(function, "__closure__", None) or ()
+    values = []
+    for cell in cells:
+        with suppress(ValueError):  # A closure's variable may have no value yet.
+            values.append(cell.cell_contents)
+    return values
+
+
+def traits_hash(value: object) -> str:
+    """Of a value and all that it names. Where that cannot be told, it differs between processes rather than
+    agree wrongly."""
+    return hashlib.sha256(repr(_traits(value, set(), 0)).encode(errors="replace")).hexdigest()[:16]
+
+
+def _traits(value: Any, seen: set[int], depth: int) -> object:
+    if hasattr(value, "py_func"):
+        value = value.py_func
+    if isinstance(value, ModuleType | BuiltinFunctionType | type):
+        return value.__name__
+    if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        return value.shape, hashlib.sha256(value.tobytes()).digest()
+    if isinstance(value, set | frozenset):
+        return sorted(repr(_traits(each, seen, depth + 1)) for each in value)
+    parts = _parts_of(value)
+    if parts is None:
+        return repr(value)
+    if id(value) in seen or depth > _DEEPEST:
+        return None
+    return [_traits(part, seen | {id(value)}, depth + 1) for part in parts]
+
+
+def _parts_of(value: Any) -> list[Any] | None:
+    if isinstance(value, list | tuple):
+        return list(value)
+    if isinstance(value, Mapping):
+        return [part for item in value.items() for part in item]
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_names, value.co_consts]
+    if isinstance(value, FunctionType):
+        return _parts_of_function(value)
+    if hasattr(value, "__dict__") and not isinstance(value, np.ufunc):
+        return [type(value), vars(value)]
+    return None
+
+
+def _parts_of_function(function: FunctionType) -> list[Any]:
+    """A library's functions go by their names."""
+    if package_of(function) in OUR_PACKAGES or is_installed(file_of(function)):
+        return [function.__qualname__, function.__code__, *captured_by(function)]
+    parts: list[Any] = [function.__code__, function.__defaults__, function.__kwdefaults__]
+    with suppress(ValueError):
+        parts += named_values(function)
+    return parts

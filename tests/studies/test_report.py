@@ -128,6 +128,22 @@ def test_the_method_names_the_measured_prices(in_rounds):
     assert "a pilot measured: 0.01 to 0.02 s for slow." in method_paragraph(plan, result)
 
 
+@pytest.mark.parametrize(
+    ("design", "seeds", "source"),
+    [
+        ("leave-one-out", [0, 1], "read off the whole team's mean curve over the other seeds"),
+        ("leave-one-out", [0], "read off the better of the pair's own two curves."),
+        ("shapley", [0, 1], "read off the better of the pair's own two curves."),
+        ("sweep", [0, 1], "read off the better of the two teams' mean curves"),
+    ],
+)
+def test_the_method_says_where_the_targets_came_from(in_rounds, design, seeds, source):
+    folder, result = in_rounds
+    plan = StudyFolder(folder).plan()
+    plan.design, plan.seeds = design, seeds
+    assert source in method_paragraph(plan, result)
+
+
 def test_an_agent_that_stood_down_is_in_no_table_or_figure(samples):
     path = samples / "dissertation-30.pctsp"
     teamsim.ablate(path, only=["kick-search"], seeds=1, work=0.02, workers=0, out="study")

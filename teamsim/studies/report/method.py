@@ -7,6 +7,7 @@ from teamsim.files.display import printable
 from teamsim.studies.design.plan import PHASES, Plan
 from teamsim.studies.execution.budget_pilot import CONVERGED, PILOT_RUNS
 from teamsim.studies.report.wording import counted, in_words, show_budget, show_percent
+from teamsim.studies.statistics.answers import DESIGNS_OF_WHOLE_TEAMS, DESIGNS_WITH_OWN_TARGETS
 from teamsim.studies.statistics.findings import LAST_LOOK_PART, UNSEEN_DIFFERENCE, Looks
 from teamsim.studies.statistics.study_result import StudyResult
 from teamsim.studies.statistics.worth import TARGET_POINTS
@@ -41,7 +42,7 @@ def method_paragraph(plan: Plan, result: StudyResult) -> str:
         sentences.append(_DESIGNS[plan.design])
     sentences += [*_budget(plan), *_prices(plan), _seeds(plan, result)]
     if plan.contrasts:
-        sentences += [_worth(), *_intervals(plan), _findings(plan)]
+        sentences += [_worth(plan), *_intervals(plan), _findings(plan)]
     if result.failures:
         sentences.append(f"Of the runs, {len(result.failures)} failed and did not count.")
     if not result.complete:
@@ -110,14 +111,29 @@ def _seeds(plan: Plan, result: StudyResult) -> str:
     )
 
 
-def _worth() -> str:
+def _worth(plan: Plan) -> str:
     return (
         "Worth is the factor by which the work to reach the same quality grows without the thing tested. "
-        f"Runs were paired by instance and seed. For each pair, {len(TARGET_POINTS)} targets were read off "
-        f"the better of its two curves, at geometrically spaced points from {TARGET_POINTS[0]:.0%} to "
-        f"{TARGET_POINTS[-1]:.0%} of the budget, and the estimate is the mean logarithm of the ratio of the "
+        f"Runs were paired by instance and seed. For each pair, {len(TARGET_POINTS)} targets were taken at "
+        f"geometrically spaced points from {TARGET_POINTS[0]:.0%} to {TARGET_POINTS[-1]:.0%} of the budget. "
+        f"{_source_of_targets(plan)} The estimate is the mean logarithm of the ratio of the "
         "work that the two runs needed for them. A missed target counts as reached at the end of the run, "
         "which understates the difference; where that was common, the worth is given as at least or at most."
+    )
+
+
+def _source_of_targets(plan: Plan) -> str:
+    own_curves = "the better of the pair's own two curves"
+    if plan.design in DESIGNS_WITH_OWN_TARGETS or len(plan.seeds) == 1:
+        return f"They were read off {own_curves}."
+    if plan.design in DESIGNS_OF_WHOLE_TEAMS:
+        mean_curve = "the better of the two teams' mean curves"
+    else:
+        mean_curve = "the whole team's mean curve"
+    exceptions = "an interaction or a gap" if plan.design == "pairs" else "a gap"
+    return (
+        f"They were read off {mean_curve} over the other seeds (for {exceptions} to a lower bound, off "
+        f"{own_curves})."
     )
 
 

@@ -30,8 +30,8 @@ STAND_IN = "stand in for each other"
 NEED_EACH_OTHER = "need each other"
 INDEPENDENT = "independent"
 
-_DESIGNS_WITH_OWN_TARGETS = ("add-one", "shapley", "phases")
-_DESIGNS_OF_WHOLE_TEAMS = ("sweep", "grid", "compare")
+DESIGNS_WITH_OWN_TARGETS = ("add-one", "shapley", "phases")
+DESIGNS_OF_WHOLE_TEAMS = ("sweep", "grid", "compare")
 _NOTABLE_MISSES = 0.1
 """Where one side misses this part more of the targets than the other, the worth is only a bound."""
 
@@ -68,7 +68,7 @@ class Answer:
     @cached_property
     def for_objective(self) -> list[Estimate]:
         plan = self._plan
-        if plan.design in _DESIGNS_WITH_OWN_TARGETS:
+        if plan.design in DESIGNS_WITH_OWN_TARGETS:
             return self._estimates(curves.best_curve)
         estimates: list[Estimate] = []
         for _, groups in groupby(self.groups, key=lambda group: group.case):
@@ -76,7 +76,7 @@ class Answer:
             having = [curves.best_curve(plan, first, second, None) for first, second in pairs]
             lacking = [curves.best_curve(plan, second, first, None) for first, second in pairs]
             targets = targets_from_other_seeds(having)
-            if plan.design in _DESIGNS_OF_WHOLE_TEAMS:
+            if plan.design in DESIGNS_OF_WHOLE_TEAMS:
                 targets = list(map(_better, targets, targets_from_other_seeds(lacking)))
             estimates += map(estimate, having, lacking, targets)
         return estimates

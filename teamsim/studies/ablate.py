@@ -14,8 +14,8 @@ from teamsim.running.inputs import open_instance
 from teamsim.running.interrupt import ProgramInterrupt
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.design.ablation import plan_ablation
-from teamsim.studies.design.plan import DEFAULT_MARGIN, seed_range
-from teamsim.studies.statistics.findings import Looks
+from teamsim.studies.design.plan import DEFAULT_MARGIN
+from teamsim.studies.statistics.rounds import first_seeds
 from teamsim.studies.statistics.study_result import StudyResult
 
 FilePath = str | PathLike[str]
@@ -60,7 +60,7 @@ def ablate(
     study = plan_ablation(
         opened,
         teams,
-        seed_range(seed, Looks(len(opened)).after(0) if seeds is None else seeds),
+        first_seeds(seed, seeds, instances=len(opened)),
         StopRule.of(work=work, iterations=iterations) if has_budget else None,
         design=design,
         only=[only] if isinstance(only, str) else only,

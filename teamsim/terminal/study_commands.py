@@ -58,8 +58,7 @@ def ablate(
     """Measure what each agent is worth. The same command carries on after an interruption."""
     from teamsim.loading.team_file import load_team
     from teamsim.studies.design.ablation import plan_ablation
-    from teamsim.studies.design.plan import seed_range
-    from teamsim.studies.statistics.findings import Looks
+    from teamsim.studies.statistics.rounds import first_seeds
     from teamsim.terminal.study_display import conduct_and_show
 
     limits = opt.Limits(time=time, iterations=iterations, work=work)
@@ -69,7 +68,7 @@ def ablate(
     study = plan_ablation(
         opened,
         [team.without(without or ()) for team in loaded],
-        seed_range(seed, Looks(len(opened)).after(0) if seeds is None else seeds),
+        first_seeds(seed, seeds, instances=len(opened)),
         stop,
         design=design,
         only=only or (),

@@ -115,7 +115,10 @@ def _draw_response(axes: Axes, setting: str, points: list[Point]) -> None:
     labels = [
         f"{label}\n(own)" if row is None else label for label, (_, row) in zip(labels, points, strict=True)
     ]
-    axes.set_xticks(places, labels, rotation=30 if is_crowded else 0, ha="right" if is_crowded else "center")
+    if is_crowded:
+        axes.set_xticks(places, labels, rotation=30, ha="right")
+    else:
+        axes.set_xticks(places, labels, rotation=0, ha="center")
     axes.xaxis.set_minor_locator(NullLocator())
     axes.update_datalim([(place, 1) for place in places])
     axes.margins(x=0.12)

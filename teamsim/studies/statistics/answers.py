@@ -227,14 +227,16 @@ class Answer:
     def early_and_final(self) -> tuple[str, str] | None:
         """Their findings, if they disagree. This is a hint, so each is judged by itself at the study's
         level."""
+        if self.contrast.phase is not None:
+            return None
         level = self._plan.level
         early = findings.interval([each.early for each in self.for_objective], level)
         late = findings.interval([each.late for each in self.for_objective], level)
         early_finding = findings.finding(early, self._plan.margin)
         final_finding = self._final_finding() or findings.finding(late, self._plan.margin)
-        if self.contrast.phase is None and {early_finding, final_finding} == {HELPS, HURTS}:
+        if {early_finding, final_finding} == {HELPS, HURTS}:
             return early_finding, final_finding
-        if self.contrast.phase is None and self.worth(self.for_objective).finding == NO_EFFECT:
+        if self.worth(self.for_objective).finding == NO_EFFECT:
             ending = self._finding_at_the_end()
             return None if ending is None else ("has no effect", ending)
         return None

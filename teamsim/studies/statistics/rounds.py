@@ -5,7 +5,7 @@ import math
 from statistics import fmean
 
 from teamsim.studies.design.growth import grow
-from teamsim.studies.design.plan import MOST_SEEDS, Contrast, Plan, Study
+from teamsim.studies.design.plan import MOST_SEEDS, Contrast, Plan, Study, seed_range
 from teamsim.studies.execution.forks import Family
 from teamsim.studies.execution.record import Records
 from teamsim.studies.statistics.answers import Answer
@@ -15,6 +15,13 @@ from teamsim.studies.statistics.findings import Looks
 _OVERHEAD_OF_A_RUN = 0.02
 """The seconds of work that setting up and recording a run counts as. It keeps a study of very short runs to
 its time."""
+
+
+def first_seeds(first: int, count: int | None, instances: int) -> list[int]:
+    """The seeds with which an ablation begins. With no count, those of its first round."""
+    if count is None:
+        count = Looks(instances).after(0)
+    return seed_range(first, count)
 
 
 def spent_work(plan: Plan, records: Records) -> float:
@@ -30,9 +37,11 @@ def next_round(plan: Plan, records: Records) -> list[tuple[Contrast, int]]:
     All the plan's runs must have ended. Those with the fewest seeds go to their next look, or as far as the
     work that is left takes them.
     """
+    if not plan.in_rounds:
+        return []
     evidence = Evidence(plan, records)
     undecided = [contrast for contrast in plan.contrasts if Answer(evidence, contrast).needs_more_seeds]
-    if not plan.in_rounds or not undecided:
+    if not undecided:
         return []
     seeds = min(len(contrast.pairs) for contrast in undecided)
     behind = [contrast for contrast in undecided if len(contrast.pairs) == seeds]

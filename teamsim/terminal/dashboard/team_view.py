@@ -205,7 +205,12 @@ def _arrow(scene: Scene, agent: str, label: str, amount: int, points_right: bool
         phase = scene.flow.pulse % _PULSE_SPACING
         shaft = "".join("●" if at % _PULSE_SPACING == phase else "─" for at in range(length))
     shaft = shaft if points_right else shaft[::-1]
-    label = (f" {label} " if len(label) + 4 <= length else label)[:length] if amount else ""
+    if not amount:
+        label = ""
+    elif len(label) + 4 <= length:
+        label = f" {label} "
+    else:
+        label = label[:length]
     start = (length - len(label)) // 2
     style = scene.colour(agent) if amount else DIM
     parts = [(shaft[:start], style), (label, "bold"), (shaft[start + len(label) :], style)]

@@ -17,9 +17,10 @@ import numpy as np
 
 import teamsim
 from teamsim.core.problem import Array
-from teamsim.problems.geometry.network import EXPLICIT, matrix_fields
+from teamsim.problems.geometry.network import EXPLICIT, NetworkFields, set_matrix
 from teamsim.problems.pctsp.instance import Pctsp
 from teamsim.problems.pctsp.options import assemble
+from teamsim.problems.tours.contents import Contents
 
 SIZES = [50, 100, 150, 200, 500]
 INSTANCES = 5
@@ -34,8 +35,9 @@ ShouldStop = Callable[[int], bool]
 def instance_of(size: int, seed: int) -> Pctsp:
     rng = np.random.default_rng([size, seed])
     costs = np.triu(rng.integers(50, 101, (size, size)), 1)
-    network = {"ids": list(range(size)), "metric": EXPLICIT, **matrix_fields(costs + costs.T)}
-    return assemble(network, None, rng.integers(0, 101, size), None, None, {})
+    network = NetworkFields(name="random", notes=[], ids=list(range(size)), metric=EXPLICIT)
+    set_matrix(network, costs + costs.T)
+    return assemble(Contents(network, penalties=rng.integers(0, 101, size)), {})
 
 
 def detours(costs: Array, tour: list[int], vertices: Array) -> Array:

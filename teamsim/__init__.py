@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from teamsim.core.errors import Infeasible, InputError, RunError
     from teamsim.core.problem import Instance, Problem
     from teamsim.loading.own_agents import agent
-    from teamsim.problems.builders import covering, pctsp, ring_star
+    from teamsim.problems.builders import covering, orienteering, pctsp, ring_star
     from teamsim.running.progress import Progress
     from teamsim.running.result import Result
     from teamsim.running.solve import solve
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from teamsim.studies.report.plot import plot
     from teamsim.studies.statistics.study_result import StudyResult
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Infeasible",
     "InputError",
@@ -28,6 +28,7 @@ __all__ = [
     "ablate",
     "agent",
     "covering",
+    "orienteering",
     "pctsp",
     "plot",
     "ring_star",
@@ -39,7 +40,7 @@ _HOMES = {
     "core.errors": ("Infeasible", "InputError", "RunError"),
     "core.problem": ("Instance", "Problem"),
     "loading.own_agents": ("agent",),
-    "problems.builders": ("covering", "pctsp", "ring_star"),
+    "problems.builders": ("covering", "orienteering", "pctsp", "ring_star"),
     "running.progress": ("Progress",),
     "running.result": ("Result",),
     "running.solve": ("solve",),

@@ -12,6 +12,7 @@ LAYERS = ["core", "files", "jit", "workers", "loading", "problems", "running", "
 MODELS = {
     "common": [],
     "pctsp": ["pctsp"],
+    "orienteering": ["orienteering", "pctsp"],
     "ring_star": ["ring_star", "pctsp"],  # A ring is a tour.
     "covering": ["covering"],
 }
@@ -60,7 +61,8 @@ def test_a_layer_imports_only_those_before_it(layer):
 
 @pytest.mark.parametrize("folder", MODELS)
 def test_agents_import_only_the_kit_and_their_problems_model(folder):
-    outside = {"teamsim.kit", *(f"teamsim.problems.{problem}.model" for problem in MODELS[folder])}
+    packages = ["tours" if problem == "pctsp" else problem for problem in MODELS[folder]]
+    outside = {"teamsim.kit", *(f"teamsim.problems.{package}.model" for package in packages)}
     inside = tuple(f"teamsim_agents.{name}" for name in ["common", *MODELS[folder]])
     modules = [each for each in MODULES if each.startswith(f"teamsim_agents.{folder}.")]
     assert modules

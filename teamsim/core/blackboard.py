@@ -11,6 +11,7 @@ from teamsim.core.heuristic import COMPLETE, STEPS_PER_SECOND
 from teamsim.core.job import Output, Report, invalid_reason, unpack
 from teamsim.core.memory import Entry, Memory, RankedMemory, build_memory
 from teamsim.core.problem import Instance, plain_number
+from teamsim.core.sense import signed
 from teamsim.core.state import Checkpoint, RunState
 from teamsim.core.team import WARM_START, Team
 from teamsim.core.timeline import Sample
@@ -47,18 +48,35 @@ class Blackboard:
 
     @property
     def is_optimal(self) -> bool:
-        objective, bound = self.objective, self.state.lower_bound
+        bound = self.state.lower_bound
         if bound is None:
-            bound = self.instance.trivial_bound
-        if objective is None or bound is None:
+            bound = self._signed_trivial_bound
+        if self.objective is None or bound is None:
             return False
+        objective = self._signed(self.objective)
         if isinstance(objective, int):
             return bound >= objective
         return bound >= objective - OPTIMALITY_TOLERANCE * abs(objective)
 
     @property
-    def lower_bound(self) -> float | None:
-        return self.objective if self.is_optimal else self.state.lower_bound
+    def is_settled(self) -> bool:
+        """Whether the team has had its time to find a better solution of the same objective."""
+        return self.state.steps - self.state.steps_at_best >= self.instance.settling_work * STEPS_PER_SECOND
+
+    @property
+    def bound(self) -> float | None:
+        """What no objective is better than."""
+        if self.is_optimal:
+            return self.objective
+        return None if self.state.lower_bound is None else self._signed(self.state.lower_bound)
+
+    @property
+    def _signed_trivial_bound(self) -> float | None:
+        bound = self.instance.trivial_bound
+        return None if bound is None else self._signed(bound)
+
+    def _signed(self, objective: float) -> float:
+        return signed(objective, self.instance.sense)
 
     def share(self, agent: str) -> float:
         return self.state.tallies[agent].share or self.members[agent].share
@@ -112,7 +130,8 @@ class Blackboard:
         entries = max((self.memories[name].entries for name in self.team.spec.ranked_memories), key=len)
         if entries:
             median = float(self.instance.to_objective(entries[len(entries) // 2].value))
-            self.state.timeline.add(Sample(self.state.iterations, median, self.state.lower_bound))
+            bound = None if self.state.lower_bound is None else self._signed(self.state.lower_bound)
+            self.state.timeline.add(Sample(self.state.iterations, median, bound))
 
     def _charge(self, agent: str, report: Report) -> None:
         tally = self.state.tallies[agent]
@@ -184,25 +203,36 @@ class Blackboard:
         except Infeasible as error:
             self.latest_fault = str(error)
             return
-        if self.objective is not None and objective >= self.objective:
+        if self._wins_a_tie(entry):
+            state.best, state.steps_at_best = entry, state.steps
             return
-        state.best = entry
-        if state.lower_bound is not None and objective < state.lower_bound:
+        if self.objective is not None and self._signed(objective) >= self._signed(self.objective):
+            return
+        state.best, state.steps_at_best = entry, state.steps
+        if state.lower_bound is not None and self._signed(objective) < state.lower_bound:
             state.lower_bound = None
             state.ledger.bound_gains = Gains.none(len(state.ledger.names))
         state.tallies[entry.author].new_bests += 1
         improvement = Improvement(state.iterations, self.work, self._seconds(), objective, entry.author)
-        state.ledger.record(improvement, entry.trail)
+        state.ledger.record(improvement, entry.trail, self.instance.sense)
+
+    def _wins_a_tie(self, entry: Entry) -> bool:
+        """For an entry of lower value than the best. It becomes the best, but is no gain."""
+        best, to_objective = self.state.best, self.instance.to_objective
+        if best is None or not self.instance.settling_work:
+            return False
+        return to_objective(entry.value) == to_objective(best.value)
 
     def _raise_bound(self, agent: str, value: float) -> None:
         """A proof cannot be checked here, but one that a known solution refutes is caught."""
-        state, bound = self.state, self.instance.to_lower_bound(value)
+        state, instance = self.state, self.instance
+        bound = instance.to_lower_bound(value) if instance.sense == "min" else -instance.to_upper_bound(value)
         if state.best is not None and value > state.best.value:
-            state.tallies[agent].benched = "it claimed a bound above a known solution"
+            state.tallies[agent].benched = "it claimed a bound that a known solution refutes"
         elif state.lower_bound is None or bound > state.lower_bound:
             state.lower_bound = bound
             if math.isfinite(bound):
-                state.ledger.record_bound(agent, bound, self.work, self.instance.trivial_bound)
+                state.ledger.record_bound(agent, bound, self.work, self._signed_trivial_bound)
 
     def _refills(self, agent: str, memory: Memory) -> bool:
         """Whether it would make new solutions for this memory if that were emptied."""

@@ -16,6 +16,7 @@ import numpy as np
 from msgspec import Struct, field, structs
 
 from teamsim.core.problem import Array
+from teamsim.core.sense import Sense, signed
 
 DISCOUNT = 0.75
 FLOOR = 1e-3
@@ -114,7 +115,7 @@ class Ledger(Struct):
     names: list[str]
     gains: Gains
     bound_gains: Gains
-    """Of the lower bound, negated so that it falls too."""
+    """Of the lower bound on the signed objective, negated so that it falls too."""
     history: list[Improvement] = field(default_factory=list)
 
     @classmethod
@@ -137,9 +138,9 @@ class Ledger(Struct):
         trail[self.names.index(author)] += 1
         return trail
 
-    def record(self, improvement: Improvement, trail: Array) -> None:
+    def record(self, improvement: Improvement, trail: Array, sense: Sense = "min") -> None:
         """Pay for a new best, and wipe its trail."""
-        self.gains.add(improvement.objective, improvement.work, trail / math.fsum(trail))
+        self.gains.add(signed(improvement.objective, sense), improvement.work, trail / math.fsum(trail))
         trail[:] = 0
         self.history.append(structs.replace(improvement, credit=tuple(self.gains.shares().tolist())))
         if len(self.history) > MOST_IMPROVEMENTS:
@@ -153,11 +154,12 @@ class Ledger(Struct):
         if not len(gains.values) or -bound < gains.values[-1]:
             gains.add(-bound, work, split)
 
-    def bounds(self) -> tuple[tuple[float, float], ...]:
+    def bounds(self, sense: Sense) -> tuple[tuple[float, float], ...]:
         """The work and the value of each bound that an agent proved."""
         gains = self.bound_gains
         is_proved = gains.splits.any(axis=1)
-        return tuple(zip(gains.works[is_proved].tolist(), (-gains.values[is_proved]).tolist(), strict=True))
+        bounds = [signed(-value, sense) for value in gains.values[is_proved].tolist()]
+        return tuple(zip(gains.works[is_proved].tolist(), bounds, strict=True))
 
     def credits(self, work: float) -> dict[str, Credit]:
         """`work` is that of the run so far."""

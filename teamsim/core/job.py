@@ -39,7 +39,7 @@ class Output(Struct, gc=False):
 
     call: int
     solution: Packed
-    value: float
+    value: float | int
     key: bytes
     """A hash of the solution, by which duplicates are known."""
     finished: bool
@@ -62,7 +62,7 @@ class Report(Struct, gc=False):
     state: bytes | None = None
     continues: bool = False
     pace: float = 1.0
-    bound: float | None = None
+    bound: float | int | None = None
     failure: str | None = None
     traceback: str | None = None
     invalid: Packed | None = None

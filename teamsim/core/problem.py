@@ -1,4 +1,4 @@
-"""What the engine needs to know about a problem. Every problem minimises."""
+"""What the engine needs to know about a problem."""
 
 import json
 import math
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from teamsim.core.errors import Infeasible
+from teamsim.core.sense import Sense, signed
 from teamsim.core.source import Source
 
 Array = NDArray[Any]
@@ -75,8 +76,8 @@ class Instance(ABC):
     """
 
     problem: ClassVar[str]
-    trivial_bound: ClassVar[float | None] = None
-    """What no objective can be below."""
+    sense: ClassVar[Sense] = "min"
+    """Whether a lower objective is better, or a higher."""
 
     name: str = "instance"
     notes: list[str] = field(default_factory=list)
@@ -86,6 +87,17 @@ class Instance(ABC):
     @abstractmethod
     def size(self) -> int:
         """The n that memory sizes and job budgets follow."""
+
+    @property
+    def trivial_bound(self) -> float | None:
+        """What no objective can be better than."""
+        return None
+
+    @property
+    def settling_work(self) -> float:
+        """For a problem whose values also rank solutions of equal objective. Once the objective is proven, a
+        run goes on until it has done so many seconds of work without finding a better one."""
+        return 0.0
 
     @property
     def solution_file(self) -> str:
@@ -115,16 +127,21 @@ class Instance(ABC):
     def evaluate(cls, model: Any, solution: Solution) -> tuple[Solution, float]:
         """The one form that all spellings of this solution share, and its value. Raises Infeasible.
 
-        Workers call this on all that agents offer. Values must rank as objectives do.
+        Workers call this on all that agents offer. The better the objective, the lower the value.
         """
-        return solution, model.objective(solution)
+        return solution, signed(model.objective(solution), cls.sense)
 
     def to_objective(self, value: float) -> float:
         """A value from `evaluate` in the units of the input."""
-        return value
+        return signed(value, self.sense)
 
     def to_lower_bound(self, value: float) -> float:
         """The same for a bound, erring downwards. Infinity says that there is no solution."""
+        return self.to_objective(value)
+
+    def to_upper_bound(self, value: float) -> float:
+        """In its place where the objective is maximised. It errs upwards, and minus infinity says that there
+        is no solution."""
         return self.to_objective(value)
 
     def describe(self, solution: Solution) -> dict[str, Any]:
@@ -187,6 +204,8 @@ class Problem:
     """Each takes a size, a seed and options, and gives the text of an instance file."""
     prefixes: tuple[str, ...] = ()
     """A name that starts with one of these is itself an instance. `read` gets it with no text."""
+    chosen_by: tuple[str, ...] = ()
+    """To give one of these options is to ask for this problem, whatever the file looks like."""
 
     @property
     def name(self) -> str:

@@ -163,10 +163,10 @@ class Search:
             work=board.work,
             digest=state.digest.hex(),
             objective=board.objective,
-            lower_bound=board.lower_bound,
+            bound=board.bound,
             best=None if state.best is None else entry_snapshot(state.best),
             history=tuple(state.ledger.history),
-            bounds=state.ledger.bounds(),
+            bounds=state.ledger.bounds(self.instance.sense),
             agents=agent_snapshots(board, self._agents),
             memories=tuple(memory_snapshot(memory, board) for memory in board.memories.values()),
             members=MappingProxyType(board.members),
@@ -199,20 +199,21 @@ class Search:
     def _seconds(self) -> float:
         return self._earlier_seconds + self._elapsed()
 
-    def _limit_reached(self, objective: float) -> str | None:
-        return self.stop.reached(self._elapsed(), self._board.state.iterations, self._board.work, objective)
+    def _limit_reached(self) -> str | None:
+        board = self._board
+        return self.stop.reached(
+            self._elapsed(), board.state.iterations, board.work, board.objective, self.instance.sense
+        )
 
     def _reason_to_stop(self) -> str | None:
         is_exhausted = self._clock.next_ticket is None and not self._may_be_switched_on()
-        objective = self._board.objective
-        if objective is None:
+        if self._board.objective is None:
             self._give_up_if_hopeless(is_exhausted)
             return None
-        if self._board.is_optimal:
+        reason = self._limit_reached() or ("exhausted" if is_exhausted else None)
+        if self._board.is_optimal and (reason or self._board.is_settled):
             return "optimal"
-        if limit := self._limit_reached(objective):
-            return limit
-        return "exhausted" if is_exhausted else None
+        return reason
 
     def _may_be_switched_on(self) -> bool:
         return self._controller.can_steer and any(agent.tally.is_off for agent in self._agents)
@@ -221,8 +222,8 @@ class Search:
         """For a run that has no valid solution yet."""
         board = self._board
         if board.state.lower_bound == math.inf:
-            raise InputError(f"{self.instance.name} has no valid solution: the lower bound proves it")
-        if is_exhausted or (self._limit_reached(math.inf) and board.work >= FIRST_SOLUTION_WORK):
+            raise InputError(f"{self.instance.name} has no valid solution: the bound proves it")
+        if is_exhausted or (self._limit_reached() and board.work >= FIRST_SOLUTION_WORK):
             parts = ["the team found no valid solution"]
             parts += [f"{name}: {each.benched}" for name, each in board.state.tallies.items() if each.benched]
             if board.latest_fault:

@@ -90,7 +90,8 @@ class Snapshot(NamedTuple):
     work: float
     digest: str
     objective: float | None
-    lower_bound: float | None
+    bound: float | None
+    """What no objective is better than."""
     best: EntrySnapshot | None
     history: tuple[Improvement, ...]
     bounds: tuple[tuple[float, float], ...]

@@ -81,9 +81,11 @@ class RunState(Struct):
     digest: bytes = b""
     best: Entry | None = None
     lower_bound: float | int | None = None
+    """On the signed objective, so an upper bound is held negated."""
     lost_jobs: list[LostJob] = field(default_factory=list)
     interventions: list[Intervention] = field(default_factory=list)
     timeline: Timeline = field(default_factory=Timeline)
+    steps_at_best: int = 0
 
     @classmethod
     def first(cls, team: TeamSpec, warm_start: bool) -> "RunState":

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 from msgspec import Struct
 
 from teamsim.core.errors import InputError
+from teamsim.core.sense import Sense, signed
 from teamsim.core.steering import Extend
 
 DEFAULT_SECONDS = 10.0
@@ -45,9 +46,11 @@ class StopRule(Struct, frozen=True):
             target=self.target,
         )
 
-    def reached(self, seconds: float, iterations: int, work: float, objective: float) -> str | None:
+    def reached(
+        self, seconds: float, iterations: int, work: float, objective: float | None, sense: Sense
+    ) -> str | None:
         """The reason to stop, if any. Those that repeat exactly come before the clock."""
-        if self.target is not None and reaches(objective, self.target):
+        if self.target is not None and objective is not None and reaches(objective, self.target, sense):
             return "target"
         if self.iterations is not None and iterations >= self.iterations:
             return "iterations"
@@ -66,8 +69,9 @@ class StopRule(Struct, frozen=True):
         return min(1.0, max(parts))
 
 
-def reaches(objective: float, target: float) -> bool:
+def reaches(objective: float, target: float, sense: Sense = "min") -> bool:
     """A decimal objective may miss the same target by the rounding of its sum."""
+    objective, target = signed(objective, sense), signed(target, sense)
     if isinstance(objective, int):
         return objective <= target
     return objective <= target + _ROUNDING * abs(target)

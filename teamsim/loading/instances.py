@@ -28,11 +28,17 @@ def read_instance(
     else:
         source = read_source(given, encoding)
 
-    reader = plugins.problem(problem) if problem else plugins.problem_recognising(source)
+    reader = plugins.problem(problem) if problem else _problem_for(source, options)
     instance = reader.read(source, known_options(reader, options))
     if source.notes:
         return dataclasses.replace(instance, notes=[*source.notes, *instance.notes])
     return instance
+
+
+def _problem_for(source: Source, options: Mapping[str, Any] | None) -> Problem:
+    given = _as_text(options)
+    asked_for = (each for each in plugins.problems() if given.keys() & each.chosen_by)
+    return next(asked_for, None) or plugins.problem_recognising(source)
 
 
 def problem_of_name(name: str) -> Problem | None:
@@ -43,8 +49,8 @@ def problem_of_name(name: str) -> Problem | None:
 
 
 def known_options(problem: Problem, options: Mapping[str, Any] | None) -> dict[str, str]:
-    """The options as text, with underscores in their names. Any that the problem lacks is refused."""
-    given = {key.strip().replace("-", "_"): str(value).strip() for key, value in (options or {}).items()}
+    """The options as text. Any that the problem lacks is refused."""
+    given = _as_text(options)
     for key in given:
         if key in problem.options:
             continue
@@ -55,3 +61,12 @@ def known_options(problem: Problem, options: Mapping[str, Any] | None) -> dict[s
             )
         raise InputError.unknown(f"option for {problem.name}:", key, problem.options)
     return given
+
+
+def _as_text(options: Mapping[str, Any] | None) -> dict[str, str]:
+    """With underscores in the names. A list has an item on each line."""
+    texts = {}
+    for key, value in (options or {}).items():
+        items = value if isinstance(value, list | tuple) else [value]
+        texts[key.strip().replace("-", "_")] = "\n".join(str(item).strip() for item in items)
+    return texts

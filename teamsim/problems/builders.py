@@ -1,6 +1,9 @@
-"""Builds instances from arrays and tables: `teamsim.pctsp`, `teamsim.ring_star` and `teamsim.covering`."""
+"""Builds instances from arrays and tables: `teamsim.pctsp`, `teamsim.orienteering`, `teamsim.ring_star` and
+`teamsim.covering`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +15,13 @@ from teamsim.problems.covering.instance import MOST_COST, MOST_VERTICES, Coverin
 from teamsim.problems.covering.reader import simple_edges
 from teamsim.problems.formats.arrays import PerVertex, as_numbers, read_arrays, vertex_values
 from teamsim.problems.formats.labelled import align, labels_of
+from teamsim.problems.geometry.network import NetworkFields
+from teamsim.problems.orienteering.options import assemble as assemble_orienteering
 from teamsim.problems.pctsp.options import assemble as assemble_pctsp
 from teamsim.problems.ring_star.reader import RingStarFields
 from teamsim.problems.ring_star.reader import assemble as assemble_ring_star
+from teamsim.problems.tours.contents import Contents
+from teamsim.problems.tours.options import amount_or_time
 
 
 def pctsp(
@@ -26,6 +33,10 @@ def pctsp(
     penalties: PerVertex | None = None,
     min_prize: float | str | None = None,
     root: int | str | None = None,
+    end: int | str | None = None,
+    required: Iterable[int | str] | PerVertex | None = None,
+    service: PerVertex | float | str | None = None,
+    speed: float | str | None = None,
     ids: Iterable[int | str] | None = None,
     name: str = "instance",
 ) -> Instance:
@@ -35,13 +46,77 @@ def pctsp(
     `lat_lon` (n by 2, in degrees), or the matrix `costs`, in which `inf` forbids an edge. `min_prize` may
     be a percentage such as "50%". `root` is one of the `ids`, which by default count from 0.
 
+    A tour with an `end`, which is an id or "any", does not return to its root. `required` has the ids of the
+    stops that are a must, or True or False for each vertex. `service` is what a visit adds to the cost: one
+    for each vertex, or one for all but the root and the end, such as 10 or "10min". A `speed`, in units of
+    distance an hour, makes the costs minutes.
+
     A DataFrame, a Series or a dict is matched by its labels with the `ids` and with the other arguments.
     """
-    per_vertex = {"prizes": prizes, "penalties": penalties}
+    per_vertex: dict[str, PerVertex | None] = {"prizes": prizes, "penalties": penalties}
+    options = _as_options(min_prize=min_prize, end=end, speed=speed)
+    _sort_stop_arguments(required, service, per_vertex, options)
     network, values = read_arrays(points, lat_lon, costs, ids, name, per_vertex)
-    options = _as_options(min_prize=min_prize)
-    return assemble_pctsp(
-        network, values.get("prizes"), values.get("penalties"), min_prize=None, root=root, options=options
+    return assemble_pctsp(_contents(network, values, root), options)
+
+
+def orienteering(
+    *,
+    max_length: float | str,
+    points: PerVertex | None = None,
+    lat_lon: PerVertex | None = None,
+    costs: PerVertex | None = None,
+    prizes: PerVertex | None = None,
+    root: int | str | None = None,
+    end: int | str | None = None,
+    required: Iterable[int | str] | PerVertex | None = None,
+    service: PerVertex | float | str | None = None,
+    speed: float | str | None = None,
+    ids: Iterable[int | str] | None = None,
+    name: str = "instance",
+) -> Instance:
+    """The most prize on a tour from the `root`, whose travel and service come to at most `max_length`.
+
+    That is a number, or a time such as "8h". Without `prizes`, each stop counts 1. The rest is as for
+    `pctsp`.
+    """
+    per_vertex: dict[str, PerVertex | None] = {"prizes": prizes}
+    options = _as_options(max_length=max_length, end=end, speed=speed)
+    _sort_stop_arguments(required, service, per_vertex, options)
+    network, values = read_arrays(points, lat_lon, costs, ids, name, per_vertex)
+    return assemble_orienteering(_contents(network, values, root), options)
+
+
+def _sort_stop_arguments(
+    required: Any, service: Any, per_vertex: dict[str, PerVertex | None], options: dict[str, str]
+) -> None:
+    """Each of these two may have an entry for each vertex, or be an option."""
+    if isinstance(service, str | Real):
+        amount_or_time(str(service), "the service time")
+        options["service"] = str(service)
+    else:
+        per_vertex["service"] = service
+    if required is None:
+        return
+    if isinstance(required, str | Real):
+        required = [required]
+    items = list(required.values() if isinstance(required, Mapping) else required)
+    if items and all(isinstance(item, bool | np.bool_) for item in items):
+        per_vertex["required"] = items if isinstance(required, Iterator) else required
+    elif isinstance(required, Mapping) or len(set(map(str, items))) < len(items):
+        raise InputError("required must be ids, each once, or True or False for each vertex")
+    else:
+        options["require"] = "\n".join(map(str, items))
+
+
+def _contents(network: NetworkFields, values: Mapping[str, Array], root: int | str | None) -> Contents:
+    return Contents(
+        network,
+        prizes=values.get("prizes"),
+        penalties=values.get("penalties"),
+        root=root,
+        required=values.get("required"),
+        service=values.get("service"),
     )
 
 

@@ -21,6 +21,7 @@ class Progress:
     iterations: int
     work: float
     seconds: float
+    upper_bound: float | None = None
 
 
 class Reporter(Observer):
@@ -38,7 +39,8 @@ class Reporter(Observer):
         assert snapshot.objective is not None
         progress = Progress(
             objective=snapshot.objective,
-            lower_bound=snapshot.lower_bound,
+            lower_bound=snapshot.bound if snapshot.instance.sense == "min" else None,
+            upper_bound=snapshot.bound if snapshot.instance.sense == "max" else None,
             solution=snapshot.instance.describe(snapshot.best.solution),
             agent=snapshot.best.author,
             iterations=snapshot.iterations,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from teamsim.core.credit import Improvement
 from teamsim.core.problem import Instance, Solution, plain_number
+from teamsim.core.sense import Sense
 from teamsim.core.snapshot import AgentSnapshot, Snapshot
 from teamsim.workers.blame import format_tracebacks
 
@@ -59,7 +60,10 @@ class Result(Subscriptable):
     team: str
     seed: int
     objective: float | None
+    sense: Sense = "min"
     lower_bound: float | None
+    upper_bound: float | None = None
+    """The bound where the objective is maximised."""
     solution: dict[str, Any] | None
     stop: str
     iterations: int
@@ -111,7 +115,9 @@ def result_of(end: Snapshot, stop: str, notes: Sequence[str] = ()) -> Result:
         team=end.team,
         seed=end.seed,
         objective=None if best is None else plain_number(instance.objective(best.solution)),
-        lower_bound=end.lower_bound,
+        sense=instance.sense,
+        lower_bound=end.bound if instance.sense == "min" else None,
+        upper_bound=end.bound if instance.sense == "max" else None,
         solution=None if best is None else instance.describe(best.solution),
         stop=stop,
         iterations=end.iterations,

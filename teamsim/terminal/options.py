@@ -65,9 +65,21 @@ class InstanceOptions:
     min_prize: Annotated[
         str | None, _instance_option("--min-prize", "V|P%", "The prize to collect: a value or a percentage.")
     ] = None
-    root: Annotated[str | None, _instance_option("--root", "ID|none", "The vertex that must be visited.")] = (
-        None
-    )
+    max_length: Annotated[
+        str | None,
+        _instance_option(
+            "--max-length", "V", "Collect the most prize within this length, or a time like 8h."
+        ),
+    ] = None
+    root: Annotated[
+        str | None, _instance_option("--root", "ID|none", "Where the tour starts; a hub in a ring.")
+    ] = None
+    end: Annotated[
+        str | None, _instance_option("--end", "ID|any", "Where the tour ends, if it does not return.")
+    ] = None
+    require: Annotated[
+        list[str] | None, _instance_option("--require", "ID", "A stop that is a must. May be repeated.")
+    ] = None
     settings: Annotated[
         list[str] | None, _instance_option("--set", "KEY=VALUE", "Any instance option. May be repeated.")
     ] = None
@@ -80,11 +92,14 @@ class InstanceOptions:
             if not equals:
                 raise InputError(f"--set takes KEY=VALUE, not {setting!r}")
             options[key] = value
-        if self.min_prize is not None:
-            options["min_prize"] = self.min_prize
-        if self.root is not None:
-            options["root"] = self.root
-        return options
+        flags = {
+            "min_prize": self.min_prize,
+            "max_length": self.max_length,
+            "root": self.root,
+            "end": self.end,
+            "require": "\n".join(self.require) if self.require else None,
+        }
+        return options | {key: value for key, value in flags.items() if value is not None}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -185,7 +185,7 @@ def test_a_sparse_network_gets_a_valid_tour_however_short_the_limit(team):
 def test_a_network_with_no_tour_is_told_so(monkeypatch):
     star = np.full((6, 6), np.inf)
     star[0] = star[:, 0] = 1
-    with pytest.raises(teamsim.InputError, match="no valid solution: the lower bound proves it"):
+    with pytest.raises(teamsim.InputError, match="no valid solution: the bound proves it"):
         teamsim.solve(teamsim.pctsp(costs=star), workers=0)
     monkeypatch.setattr("teamsim.core.search.FIRST_SOLUTION_WORK", 0.05)
     with pytest.raises(teamsim.RunError, match=r"no valid solution.*is forbidden"):

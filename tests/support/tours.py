@@ -8,6 +8,7 @@ from teamsim.core.heuristic import Budget
 from teamsim.core.problem import as_solution
 from teamsim.problems.geometry.network import matrix_fields
 from teamsim.problems.pctsp.options import assemble
+from teamsim.problems.tours.contents import Contents
 
 
 def random_instance(seed, size=None, *, symmetric=None, plain=False, decimal=None):
@@ -26,11 +27,11 @@ def random_instance(seed, size=None, *, symmetric=None, plain=False, decimal=Non
     network = {"ids": list(range(size)), "metric": "EXPLICIT", **matrix_fields(costs)}
     root = int(rng.integers(size)) if rng.random() < 0.5 else None
     if plain:
-        return assemble(network, None, None, None, root, {})
+        return assemble(Contents(network, root=root), {})
     prizes = rng.integers(0, 10, size) * unit
     penalties = rng.integers(0, rng.choice([1, top // 3 + 1, top]), size) * unit
     percent = rng.choice([0, 30, 60, 100])
-    return assemble(network, prizes, penalties, None, root, {"min_prize": f"{percent}%"})
+    return assemble(Contents(network, prizes, penalties, root=root), {"min_prize": f"{percent}%"})
 
 
 def cost(instance, tail, head):

@@ -146,7 +146,7 @@ class LinearProgram:
         budget.spend(_STEPS_PER_SOLVE + steps_per_iteration * (_START_UP_ITERATIONS + iterations))
 
         status = _STATUS_OF.get(self._solver.getModelStatus().name, Status.FAILED)
-        if status is Status.INFEASIBLE and not self._is_proven_infeasible():
+        if status is Status.INFEASIBLE and self.ray().bound <= 0:
             return Status.FAILED
         return status
 
@@ -158,12 +158,12 @@ class LinearProgram:
             + _ITERATION_STEPS_PER_ENTRY * len(self._entry_values)
         )
 
-    def _is_proven_infeasible(self) -> bool:
-        """By Farkas's lemma: with no costs, the solver's ray gives a bound above 0."""
+    def ray(self) -> Duals:
+        """The solver's reason for finding no solution, as duals for the program without its costs. By
+        Farkas's lemma, a bound above 0 proves that there is none."""
         _, has_ray, ray = self._solver.getDualRay()
-        if not has_ray:
-            return False
-        return self._lagrangian(np.array(ray), costs=np.zeros(len(self.costs)), offset=0.0).bound > 0
+        multipliers = np.array(ray) if has_ray else np.zeros(0)
+        return self._lagrangian(multipliers, costs=np.zeros(len(self.costs)), offset=0.0)
 
     def solution(self) -> Array:
         return np.array(self._solver.getSolution().col_value)

@@ -24,7 +24,7 @@ from teamsim.kit import (
     heuristic,
     restored,
 )
-from teamsim.problems.pctsp.model import Model, evaluate_tour
+from teamsim.problems.tours.model import NO_LIMIT, Model, evaluate_tour
 
 from ...common.exact.linear_program import Status, whole_bound
 from ...common.exact.pace import earned_pace
@@ -32,7 +32,15 @@ from ...common.exact.tree import Tree
 from ..kernels.dense import best_tiny_tour, cost_table
 from .guide import write_guide
 from .support_graph import SupportGraph
-from .tour_program import FEWEST_VERTICES, Pricing, SavedProgram, TourProgram, first_edges
+from .tour_program import (
+    FEWEST_VERTICES,
+    Pricing,
+    SavedProgram,
+    TourProgram,
+    first_edges,
+    program_value,
+    to_beat,
+)
 
 _MOST_VERTICES = 5000
 _FIRST_CORE_SIZE = 6
@@ -66,7 +74,7 @@ class Proof(Struct):
 
     draft: SavedProgram
     best: int
-    """The value of the best tour known to the prover."""
+    """The program's value of the best tour known to the prover."""
     bound: int = 0
     core: CoreProblem | None = None
     """None while the work is at the root."""
@@ -111,7 +119,7 @@ def branch_and_cut(
     proof.best = min(proof.best, _value_of(model, tour))
 
     if proof.bound < proof.best:
-        formulation = TourProgram(model, table, proof.draft, budget)
+        formulation = TourProgram(to_beat(model, proof.best), table, proof.draft, budget)
         if proof.core is None:
             outputs.append(_tighten_root(formulation, proof, budget))
         else:
@@ -123,25 +131,33 @@ def branch_and_cut(
     if proof.is_over:
         outputs.append(RETIRE)
     else:
-        outputs.append(Pace(pace * earned_pace(proof.bound, proof.best, proof.steps, patient)))
-    return [*outputs, Bound(min(proof.bound, proof.best))]
+        outputs.append(Pace(pace * _earned_pace(model, proof, patient)))
+    return [*outputs, Bound(min(proof.bound, proof.best) * model.ranks_per_prize)]
+
+
+def _earned_pace(model: Model, proof: Proof, patient: bool) -> float:
+    """In orienteering, the gap that counts is between the prizes that are collected."""
+    low, high = proof.bound, proof.best
+    if model.max_length != NO_LIMIT:
+        low, high = model.total_prize + 1 - high, model.total_prize + 1 - low
+    return earned_pace(low, high, proof.steps, patient)
 
 
 def _value_of(model: Model, tour: Solution) -> int:
-    _, value = evaluate_tour(model, as_solution(tour))
-    return int(value)
+    _, rank = evaluate_tour(model, as_solution(tour))
+    return program_value(model, rank)
 
 
 def _begin(model: Model, table: Array, tour: Solution, budget: Budget) -> tuple[Proof, Outputs]:
     """The program leaves out tours of one or two vertices, so the best of them is the first to beat. It is
     handed to the team as a guide."""
     count = model.graph.size
-    tiny_tour, tiny_value = best_tiny_tour(model, table)
-    proof = Proof(SavedProgram(first_edges(model, tour)), best=tiny_value)
+    tiny_tour, tiny_rank = best_tiny_tour(model, table)
+    proof = Proof(SavedProgram(first_edges(model, tour)), best=program_value(model, tiny_rank))
     if count < FEWEST_VERTICES:
-        proof.bound = tiny_value
+        proof.bound = proof.best
     budget.spend(_START_STEPS + _START_STEPS_PER_PAIR * table.size)
-    if tiny_value >= HUGE:
+    if tiny_rank >= HUGE:
         return proof, []
     return proof, [write_guide(model, SupportGraph.of_tour(tiny_tour, count), merit=table.astype(float))]
 
@@ -157,6 +173,10 @@ def _tighten_root(formulation: TourProgram, proof: Proof, budget: Budget) -> Sol
         status = formulation.program.solve(budget)
         values = formulation.program.solution()
         proof.solves += 1
+        if status is Status.INFEASIBLE and formulation.model.max_length != NO_LIMIT:
+            support = formulation.support(values.clip(0, 1))
+            pricing = _seek_feasibility(formulation, proof, budget)
+            break
         proof.is_over = status in (Status.FAILED, Status.INFEASIBLE)
         is_solved = status is Status.OPTIMAL
         may_cut = False
@@ -185,6 +205,16 @@ def _tighten_root(formulation: TourProgram, proof: Proof, budget: Budget) -> Sol
     if is_root_done:
         _choose_core(proof, pricing)
     return write_guide(formulation.model, support, merit=pricing.edges)
+
+
+def _seek_feasibility(formulation: TourProgram, proof: Proof, budget: Budget) -> Pricing:
+    """Under a length limit the program's edges may hold no better tour. Add some that might, or prove that
+    there is none."""
+    pricing = formulation.price_infeasible(budget)
+    if pricing.bound > 0:
+        proof.bound = proof.best
+    proof.is_over = pricing.bound > 0 or not formulation.add_priced_edges(pricing, budget)
+    return pricing
 
 
 def _is_tailing_off(rounds: list[float]) -> bool:

@@ -13,7 +13,7 @@ import numpy as np
 from msgspec import Struct
 
 from teamsim.kit import Array, Budget
-from teamsim.problems.pctsp.model import Model, required_vertices
+from teamsim.problems.tours.model import Model, required_vertices
 
 from ...common.exact.min_cuts import components, weak_sets
 from ...common.exact.tree import TIE_DECIMALS

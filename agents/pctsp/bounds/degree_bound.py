@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from teamsim.kit import HUGE, RETIRE, Array, Bound, Budget, Graph, Outputs, Solution, cost, heuristic, kernel
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import NO_LIMIT, Model, required_vertices
 
 _ROUNDING = 1e-12
 
@@ -34,11 +34,12 @@ def degree_bound(
         _sum_two_cheapest(model.graph, doubled_dues, start, stop)
     budget.spend(_STEPS_PER_PAIR * count * (stop - start) + _KNAPSACK_STEPS_PER_VERTEX * count)
     state.update(doubled=doubled_dues, next=stop)
-    bound = Bound(_knapsack_bound(model, doubled_dues))
+    knapsack = _least_value if model.max_length == NO_LIMIT else _least_rank
+    bound = Bound(knapsack(model, doubled_dues))
     return [bound] if stop < count else [RETIRE, bound]
 
 
-def _knapsack_bound(model: Model, doubled_dues: Array) -> int:
+def _least_value(model: Model, doubled_dues: Array) -> int:
     """The least total of dues and penalties that collects the minimum prize, if vertices can be split."""
     net_costs = doubled_dues / 2 - model.penalties
     is_free = net_costs <= 0
@@ -48,10 +49,29 @@ def _knapsack_bound(model: Model, doubled_dues: Array) -> int:
     prizes = model.prizes[others]
     prize_before = prizes.cumsum() - prizes
     part_bought = np.clip((lacking - prize_before) / prizes, 0, 1)
-    # A vertex alone pays no edge, and each of two pays its cheapest twice. Two vertices' dues cover both.
-    excused = np.sort(doubled_dues)[-2:].sum() / 2
+    excused = _excused(doubled_dues)
     value = model.total_penalty + net_costs[is_free].sum() + (net_costs[others] * part_bought).sum() - excused
     return max(0, math.ceil(value - _ROUNDING * (model.total_penalty + abs(value))))
+
+
+def _least_rank(model: Model, doubled_dues: Array) -> int:
+    """In orienteering: from the most prize whose dues and service fit in the limit, if vertices can be
+    split."""
+    required = required_vertices(model)
+    room = model.max_length - (model.total_penalty - int(model.penalties[required].sum()))
+    room = (1 + _ROUNDING) * (room + _excused(doubled_dues)) - doubled_dues[required].sum() / 2
+    lengths = doubled_dues / 2 - model.penalties
+    others = np.flatnonzero(~required & (lengths > 0))
+    others = others[np.argsort(-model.prizes[others] / lengths[others], kind="stable")]
+    length_before = lengths[others].cumsum() - lengths[others]
+    part_missed = 1 - np.clip((room - length_before) / lengths[others], 0, 1)
+    missed = (model.prizes[others] * part_missed).sum() - _ROUNDING * model.graph.size * model.total_prize
+    return max(0, math.ceil(missed)) * model.ranks_per_prize
+
+
+def _excused(doubled_dues: Array) -> float:
+    """A vertex alone pays no edge, and each of two pays its cheapest twice. Two vertices' dues cover both."""
+    return np.sort(doubled_dues)[-2:].sum() / 2
 
 
 @kernel

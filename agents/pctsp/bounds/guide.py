@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Solution
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from .support_graph import SupportGraph
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from teamsim.kit import RETIRE, Array, Bound, Budget, Outputs, Solution, heuristic
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ...common.exact.linear_program import Status, whole_bound
 from ..kernels.dense import best_tiny_tour, cost_table

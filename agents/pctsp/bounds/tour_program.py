@@ -1,7 +1,8 @@
-"""The PCTSP as a linear program over some of the edges, with pricing of the others.
+"""A tour as a linear program over some of the edges, with pricing of the others.
 
-The columns are a y for each vertex and then an x for each edge. The rows are the degrees, the prize, the
-least number of vertices, and then the cuts.
+The columns are a y for each vertex and then an x for each edge. The rows are the degrees, the knapsack, the
+least number of vertices, and then the cuts. In the PCTSP the program minimises the tour's value, and the
+knapsack is its prize. In orienteering it minimises the prize that is missed, and the knapsack is its length.
 """
 
 import math
@@ -12,9 +13,16 @@ import numpy as np
 from msgspec import Struct, field
 
 from teamsim.kit import Array, Budget, Solution
-from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour, required_vertices
+from teamsim.problems.tours.model import (
+    INVALID,
+    NO_LIMIT,
+    Model,
+    evaluate_tour,
+    is_too_long,
+    required_vertices,
+)
 
-from ...common.exact.linear_program import AT_LOWER, INFINITY, LinearProgram, Row
+from ...common.exact.linear_program import AT_LOWER, INFINITY, Duals, LinearProgram, Row
 from .cuts import Cut, broken_cuts
 from .support_graph import SupportGraph
 
@@ -23,6 +31,7 @@ FEWEST_VERTICES = 3
 
 _FIRST_NEIGHBOURS = 5
 _LEAST_COEFFICIENT = 1e-8
+_TOO_LONG_IN_LIMITS = 100
 _ROUNDING = 1e-9
 _PRICED_EDGES_PER_VERTEX = 3
 _KNUTH_MULTIPLIER = 2654435761
@@ -63,6 +72,21 @@ class Pricing(NamedTuple):
     """The reduced cost of each y."""
     edges: Array
     """Reduced costs as a matrix, infinite where a code is no edge."""
+
+
+def program_value(model: Model, rank: int) -> int:
+    """What the program minimises, for a tour of this rank. A tour that is too long misses more than all the
+    prize."""
+    if model.max_length == NO_LIMIT:
+        return int(rank)
+    return min(int(rank) // model.ranks_per_prize, model.total_prize + 1)
+
+
+def to_beat(model: Model, best: int) -> Model:
+    """In orienteering a tour that beats this value has a minimum prize, which makes cuts stronger."""
+    if model.max_length == NO_LIMIT:
+        return model
+    return model._replace(min_prize=model.total_prize - best + 1)
 
 
 def tour_edges(model: Model, tour: Array) -> Array:
@@ -111,13 +135,20 @@ class TourProgram:
         self._tails, self._heads = np.divmod(draft.edges, self.count)
         required = required_vertices(self.model)
         penalties = np.where(required, 0, self.model.penalties)
-        costs = np.concatenate([-penalties, self.table[self._tails, self._heads]])
-        self.lower = np.zeros(len(costs))
+        values = np.concatenate([-penalties, self.table[self._tails, self._heads]])
+        least_value = self.model.total_penalty - int(self.model.penalties[required].sum())
+        self.lower = np.zeros(len(values))
         self.lower[: self.count] = required
-        self.upper = np.ones(len(costs))
-        self.program = LinearProgram(costs, self.lower, self.upper, offset=int(penalties.sum()))
+        self.upper = np.ones(len(values))
+        if self.model.max_length == NO_LIMIT:
+            costs, offset, knapsack = values, least_value, self._prize_row()
+        else:
+            costs = np.pad(-self.model.prizes, (0, len(draft.edges)))
+            offset, knapsack = self.model.total_prize, self._length_row(values, least_value)
+        self.program = LinearProgram(costs, self.lower, self.upper, offset)
 
-        rows = [*self._degree_rows(), self._prize_row(), self._size_row()]
+        rows = [*self._degree_rows(), knapsack, self._size_row()]
+        self._knapsack_row = len(rows) - 2
         self._first_cut = len(rows)
         self.program.add_rows(rows + [self._cut_row(cut) for cut in draft.cuts], budget)
         if draft.column_status is not None and draft.row_status is not None:
@@ -152,6 +183,21 @@ class TourProgram:
         values = np.maximum(prizes / unit, _LEAST_COEFFICIENT)
         return Row(np.arange(self.count), values, lower=self.model.min_prize / unit, upper=INFINITY)
 
+    def _length_row(self, lengths: Array, fixed_length: int) -> Row:
+        columns = np.flatnonzero(lengths)
+        room = self.model.max_length - fixed_length
+        values = self._in_length_units(lengths[columns])
+        return Row(columns, values, lower=-INFINITY, upper=room / self._length_unit)
+
+    @property
+    def _length_unit(self) -> float:
+        """A power of two, near the length of an edge."""
+        return 2.0 ** math.ceil(math.log2(max(1, self.model.max_length / self.count)))
+
+    def _in_length_units(self, lengths: Array) -> Array:
+        """What is far longer than the limit is shortened for the solver's sake, and still does not fit."""
+        return np.minimum(lengths, _TOO_LONG_IN_LIMITS * (self.model.max_length + 1.0)) / self._length_unit
+
     def _size_row(self) -> Row:
         return Row(np.arange(self.count), np.ones(self.count), lower=self._least_vertices, upper=INFINITY)
 
@@ -177,17 +223,24 @@ class TourProgram:
         return bool(cuts)
 
     def accept(self, values: Array) -> int | None:
-        tour, value = evaluate_tour(
+        tour, rank = evaluate_tour(
             self.model, self.support(values).tour(symmetric=self.model.graph.symmetric)
         )
-        if value == INVALID:
+        if rank == INVALID or is_too_long(self.model, rank):
             return None
         self.found = tour
-        return int(value)
+        return program_value(self.model, rank)
 
     def price(self, budget: Budget) -> Pricing:
         """The reduced costs of all edges under the present duals, and the bound that follows."""
-        duals = self.program.duals()
+        return self._pricing(self.program.duals(), budget)
+
+    def price_infeasible(self, budget: Budget) -> Pricing:
+        """For a program of orienteering that has no solution: the edges that might give it one have negative
+        reduced costs. A bound above 0 proves that none does."""
+        return self._pricing(self.program.ray(), budget)
+
+    def _pricing(self, duals: Duals, budget: Budget) -> Pricing:
         reduced = self._reduced_costs(duals.rows, budget)
 
         # The duals' bound counts the program's own edges. Of the others, a vertex has at most one arc out, or
@@ -211,7 +264,11 @@ class TourProgram:
         else:
             of_heads = multipliers[count : 2 * count]
             is_no_edge = np.eye(count, dtype=bool)
-        reduced = self.table - of_tails[:, None] - of_heads
+        if self.model.max_length == NO_LIMIT:
+            costs = self.table
+        else:
+            costs = -multipliers[self._knapsack_row] * self._in_length_units(self.table)
+        reduced = costs - of_tails[:, None] - of_heads
         for cut, multiplier in zip(self.draft.cuts, multipliers[self._first_cut :], strict=True):
             if multiplier != 0:
                 reduced[np.ix_(cut.members, cut.members)] -= multiplier

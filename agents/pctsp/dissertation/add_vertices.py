@@ -19,7 +19,7 @@ from teamsim.kit import (
     shuffle,
     spend,
 )
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import Cycle, insert, new_cycle, remove, size, tour_of, visits
 from ..kernels.insertion import cheapest_place, outsiders

@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import empty_cycle, tour_of
 from ..kernels.insertion import insert_at_random, open_at_random

@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, heuristic, kernel, spend
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import new_cycle, visits
 

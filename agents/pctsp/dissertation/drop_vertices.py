@@ -19,7 +19,7 @@ from teamsim.kit import (
     random_stream,
     spend,
 )
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import (
     Cycle,

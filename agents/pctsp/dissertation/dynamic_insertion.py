@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, heuristic, kernel, random_stream, spend
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.tours.model import NO_ROOT, Model
 
 from ..kernels.cycle import Cycle, empty_cycle, tour_of
 from ..kernels.insertion import (

@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, heuristic
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import new_cycle, tour_of
 from ..kernels.insertion import BY_NET_COST, collect_min_prize

@@ -14,7 +14,7 @@ from teamsim.kit import (
     shuffle,
     spend,
 )
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.chains import new_chains, shorten, wake
 from ..kernels.route import new_route, tour_in

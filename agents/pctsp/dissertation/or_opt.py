@@ -16,7 +16,7 @@ from teamsim.kit import (
     random_stream,
     spend,
 )
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import NOWHERE, Cycle, insert, new_cycle, remove, size, tour_of
 

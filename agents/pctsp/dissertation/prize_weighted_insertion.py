@@ -7,7 +7,7 @@ prefers a high penalty as every later step does, and that is used here.
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, as_solution, heuristic
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.tours.model import NO_ROOT, Model
 
 from ..kernels.cycle import new_cycle, tour_of
 from ..kernels.insertion import BY_NET_COST_PER_PRIZE, collect_min_prize

@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Budget, Solution, heuristic
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.tours.model import NO_ROOT, Model
 
 _CALL_STEPS = 10_000
 _STEPS_PER_VERTEX = 20

@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, StepCost, cost, heuristic, kernel, spend
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import Cycle, empty_cycle, prize, size, tour_of
 from ..kernels.insertion import insert_cheaply, ratio

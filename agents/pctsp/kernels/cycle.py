@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import HUGE, Array, Solution, as_solution, cost, inline, inner, kernel
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 NOWHERE = -1
 """The place at which the first vertex of an empty cycle goes."""

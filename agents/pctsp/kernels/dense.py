@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from teamsim.kit import HUGE, Array, Graph, Solution, as_solution, cost, kernel
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.kit import HUGE, MATRIX, Array, Graph, Solution, as_solution, cost, kernel
+from teamsim.problems.tours.model import NO_LIMIT, NO_ROOT, Model, evaluate_tour
 
 
 def cost_table(model: Model) -> Array:
-    return model.graph.matrix if len(model.graph.matrix) else _tabulate(model.graph)
+    return model.graph.matrix if model.graph.formula == MATRIX else _tabulate(model.graph)
 
 
 @kernel
@@ -21,27 +21,24 @@ def _tabulate(graph: Graph) -> Array:
 
 def best_tiny_tour(model: Model, table: Array) -> tuple[Solution, int]:
     """The integer programs describe only tours of three or more vertices, so the others are enumerated.
-    The value is HUGE if none is feasible. With no penalty negative, one vertex is as good as none."""
-    best = as_solution([])
-    least = HUGE
+    Returns the best and its rank, which is HUGE if none has the minimum prize."""
     firsts = range(len(table)) if model.root == NO_ROOT else [model.root]
-    for first in firsts:
-        tour, value = _best_tiny_tour_from(model, table, first)
-        if value < least:
-            best, least = as_solution(tour), value
-    return best, least
+    candidates = [_best_tiny_tour_from(model, table, first) for first in firsts]
+    candidates.append(as_solution([]))  # Only service times can make it better than one vertex.
+    ranks = [int(evaluate_tour(model, tour)[1]) for tour in candidates]
+    return candidates[ranks.index(min(ranks))], min(ranks)
 
 
-def _best_tiny_tour_from(model: Model, table: Array, first: int) -> tuple[list[int], int]:
+def _best_tiny_tour_from(model: Model, table: Array, first: int) -> Solution:
     """The vertex alone or, if that is strictly better, with one other."""
     is_other = np.arange(len(table)) != first
     changes = table[first] + table[:, first] - np.where(is_other, model.penalties, 0)
     prizes = model.prizes[first] + np.where(is_other, model.prizes, 0)
-    changes[prizes < model.min_prize] = HUGE
+    if model.max_length == NO_LIMIT:
+        is_feasible = prizes >= model.min_prize
+    else:
+        is_feasible = model.total_penalty - model.penalties[first] + changes <= model.max_length
+        is_feasible &= prizes == prizes[is_feasible].max(initial=0)
+    changes[~is_feasible] = HUGE
     second = int(changes.argmin())
-    if changes[second] == HUGE:
-        return [], HUGE
-    value = model.total_penalty - int(model.penalties[first]) + int(changes[second])
-    if changes[first] == changes[second]:
-        return [first], value
-    return [first, second], value
+    return as_solution([first] if changes[first] == changes[second] else [first, second])

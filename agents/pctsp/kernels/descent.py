@@ -1,6 +1,7 @@
 """Local search that fuses edge exchanges with adding, dropping and swapping vertices.
 
-It looks only near what has changed, and holds the minimum prize softly. The route is never empty.
+It looks only near what has changed, and holds the minimum prize or the length limit softly. The route is
+never empty.
 """
 
 from typing import NamedTuple
@@ -8,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, exhausted, inline, inner, kernel, spend
-from teamsim.problems.pctsp.model import Model, has_optional_vertices, is_required, tour_value
+from teamsim.problems.tours.model import Model, has_optional_vertices, is_required, rank_of, tour_value
 
 from .chains import Chains, is_fixed, new_chains, shorten, wake, wake_around
 from .cycle import NO_PLACEMENT, NOWHERE, Placement, detour
-from .price import Price, new_price, prize_of, shortfall_change, shortfall_cost
+from .price import Price, new_price, prize_of, surcharge, surcharge_change
 from .route import Route, holds, length, load, new_route, predecessor, put_after, successor, take_out
 from .worklist import is_empty, pop
 
@@ -68,8 +69,13 @@ def restart(model: Model, descent: Descent, tour: Solution) -> None:
 
 @inline
 def score(descent: Descent) -> float:
-    """What the search minimises: the tour's value, and the cost of any shortfall in its prize."""
-    return descent.totals[VALUE] + shortfall_cost(descent.price, descent.totals[PRIZE])
+    """What the search minimises: the tour's value, and the price's surcharge."""
+    return descent.totals[VALUE] + surcharge(descent.price, descent.totals[VALUE], descent.totals[PRIZE])
+
+
+@kernel
+def rank(model: Model, descent: Descent) -> int:
+    return rank_of(model, descent.totals[VALUE], descent.totals[PRIZE])
 
 
 @inline
@@ -151,7 +157,11 @@ def place_for(model: Model, descent: Descent, vertex: int, anywhere: bool, budge
 @inline
 def _gains(descent: Descent, value_change: int, prize_change: int) -> bool:
     """Whether a move with these effects lowers the score."""
-    return value_change + shortfall_change(descent.price, descent.totals[PRIZE], prize_change) < -_LEAST_GAIN
+    value, prize = descent.totals[VALUE], descent.totals[PRIZE]
+    return (
+        value_change + surcharge_change(descent.price, value, prize, value_change, prize_change)
+        < -_LEAST_GAIN
+    )
 
 
 @inner

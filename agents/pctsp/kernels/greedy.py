@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from teamsim.kit import MATRIX, Array, Budget, Graph, Solution, as_solution, cost, kernel, nearest_points
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from .paths import concatenate, join_edges, new_paths, path_ends
 

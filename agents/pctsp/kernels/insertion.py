@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Array, Budget, below, cost, exhausted, inline, inner, kernel, spend
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.tours.model import NO_ROOT, Model
 
 from .cycle import (
     NO_PLACEMENT,

@@ -15,7 +15,7 @@ from teamsim.kit import (
     spend,
     uniform,
 )
-from teamsim.problems.pctsp.model import INVALID, Model, has_optional_vertices
+from teamsim.problems.tours.model import INVALID, Model, has_optional_vertices, is_feasible, rank_of
 
 from .chains import is_fixed, wake
 from .cycle import NOWHERE
@@ -44,8 +44,8 @@ _STEPS_PER_VERTEX_COPIED = 2
 
 @kernel
 def kick_repeatedly(model: Model, descent: Descent, stream: Array, budget: Budget) -> tuple[Solution, int]:
-    """Kick until the budget is spent. Returns the best feasible tour that was met and its value, which
-    is INVALID if there was none."""
+    """Kick until the budget is spent. Returns the best tour that was met and its rank, which is INVALID if
+    none had the minimum prize."""
     route = descent.route
     totals = descent.totals
 
@@ -55,18 +55,19 @@ def kick_repeatedly(model: Model, descent: Descent, stream: Array, budget: Budge
 
     best = np.empty(model.graph.size, np.int32)
     best_size = 0
-    best_value = INVALID
+    best_rank = INVALID
 
     kicks = 0
     was_feasible = False
     while True:
-        if totals[PRIZE] >= model.min_prize:
+        if is_feasible(model, totals[VALUE], totals[PRIZE]):
             was_feasible = True
-            if totals[VALUE] < best_value:
-                best_size = store(route, best)
-                best_value = totals[VALUE]
+        rank = rank_of(model, totals[VALUE], totals[PRIZE])
+        if rank < best_rank:
+            best_size = store(route, best)
+            best_rank = rank
         if exhausted(budget):
-            return best[:best_size], best_value
+            return best[:best_size], best_rank
         kicks += 1
         if kicks % _KICKS_PER_ADAPTATION == 0:
             adapt(descent.price, was_feasible)

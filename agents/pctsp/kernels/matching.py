@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import HUGE, Array, Budget, Solution, cost, inline, inner, kernel, spend, uniform
-from teamsim.problems.pctsp.model import Model, is_required
+from teamsim.problems.tours.model import Model, is_required
 
 _NONE = -1
 _NEIGHBOURS_TRIED = 10

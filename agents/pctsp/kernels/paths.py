@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, as_solution, exhausted, inline, inner, kernel, spend
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from .insertion import edge_merit
 

@@ -1,7 +1,13 @@
-"""The minimum prize as a soft constraint: a shortfall is allowed, at a price that adapts.
+"""The minimum prize, or the length limit, as a soft constraint at a price that adapts.
 
-A shortfall d costs rate * d * (1 + d / slack). The linear part lets the search trade prize between distant
-parts of the tour, and the square keeps it from drifting far.
+The price has a rate: the length that a unit of prize is worth. A search minimises a tour's value plus a
+surcharge.
+
+With a minimum prize, a shortfall d costs rate * d * (1 + d / slack). The linear part lets the search trade
+prize between distant parts of the tour, and the square keeps it from drifting far.
+
+With a length limit, all prize earns the rate, and an excess e in length costs e * e / slack besides itself.
+Length within the limit is partly refunded, which draws the tour up to the limit.
 """
 
 from typing import Any, NamedTuple
@@ -9,30 +15,38 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Solution, cost, inline, inner, kernel
-from teamsim.problems.pctsp.model import Model, is_required
+from teamsim.problems.tours.model import NO_LIMIT, Model, is_limited, is_required, tour_value
 
 from .cycle import detour
 
 _SLACK_IN_MEAN_PRIZES = 10
+_SLACK_IN_MEAN_EDGES = 10
+_REFUND = 0.5
 _RATE_FACTOR = 1.03
 """By which one adaptation raises or lowers the rate."""
 _LEAST_RATE_IN_MEAN_EDGES = 0.02
 """For a mean prize."""
+_RANGE_OF_RATES = 1e6
+"""Under a limit that never binds, the rate would rise without end."""
 
 
 class Price(NamedTuple):
     rate: Array
-    """One number: the cost of a unit of shortfall."""
+    """One number."""
     target: Array
     """One number: the prize below which a tour falls short. It is the minimum prize, except in a repair."""
     slack: float
     """The shortfall at which each unit of it costs double."""
     least_rate: float
+    limit: int
+    """The length limit, or NO_LIMIT while the price holds the tour to the target instead."""
+    length_slack: float
+    """The excess in length at which each unit of it costs double."""
 
 
 def is_selective(instance: Any) -> bool:
     """Whether a tour may leave any vertex out."""
-    return not instance.plain
+    return instance.shown_prizes is not None
 
 
 @inline
@@ -49,10 +63,36 @@ def shortfall_change(price: Price, prize: int, change: int) -> float:
 
 
 @inline
+def surcharge(price: Price, value: int, prize: int) -> float:
+    if price.limit == NO_LIMIT:
+        return shortfall_cost(price, prize)
+    return _excess_cost(price, value) - price.rate[0] * prize
+
+
+@inline
+def surcharge_change(price: Price, value: int, prize: int, value_change: int, prize_change: int) -> float:
+    if price.limit == NO_LIMIT:
+        return shortfall_change(price, prize, prize_change)
+    return (
+        _excess_cost(price, value + value_change) - _excess_cost(price, value) - price.rate[0] * prize_change
+    )
+
+
+@inline
+def _excess_cost(price: Price, length: int) -> float:
+    excess = float(length - price.limit)
+    return excess * excess / price.length_slack if excess > 0 else -_REFUND * excess
+
+
+@inline
 def adapt(price: Price, was_feasible: bool) -> None:
-    """Lower the rate if the search has lately met a feasible tour, and raise it if not."""
-    rate = price.rate[0] / _RATE_FACTOR if was_feasible else price.rate[0] * _RATE_FACTOR
-    price.rate[0] = max(price.least_rate, rate)
+    """Loosen the constraint's hold if the search has lately met a feasible tour, and tighten it if not. A
+    higher rate gives more prize, and so a longer tour."""
+    should_fall = was_feasible if price.limit == NO_LIMIT else not was_feasible
+    if should_fall:
+        price.rate[0] = max(price.least_rate, price.rate[0] / _RATE_FACTOR)
+    elif price.limit == NO_LIMIT or price.rate[0] < _RANGE_OF_RATES * price.least_rate:
+        price.rate[0] *= _RATE_FACTOR
 
 
 @inner
@@ -76,7 +116,10 @@ def new_price(model: Model, tour: Solution) -> Price:
     """The first rate is the most that the tour pays for a unit of prize, at any two optional vertices in
     a row."""
     mean_prize = max(1.0, prize_of(model, tour) / max(1, len(tour)))
-    least_rate = _LEAST_RATE_IN_MEAN_EDGES * max(1.0, mean_edge(model, tour)) / mean_prize
+    edge = max(1.0, mean_edge(model, tour))
+    if is_limited(model):
+        edge = max(1.0, min(model.max_length, tour_value(model, tour)) / max(1, len(tour)))  # With service.
+    least_rate = _LEAST_RATE_IN_MEAN_EDGES * edge / mean_prize
     rate = least_rate
     if len(tour) > 3:
         for index in range(len(tour)):
@@ -85,5 +128,11 @@ def new_price(model: Model, tour: Solution) -> Price:
                 continue
             saving = detour(model, a, b, c) + detour(model, a, c, d) - model.penalties[b] - model.penalties[c]
             rate = max(rate, saving / max(mean_prize, model.prizes[b] + model.prizes[c]))
-    slack = _SLACK_IN_MEAN_PRIZES * mean_prize
-    return Price(np.full(1, rate), np.full(1, model.min_prize), slack, least_rate)
+    return Price(
+        rate=np.full(1, rate),
+        target=np.full(1, model.min_prize),
+        slack=_SLACK_IN_MEAN_PRIZES * mean_prize,
+        least_rate=least_rate,
+        limit=model.max_length,
+        length_slack=_SLACK_IN_MEAN_EDGES * edge,
+    )

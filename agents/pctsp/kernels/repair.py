@@ -1,49 +1,33 @@
-"""Brings a tour's prize to the minimum: up by adding vertices, down by cutting out strings."""
-
-import numpy as np
+"""Makes a tour feasible, with nothing to spare. Its prize is brought to the minimum here: up by adding
+vertices, down by cutting out strings. `fitting` does the same for a length limit."""
 
 from teamsim.kit import Array, Budget, Solution, as_solution, below, kernel, spend
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import NO_LIMIT, Model
 
-from .chains import wake
-from .descent import PRIZE, VALUE, Descent, add_if_it_gains, descend, restart
+from .descent import PRIZE, Descent, add_if_it_gains, descend, rank
+from .fitting import fit_to_limit
 from .route import holds, tour_in
-from .strings import NO_STRING, best_strings, choose_strings
+from .trimming import trim_prize
 
 _MOST_TRIMS = 40
-_PART_TRIMMED = 0.4
-"""Of the spare prize, in one round."""
 _RATE_FACTOR = 1.15
 """By which a round of filling raises the rate, and once more for each round in a row that added nothing."""
 _MOST_FRUITLESS_ROUNDS = 8
 """After more of them, a vertex may also go far from its neighbours."""
 
-_STEPS_PER_TRIM = 50_000
-_TRIM_STEPS_PER_VERTEX = 550
 _STEPS_PER_FILL = 20_000
 
 
 def repaired(model: Model, descent: Descent, stream: Array, budget: Budget) -> tuple[Solution, int]:
-    """A feasible tour with no prize to spare, and its value. The descent's rate is left as it was."""
+    """The tour and its rank. The descent's rate is left as it was."""
     rate = descent.price.rate[0]
-    _trim(model, descent, budget)
-    _set_price(descent, rate, target=model.min_prize)
-    _fill_up(model, descent, stream, budget)
-    _set_price(descent, rate, target=model.min_prize)
-    return as_solution(tour_in(descent.route)), int(descent.totals[VALUE])
-
-
-def descend_keeping_prize(model: Model, descent: Descent, firmness: float, budget: Budget) -> None:
-    """Mend a tour that has prize to spare without yet giving that up, at `firmness` times the rate."""
-    rate = descent.price.rate[0]
-    _set_price(descent, firmness * rate, target=descent.totals[PRIZE])
-    descend(model, descent, budget)
-    _set_price(descent, rate, target=model.min_prize)
-
-
-def _set_price(descent: Descent, rate: float, target: int) -> None:
+    if model.max_length == NO_LIMIT:
+        _trim(model, descent, budget)
+        _fill_up(model, descent, stream, budget)
+    else:
+        fit_to_limit(model, descent, stream, budget)
     descent.price.rate[0] = rate
-    descent.price.target[0] = target
+    return as_solution(tour_in(descent.route)), int(rank(model, descent))
 
 
 def _trim(model: Model, descent: Descent, budget: Budget) -> None:
@@ -53,29 +37,8 @@ def _trim(model: Model, descent: Descent, budget: Budget) -> None:
         spare = int(descent.totals[PRIZE]) - model.min_prize
         if spare < 0 or model.min_prize == model.total_prize or budget.exhausted:
             return
-        tour = as_solution(tour_in(descent.route))
-        lengths, ratios = best_strings(model, tour, spare)
-        anchors = np.argsort(-ratios, kind="stable")
-        is_cut, last_anchor = choose_strings(
-            tour, lengths, anchors, model.prizes, spare, _PART_TRIMMED * spare
-        )
-        budget.spend(_STEPS_PER_TRIM + _TRIM_STEPS_PER_VERTEX * len(tour))
-        if last_anchor == NO_STRING:
+        if not trim_prize(model, descent, spare, budget):
             return
-        restart(model, descent, as_solution(tour[~is_cut]))
-        _wake_beside_cuts(descent, tour, is_cut)
-        # Local search may give up more prize only on better terms than the last string did.
-        _set_price(descent, ratios[last_anchor], target=descent.totals[PRIZE])
-        descend(model, descent, budget)
-
-
-@kernel
-def _wake_beside_cuts(descent: Descent, tour: Solution, is_cut: Array) -> None:
-    for index in range(len(tour)):
-        if is_cut[index] and not is_cut[index - 1]:
-            wake(descent.chains, tour[index - 1])
-        elif is_cut[index - 1] and not is_cut[index]:
-            wake(descent.chains, tour[index])
 
 
 def _fill_up(model: Model, descent: Descent, stream: Array, budget: Budget) -> None:

@@ -1,7 +1,7 @@
 """The whole local search from one tour: descend, repair, and kick."""
 
 from teamsim.kit import Array, Budget, Solution
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from .descent import descend, new_descent, wake_all
 from .kicks import kick_repeatedly
@@ -9,10 +9,11 @@ from .repair import repaired
 
 
 def descend_and_kick(model: Model, start: Solution, depth: int, stream: Array, budget: Budget) -> Solution:
-    """The best feasible tour that the budget allows. The start may be short of prize, but not empty."""
+    """The best feasible tour that the budget allows. The start may be short of prize or too long, but not
+    empty."""
     descent = new_descent(model, start, depth)
     wake_all(descent)
     descend(model, descent, budget)
-    tour, value = repaired(model, descent, stream, budget)
-    kicked, kicked_value = kick_repeatedly(model, descent, stream, budget)
-    return kicked if kicked_value < value else tour
+    tour, rank = repaired(model, descent, stream, budget)
+    kicked, kicked_rank = kick_repeatedly(model, descent, stream, budget)
+    return kicked if kicked_rank < rank else tour

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Solution, cost, inline, kernel
-from teamsim.problems.pctsp.model import Model, is_required
+from teamsim.problems.tours.model import Model, is_required
 
 from .price import mean_edge
 
@@ -30,10 +30,18 @@ class _Sums(NamedTuple):
     required: Array
 
 
+class Strings(NamedTuple):
+    """For each anchor, the string that saves most per unit of prize. All three are 0 where none saves
+    anything."""
+
+    lengths: Array
+    prizes: Array
+    ratios: Array
+
+
 @kernel
-def best_strings(model: Model, tour: Solution, spare: int) -> tuple[Array, Array]:
-    """For each anchor, the string that saves most per unit of prize, within the spare prize: its length
-    and that ratio. Both are 0 where no string saves anything."""
+def best_strings(model: Model, tour: Solution, spare: int, wanted: int) -> Strings:
+    """A string's prize is at most `spare`, and its saving counts only up to `wanted`."""
     size = len(tour)
     sums = _running_sums(model, tour)
     long_ends = _after_next_long_edge(model, tour)
@@ -43,6 +51,7 @@ def best_strings(model: Model, tour: Solution, spare: int) -> tuple[Array, Array
 
     ends = np.empty(_SHORT_STRINGS + _LONG_EDGES_TRIED + model.graph.neighbours.shape[1], np.int64)
     lengths = np.zeros(size, np.int64)
+    prizes = np.zeros(size, np.int64)
     ratios = np.zeros(size)
     for anchor in range(size):
         tail = tour[anchor]
@@ -55,11 +64,12 @@ def best_strings(model: Model, tour: Solution, spare: int) -> tuple[Array, Array
             # The sums count the anchor as left out too, but it stays.
             removed = sums.net_cost[end] - sums.net_cost[anchor] + model.penalties[tail]
             saving = removed - cost(model.graph, tail, tour[end % size])
-            ratio = saving / max(1, prize)
+            ratio = min(saving, wanted) / max(1, prize)
             if prize <= spare and ratio > ratios[anchor]:
                 lengths[anchor] = end - first
+                prizes[anchor] = prize
                 ratios[anchor] = ratio
-    return lengths, ratios
+    return Strings(lengths, prizes, ratios)
 
 
 @inline
@@ -113,30 +123,30 @@ def _after_next_long_edge(model: Model, tour: Solution) -> Array:
 
 @kernel
 def choose_strings(
-    tour: Solution, lengths: Array, anchors: Array, prizes: Array, spare: int, enough: float
+    lengths: Array, amounts: Array, anchors: Array, most: int, enough: float
 ) -> tuple[Array, int]:
-    """Cut strings that do not touch, in the order of `anchors`, until their prize is more than `enough`.
-    It never exceeds `spare`. Returns which indices are cut, and the last string's anchor or NO_STRING."""
-    size = len(tour)
+    """Cut strings that do not touch, in the order of `anchors`, until their amounts sum to more than
+    `enough`, but never to more than `most`. Returns which indices are cut, and the last string's anchor or
+    NO_STRING."""
+    size = len(lengths)
     is_cut = np.zeros(size, np.bool_)
     must_stay = np.zeros(size, np.bool_)
-    prize_cut = 0
+    amount_cut = 0
     last_anchor = NO_STRING
     for anchor in anchors:
-        if lengths[anchor] == 0 or prize_cut > enough:
+        if lengths[anchor] == 0 or amount_cut > enough:
             break
         end = anchor + 1 + lengths[anchor]
         touches_another = is_cut[anchor] or is_cut[end % size]
-        prize = 0
         for index in range(anchor + 1, end):
-            prize += prizes[tour[index % size]]
             if must_stay[index % size] or is_cut[index % size]:
                 touches_another = True
-        if touches_another or prize_cut + prize > spare:
+                break
+        if touches_another or amount_cut + amounts[anchor] > most:
             continue
         for index in range(anchor + 1, end):
             is_cut[index % size] = True
         must_stay[anchor] = must_stay[end % size] = True
-        prize_cut += prize
+        amount_cut += amounts[anchor]
         last_anchor = anchor
     return is_cut, last_anchor

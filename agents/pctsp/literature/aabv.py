@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from teamsim.kit import Array, Budget, Outputs, Solution, heuristic, inner, kernel, spend
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
 from ..kernels.dense import cost_table
 from .goemans_williamson import primal_dual_tour

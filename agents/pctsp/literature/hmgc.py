@@ -22,7 +22,7 @@ from teamsim.kit import (
     nearest_by_cost,
     random_stream,
 )
-from teamsim.problems.pctsp.model import Model, evaluate_tour
+from teamsim.problems.tours.model import Model, evaluate_tour
 
 from ...common.hmgc.columns import Columns, offer
 from ...common.hmgc.duals import Discounts

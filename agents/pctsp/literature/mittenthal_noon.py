@@ -6,7 +6,7 @@ Their problem has no penalties. Here they count in the cost of each change.
 import numpy as np
 
 from teamsim.kit import Budget, Solution, as_solution, exhausted, heuristic, kernel, spend
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.tours.model import NO_ROOT, Model
 
 from ..kernels.cycle import (
     NOWHERE,

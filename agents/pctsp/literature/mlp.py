@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from teamsim.kit import HUGE, Array, Budget, Outputs, Solution, as_solution, heuristic
-from teamsim.problems.pctsp.model import Model, evaluate_tour
+from teamsim.problems.tours.model import Model, evaluate_tour
 
 from ...common.exact.linear_program import LinearProgram, Row, Status
 from ..bounds.tour_program import SavedProgram, TourProgram, first_edges

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from teamsim.kit import RETIRE, Array, Budget, Continue, Outputs, as_solution
-from teamsim.problems.pctsp.model import NO_ROOT, Model
+from teamsim.problems.tours.model import NO_ROOT, Model
 
 from ..kernels.cycle import new_cycle, tour_of
 from ..kernels.insertion import BY_NET_COST_PER_PRIZE, collect_min_prize

@@ -19,7 +19,7 @@ from teamsim.kit import (
     shuffle,
     spend,
 )
-from teamsim.problems.pctsp.model import Model, tour_value
+from teamsim.problems.tours.model import Model, is_limited, rank_of, tour_value
 
 from ..kernels.chains import wake
 from ..kernels.descent import Descent, descend, new_descent
@@ -41,7 +41,7 @@ from ..kernels.repair import repaired
 
 _SPREAD = 0.3
 """Prize that is lacking is expected to cost this part more than the rate, and spare prize to save this part
-less."""
+less. So is length beyond the limit, and within it."""
 _CHAIN_DEPTH = 3
 
 _SETUP_STEPS = 20_000
@@ -89,15 +89,15 @@ def _crossover(
     if min(len(ours), len(theirs)) < 3:
         return None
     price = new_price(model, ours)
-    child, our_value = _assemble(model, ours, theirs, price, limits, stream, budget)
+    child, our_rank = _assemble(model, ours, theirs, price, limits, stream, budget)
     if len(child) == 0:
         return None
     descent = new_descent(model, as_solution(child), _CHAIN_DEPTH)._replace(price=price)
     _wake_new_edges(model, descent, ours, child)
     descend(model, descent, budget)
     budget.spend(_MENDING_STEPS + _MENDING_STEPS_PER_VERTEX * model.graph.size)
-    tour, value = repaired(model, descent, stream, budget)
-    return tour if value < our_value else None
+    tour, rank = repaired(model, descent, stream, budget)
+    return tour if rank < our_rank else None
 
 
 @kernel
@@ -111,7 +111,7 @@ def _assemble(
     budget: Budget,
 ) -> tuple[Solution, int]:
     """Apply the AB-cycles to our tour in a random order, and keep each that gains once its subtours are
-    joined. Returns the child, which is empty if none gained, and our tour's value."""
+    joined. Returns the child, which is empty if none gained, and our tour's rank."""
     count = model.graph.size
     ours = matching_of(count, our_tour)
     theirs = matching_of(count, their_tour)
@@ -122,7 +122,8 @@ def _assemble(
     child = ours.copy()
     trial = ours.copy()
     subtours = new_subtours(count)
-    surplus = prize_of(model, our_tour) - model.min_prize
+    value, prize = tour_value(model, our_tour), prize_of(model, our_tour)
+    our_rank = rank_of(model, value, prize)
     tried = 0
     taken = 0
     for number in order:
@@ -133,9 +134,12 @@ def _assemble(
         if not _is_intact(child, ours, cycle):
             continue
         value_change, prize_change = _changes_by(model, ours, theirs, cycle)
-        to_beat = _imbalance_cost(price, surplus)
+        to_beat = _imbalance_cost(model, price, value, prize)
         # Joining subtours seldom gains, so a cycle that does not gain by itself is not tried.
-        if value_change + _imbalance_cost(price, surplus + prize_change) >= to_beat:
+        if (
+            value_change + _imbalance_cost(model, price, value + value_change, prize + prize_change)
+            >= to_beat
+        ):
             continue
 
         tried += 1
@@ -143,21 +147,26 @@ def _assemble(
         more_value, more_prize = reconnect(model, trial, subtours, price.rate[0], budget)
         value_change += more_value
         prize_change += more_prize
-        if value_change + _imbalance_cost(price, surplus + prize_change) < to_beat:
+        if value_change + _imbalance_cost(model, price, value + value_change, prize + prize_change) < to_beat:
             child, trial = trial, child
-            surplus += prize_change
+            value += value_change
+            prize += prize_change
             taken += 1
 
     if taken > 0:
         for vertex in range(count):
             if is_visited(child, vertex):
-                return tour_through(child, vertex), tour_value(model, our_tour)
+                return tour_through(child, vertex), our_rank
     return np.empty(0, np.int32), 0
 
 
 @inline
-def _imbalance_cost(price: Price, surplus: int) -> float:
-    """What bringing the prize back to the minimum is expected to cost, or to save."""
+def _imbalance_cost(model: Model, price: Price, value: int, prize: int) -> float:
+    """What bringing the prize back to the minimum is expected to cost, or to save. Under a length limit it is
+    the same for the length, less the prize at the rate."""
+    if is_limited(model):
+        return _SPREAD * abs(value - model.max_length) - price.rate[0] * prize
+    surplus = prize - model.min_prize
     if surplus < 0:
         return -price.rate[0] * surplus * (1 + _SPREAD)
     if price.rate[0] > price.least_rate:

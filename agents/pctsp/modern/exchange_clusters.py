@@ -14,13 +14,14 @@ from teamsim.kit import (
     random_stream,
     uniform,
 )
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
-from ..kernels.descent import VALUE, Descent, new_descent
+from ..kernels.descent import Descent, new_descent, rank
 from ..kernels.kicks import drop_string, force_in
 from ..kernels.price import is_selective
-from ..kernels.repair import descend_keeping_prize, repaired
+from ..kernels.repair import repaired
 from ..kernels.route import holds, random_member
+from ..kernels.trimming import descend_keeping_prize
 
 _DROP_BELOW = 0.4
 _ADD_ABOVE = 0.1
@@ -40,19 +41,19 @@ _SETUP_STEPS_PER_VERTEX = 60
 def exchange_clusters(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, largest: float = 0.3
 ) -> Solution | None:
-    """Bring in a cluster or a path, drop a long string, or both; then cut or fill to the minimum prize."""
+    """Bring in a cluster or a path, drop a long string, or both; then cut or fill until it is feasible."""
     budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
     start = inputs[0]
     if len(start) == 0:
         return None
     stream = random_stream(rng)
     descent = new_descent(model, start, _CHAIN_DEPTH)
-    start_value = descent.totals[VALUE]
+    start_rank = rank(model, descent)
     size_limit = max(_LEAST_SIZE_LIMIT, int(largest * len(start)))
     _perturb(model, descent, size_limit, stream, budget)
-    descend_keeping_prize(model, descent, _FIRMNESS, budget)
-    tour, value = repaired(model, descent, stream, budget)
-    return tour if value < start_value else None
+    descend_keeping_prize(model, descent, _FIRMNESS * descent.price.rate[0], budget)
+    tour, tour_rank = repaired(model, descent, stream, budget)
+    return tour if tour_rank < start_rank else None
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, StepCost, as_solution, frozen, heuristic, random_stream
-from teamsim.problems.pctsp.model import Model, evaluate_tour
+from teamsim.problems.tours.model import INVALID, Model, evaluate_tour
 
 from ..bounds.guide import Guide, read_guide
 from ..kernels.dense import cost_table
@@ -30,11 +30,11 @@ def guided_search(
     budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
     rounded = _rounded(model, guide, rng, budget)
     if len(rounded) == 0:
-        return None
+        return rounded if evaluate_tour(model, rounded)[1] != INVALID else None
     found = descend_and_kick(_with_neighbours(model, guide.heads), rounded, _CHAIN_DEPTH, stream, budget)
-    _, found_value = evaluate_tour(model, as_solution(found))
-    rounded, rounded_value = evaluate_tour(model, rounded)
-    return rounded if rounded_value < found_value else found
+    _, found_rank = evaluate_tour(model, as_solution(found))
+    rounded, rounded_rank = evaluate_tour(model, rounded)
+    return rounded if rounded_rank < found_rank else found
 
 
 def _with_neighbours(model: Model, heads: Array) -> Model:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
-from ..kernels.descent import VALUE, new_descent
+from ..kernels.descent import new_descent, rank
 from ..kernels.kicks import kick_repeatedly
 
 
@@ -18,6 +18,6 @@ def kick_search(
     if len(start) == 0:
         return None
     descent = new_descent(model, start, depth)
-    start_value = descent.totals[VALUE]
-    tour, value = kick_repeatedly(model, descent, random_stream(rng), budget)
-    return tour if value < start_value else None
+    start_rank = rank(model, descent)
+    tour, tour_rank = kick_repeatedly(model, descent, random_stream(rng), budget)
+    return tour if tour_rank < start_rank else None

@@ -3,11 +3,11 @@
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, heuristic
-from teamsim.problems.pctsp.model import Model, evaluate_tour
+from teamsim.problems.tours.model import Model, evaluate_tour
 
 from ...common.exact.tree import Tree
 from ..bounds.branch_and_cut import has_room_for_a_matrix
-from ..bounds.tour_program import SavedProgram, TourProgram, tour_edges
+from ..bounds.tour_program import SavedProgram, TourProgram, program_value, to_beat, tour_edges
 from ..kernels.dense import cost_table
 
 _SETUP_STEPS = 100_000
@@ -22,8 +22,8 @@ def merge_tours(
     if all(len(tour) < 3 for tour in inputs):
         return None
     edges = np.unique(np.concatenate([tour_edges(model, tour) for tour in inputs]))
-    program = TourProgram(model, cost_table(model), SavedProgram(edges), budget)
-    cutoff = min(int(evaluate_tour(model, tour)[1]) for tour in inputs)
+    cutoff = min(program_value(model, evaluate_tour(model, tour)[1]) for tour in inputs)
+    program = TourProgram(to_beat(model, cutoff), cost_table(model), SavedProgram(edges), budget)
     tree = Tree.of(len(program.lower), 0)
     tree.explore(program, program.lower, program.upper, cutoff, budget)
     return program.found

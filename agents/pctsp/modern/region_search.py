@@ -17,9 +17,9 @@ from teamsim.kit import (
     kernel,
     random_stream,
 )
-from teamsim.problems.pctsp.model import Model
+from teamsim.problems.tours.model import Model
 
-from ..kernels.descent import VALUE, Descent, descend, new_descent, restart, wake_all
+from ..kernels.descent import Descent, descend, new_descent, rank, restart, wake_all
 from ..kernels.kicks import kick_repeatedly
 from ..kernels.route import load
 
@@ -54,7 +54,7 @@ def region_search(
     improved = False
     while not budget.exhausted:
         restart(model, descent, tour)
-        value_before = descent.totals[VALUE]
+        rank_before = rank(model, descent)
         centre = int(tour[rng.integers(len(tour))])
         _freeze_all_but_region(model, descent.chains.frozen, centre, size)
         hidden = _shrink(descent, tour)
@@ -64,8 +64,8 @@ def region_search(
         region_budget = Budget(min(budget.steps, region_end), budget.spent)
         wake_all(descent)
         descend(model, descent, region_budget)
-        shrunk, value = kick_repeatedly(model, descent, stream, region_budget)
-        if value < value_before:
+        shrunk, shrunk_rank = kick_repeatedly(model, descent, stream, region_budget)
+        if shrunk_rank < rank_before:
             tour = as_solution(_expand(shrunk, tour, hidden))
             improved = True
     return tour if improved else None

@@ -3,11 +3,12 @@
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, StepCost, cost, heuristic, kernel, random_stream
-from teamsim.problems.pctsp.model import NO_ROOT, Model, is_required
+from teamsim.problems.tours.model import NO_LIMIT, NO_ROOT, Model, is_required
 
 from ..kernels.descent import new_descent, wake_all
 from ..kernels.greedy import greedy_tour
-from ..kernels.repair import descend_keeping_prize, repaired
+from ..kernels.repair import repaired
+from ..kernels.trimming import descend_keeping_prize
 
 _LONGEST_DESCENT = 20_000
 """Longer tours are left to the agents that work on one region at a time."""
@@ -21,7 +22,8 @@ _REQUIRED = -1
 _LEAST_SPARE = 0.02
 _SPARE_RANGE = 1.3
 _SPARE_SKEW = 1.5
-"""Of the prize beyond the minimum, a region has the part `least + range * uniform ** skew`, or all."""
+"""Of the prize beyond the minimum, or the length beyond the limit, a region has the part `least + range *
+uniform ** skew`, or all."""
 
 _AMPLE_STEPS_PER_VERTEX = 40_000
 
@@ -30,14 +32,14 @@ _AMPLE_STEPS_PER_VERTEX = 40_000
 def regional_start(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, noise: float = 0.3
 ) -> Solution:
-    """A greedy tour through a random region with prize to spare, cut down to the part that pays best."""
+    """A greedy tour through a random region with something to spare, cut down to the part that pays best."""
     tour = greedy_tour(model, _region(model, rng), rng, noise, budget)
     # A start is of use only when finished, so it may take several budgets.
     ample = Budget(max(budget.steps, _AMPLE_STEPS_PER_VERTEX * len(tour)), budget.spent)
     descent = new_descent(model, tour, _CHAIN_DEPTH)
     if len(tour) <= _LONGEST_DESCENT:
         wake_all(descent)
-        descend_keeping_prize(model, descent, _FIRMNESS, ample)
+        descend_keeping_prize(model, descent, _FIRMNESS * descent.price.rate[0], ample)
     tour, _ = repaired(model, descent, random_stream(rng), ample)
     return tour
 
@@ -53,8 +55,12 @@ def _region(model: Model, rng: np.random.Generator) -> Array:
     order = np.argsort(remoteness, kind="stable")
 
     spare_part = min(1.0, _LEAST_SPARE + _SPARE_RANGE * rng.random() ** _SPARE_SKEW)
-    wanted_prize = model.min_prize + (model.total_prize - model.min_prize) * spare_part
-    count = 1 + np.searchsorted(np.cumsum(model.prizes[order]), wanted_prize, side="right")
+    if model.max_length == NO_LIMIT:
+        needed, amounts = model.min_prize, model.prizes
+    else:
+        needed, amounts = model.max_length, _likely_lengths(model)
+    wanted = needed + (int(amounts.sum()) - needed) * spare_part
+    count = 1 + np.searchsorted(np.cumsum(amounts[order]), wanted, side="right")
     required_count = np.count_nonzero(remoteness < 0)
     return np.sort(order[: max(count, required_count)])
 
@@ -71,3 +77,16 @@ def _remoteness(model: Model, centre: int, root_weight: float) -> Array:
         if model.root != NO_ROOT:
             remoteness[vertex] += root_weight * cost(model.graph, model.root, vertex)
     return remoteness
+
+
+@kernel
+def _likely_lengths(model: Model) -> Array:
+    """What each vertex is likely to add to a tour through its region: its service, and the way to its second
+    nearest neighbour."""
+    lengths = np.zeros(model.graph.size, np.int64)
+    for vertex in range(model.graph.size):
+        for neighbour in model.graph.neighbours[vertex, :2]:
+            lengths[vertex] = cost(model.graph, vertex, neighbour)
+        if not is_required(model, vertex):
+            lengths[vertex] -= model.penalties[vertex]
+    return lengths

@@ -23,7 +23,7 @@ from teamsim.kit import (
     spend,
     uniform,
 )
-from teamsim.problems.pctsp.model import Model, is_required, tour_value
+from teamsim.problems.tours.model import Model, is_required, tour_value
 
 from ...common import annealing
 from ...common.annealing import Temperatures, draw_allowance, temperature_now

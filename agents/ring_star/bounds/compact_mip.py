@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from teamsim.kit import RETIRE, Array, Bound, Budget, Outputs, Solution, as_solution, heuristic
-from teamsim.problems.pctsp.model import INVALID, NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
+from teamsim.problems.tours.model import INVALID, NO_ROOT
 
 from ...common.exact.highs import LARGEST_LIMIT
 from ...common.exact.linear_program import INFINITY, LinearProgram, Row, whole_bound

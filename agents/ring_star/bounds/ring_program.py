@@ -11,8 +11,8 @@ import numpy as np
 from msgspec import Struct, field
 
 from teamsim.kit import Array, Budget, Solution, as_solution
-from teamsim.problems.pctsp.model import INVALID, NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
+from teamsim.problems.tours.model import INVALID, NO_ROOT
 
 from ...common.exact.linear_program import INFINITY, LinearProgram, Row
 from ...common.exact.min_cuts import weak_sets

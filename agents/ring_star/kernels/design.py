@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Solution, as_solution, cost, inline, inner, kernel
-from teamsim.problems.pctsp.model import tour_value
 from teamsim.problems.ring_star.model import RingModel, joined
+from teamsim.problems.tours.model import tour_value
 
 from ...pctsp.kernels.cycle import Cycle, insert, insertion_cost, new_cycle, removal_saving, remove, tour_of
 

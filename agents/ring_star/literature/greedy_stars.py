@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from teamsim.kit import Array, Budget, Graph, Solution, cost, heuristic, kernel
-from teamsim.problems.pctsp.model import NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, joined
+from teamsim.problems.tours.model import NO_ROOT
 
 _FEWEST_CENTRES = 4
 _LEAST_WEIGHT = 1e-9

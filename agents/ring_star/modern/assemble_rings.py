@@ -24,8 +24,8 @@ from teamsim.kit import (
     random_stream,
     spend,
 )
-from teamsim.problems.pctsp.model import Model
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
+from teamsim.problems.tours.model import Model
 
 from ...pctsp.kernels.matching import (
     alternating_cycles,

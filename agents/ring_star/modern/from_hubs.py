@@ -18,8 +18,8 @@ from teamsim.kit import (
     random_stream,
     spend,
 )
-from teamsim.problems.pctsp.model import NO_ROOT
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, joined
+from teamsim.problems.tours.model import NO_ROOT
 
 from ...pctsp.kernels.cycle import NOWHERE, size
 from ..kernels.choices import best_hub, best_place

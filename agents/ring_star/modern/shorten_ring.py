@@ -16,8 +16,8 @@ from teamsim.kit import (
     kernel,
     random_stream,
 )
-from teamsim.problems.pctsp.model import Model
 from teamsim.problems.ring_star.model import RingModel, joined
+from teamsim.problems.tours.model import Model
 
 from ...pctsp.kernels.descent import VALUE, descend, new_descent, wake_all
 from ...pctsp.kernels.kicks import kick_repeatedly

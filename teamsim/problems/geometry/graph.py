@@ -51,13 +51,14 @@ _XRAY2_SPEEDS = XRAY_SPEEDS["XRAY2"]
 
 
 class Graph(NamedTuple):
-    """All arrays are read-only. Use `cost`, because `matrix` is empty on large coordinate instances."""
+    """All arrays are read-only. Use `cost`, because large coordinate instances have no whole `matrix`."""
 
     size: int
     symmetric: bool
     formula: int
     """How `cost` finds a cost: MATRIX, or one of the formulas on `points`."""
     matrix: Array
+    """Beside a formula, it has rows only for the last vertices, if any, to which that does not apply."""
     points: Array
     """Three coordinates a vertex: in radians for GEO, and on the unit sphere for great circles."""
     stretch: float
@@ -72,6 +73,9 @@ class Graph(NamedTuple):
 def cost(graph: Graph, tail: int, head: int) -> int:
     if graph.formula == MATRIX:
         return graph.matrix[tail, head]
+    row = max(tail, head) - (graph.size - len(graph.matrix))
+    if row >= 0:
+        return graph.matrix[row, min(tail, head)]
     dx = graph.points[tail, 0] - graph.points[head, 0]
     dy = graph.points[tail, 1] - graph.points[head, 1]
     dz = graph.points[tail, 2] - graph.points[head, 2]
@@ -142,7 +146,7 @@ def build_graph(network: Network, scale: int, tabulate: bool | None = None) -> G
         if network.has_whole_costs:
             multiple = scale
         else:
-            stretch = float(scale)
+            stretch = scale * network.cost_per_distance
     return Graph(
         size=network.size,
         symmetric=network.symmetric,

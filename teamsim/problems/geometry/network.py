@@ -11,6 +11,7 @@ import numpy as np
 
 from teamsim.core.errors import Infeasible, InputError
 from teamsim.core.problem import Array, Instance, Solution, frozen
+from teamsim.files.durations import MINUTES_PER_HOUR
 from teamsim.problems.geometry.metrics import (
     EARTH_RADIUS,
     FULL_CIRCLE,
@@ -54,6 +55,8 @@ class NetworkFields(TypedDict):
     points: NotRequired[Array]
     matrix: NotRequired[Array]
     forbidden: NotRequired[Array | None]
+    speed: NotRequired[float]
+    columns: NotRequired[dict[str, list[str]]]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -71,6 +74,10 @@ class Network(Instance):
     """Which arcs may not be used, if there are any. The matrix has 0 there."""
     points: Array | None = None
     """Beside a matrix, they serve only for drawing."""
+    speed: float | None = None
+    """In units of distance an hour. It makes the costs minutes. A matrix holds minutes already."""
+    columns: dict[str, list[str]] | None = None
+    """The input table's columns as it had them, to hand back with the answer: a cell for each vertex."""
 
     def __post_init__(self) -> None:
         if self.matrix is not None:
@@ -149,7 +156,12 @@ class Network(Instance):
             return self.matrix[tails, heads]
         assert self.points is not None
         distances = METRICS[self.metric].between(self.points[tails], self.points[heads])
-        return np.where(tails == heads, 0, distances)  # GEO's formula gives 1 from a vertex to itself.
+        distances = np.where(tails == heads, 0, distances)  # GEO's formula gives 1 from a vertex to itself.
+        return distances if self.speed is None else distances * self.cost_per_distance
+
+    @property
+    def cost_per_distance(self) -> float:
+        return 1.0 if self.speed is None else MINUTES_PER_HOUR / self.speed
 
     @cached_property
     def has_whole_costs(self) -> bool:
@@ -179,6 +191,9 @@ class Network(Instance):
         """No cost that the search sees is larger."""
         if self.matrix is not None:
             return float(self.matrix.max() if self.forbidden is None else self.forbidden_cost)
+        return self._distance_ceiling() * self.cost_per_distance
+
+    def _distance_ceiling(self) -> float:
         assert self.points is not None
         if self.metric == "GEO":
             return _GEO_CEILING
@@ -250,11 +265,16 @@ def root_vertex(root: object, ids: Ids) -> int | None:
     """The vertex whose id is `root`. There is none for None, or for the word "none" if that is no id."""
     if root is None:
         return None
-    names = [str(each) for each in ids]
-    if str(root) in names:
-        return names.index(str(root))
-    if str(root).lower() == "none":
+    if str(root).lower() == "none" and root not in ids:
         return None
+    return vertex_named("root", str(root), ids)
+
+
+def vertex_named(role: str, name: str, ids: Ids) -> int:
+    """The vertex whose id, as text, is `name`."""
+    names = [str(each) for each in ids]
+    if name in names:
+        return names.index(name)
     if isinstance(ids[0], str):
-        raise InputError.unknown("root", str(root), names)
-    raise InputError(f"the root {root} is not a vertex; the ids run from {min(ids)} to {max(ids)}")
+        raise InputError.unknown(role, name, names)
+    raise InputError(f"the {role} {name} is not a vertex; the ids run from {min(ids)} to {max(ids)}")

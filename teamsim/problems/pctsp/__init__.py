@@ -1,14 +1,19 @@
 """The prize-collecting travelling salesman problem (Balas, 1989), with TSP and ATSP as special cases."""
 
+from functools import partial
+
 from teamsim.core.problem import Problem
-from teamsim.problems.pctsp import generators, reader
+from teamsim.problems.pctsp import generators
 from teamsim.problems.pctsp.instance import Pctsp
+from teamsim.problems.pctsp.options import assemble
+from teamsim.problems.tours import reader
+from teamsim.problems.tours.options import ROUND_OPTIONS
 
 PROBLEM = Problem(
     instance_type=Pctsp,
     summary="Prize-collecting TSP: collect a minimum prize at the least travel cost plus penalties",
     recognises=reader.recognises,
-    read=reader.read,
-    options=("min_prize", "root", *reader.TABLE_OPTIONS),
+    read=partial(reader.read, assemble=assemble),
+    options=("min_prize", *ROUND_OPTIONS, *reader.TABLE_OPTIONS),
     generators={"euclidean": generators.euclidean, "dissertation": generators.dissertation},
 )

@@ -11,6 +11,7 @@ from teamsim.jit.decorators import kernel
 from teamsim.problems.geometry.network import MOST_POINTS, root_vertex
 from teamsim.problems.geometry.numbers import total
 from teamsim.problems.pctsp.options import minimum_prize
+from teamsim.problems.tours.generated import check_options, section
 
 MOST_DISSERTATION_VERTICES = 3000
 """Its generator takes cubic time."""
@@ -33,7 +34,7 @@ def euclidean(size: int, seed: int, options: Mapping[str, str]) -> str:
     # The prizes sum to about 2, so the minimum of 1 takes about half of the vertices.
     prizes = np.append(0, rng.uniform(0, 4 / size, size)).round(_VALUE_DECIMALS)
     penalties = np.append(0, rng.uniform(0, 3 * _penalty_level(size) / size, size)).round(_VALUE_DECIMALS)
-    body = ["EDGE_WEIGHT_TYPE : EXACT_2D", *_section("NODE_COORD_SECTION", points)]
+    body = ["EDGE_WEIGHT_TYPE : EXACT_2D", *section("NODE_COORD_SECTION", points)]
     defaults = {"min_prize": "1" if total(prizes) >= 1 else "100%", "root": "1"}
     return _file(f"euclidean-{size}-{seed}", body, prizes, penalties, defaults | dict(options))
 
@@ -60,7 +61,7 @@ def dissertation(size: int, seed: int, options: Mapping[str, str]) -> str:
         "DISPLAY_DATA_TYPE : TWOD_DISPLAY",
         "EDGE_WEIGHT_SECTION",
         *(" ".join(map(str, row)) for row in matrix.tolist()),
-        *_section("DISPLAY_DATA_SECTION", points),
+        *section("DISPLAY_DATA_SECTION", points),
     ]
     defaults = {"min_prize": "50%", "root": "none"}
     return _file(f"dissertation-{size}-{seed}", body, prizes, penalties, defaults | dict(options))
@@ -81,13 +82,8 @@ def _perturb_within_triangles(matrix: Array, edges: Array, draws: Array) -> None
         matrix[a, b] = matrix[b, a] = floor + int(draws[number] * (ceiling - floor + 1))
 
 
-def _section(name: str, values: Array) -> list[str]:
-    """A line for each vertex, numbered from 1."""
-    rows = values.reshape(len(values), -1).tolist()
-    return [name, *(" ".join(map(str, [number, *row])) for number, row in enumerate(rows, 1))]
-
-
 def _file(name: str, body: list[str], prizes: Array, penalties: Array, options: Mapping[str, str]) -> str:
+    check_options(options, ("min_prize", "root"))
     min_prize = minimum_prize(options["min_prize"], prizes)
     if not 0 <= min_prize <= total(prizes):
         raise InputError(f"the minimum prize must be from 0 to the sum of the prizes, {total(prizes):g}")
@@ -99,7 +95,7 @@ def _file(name: str, body: list[str], prizes: Array, penalties: Array, options: 
         f"PRIZE_LIMIT : {min_prize}",
         *body,
     ]
-    lines += _section("NODE_SCORE_SECTION", prizes) + _section("NODE_PENALTY_SECTION", penalties)
+    lines += section("NODE_SCORE_SECTION", prizes) + section("NODE_PENALTY_SECTION", penalties)
     if root is not None:
         lines += ["DEPOT_SECTION", str(root + 1), "-1"]
     return "\n".join([*lines, "EOF\n"])

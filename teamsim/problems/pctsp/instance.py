@@ -1,18 +1,15 @@
 """A PCTSP instance in the input's own numbers, with the check that every answer passes."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from teamsim.core.errors import Infeasible, InputError
-from teamsim.core.problem import Array, Drawing, Solution, frozen
-from teamsim.core.source import Source
+from teamsim.core.problem import Array, Solution
 from teamsim.files.display import show_number
-from teamsim.problems.geometry.network import Network
 from teamsim.problems.geometry.numbers import (
     LARGEST_NUMBER,
     LARGEST_TOTAL,
@@ -21,11 +18,12 @@ from teamsim.problems.geometry.numbers import (
     slack_of,
     total,
 )
-from teamsim.problems.geometry.sketches import on_a_circle, partial_drawing
-from teamsim.problems.pctsp import scaling, tour_file
-from teamsim.problems.pctsp.model import INVALID, Model, evaluate_tour, with_required
+from teamsim.problems.pctsp import scaling
 from teamsim.problems.pctsp.penalties import Penalties, is_infinite
-from teamsim.problems.pctsp.reach import check_reach
+from teamsim.problems.tours.model import Model
+from teamsim.problems.tours.reach import check_reach
+from teamsim.problems.tours.round import Round
+from teamsim.problems.tours.scaling import evaluate
 
 
 class PctspView(NamedTuple):
@@ -42,31 +40,32 @@ class PctspView(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Pctsp(Network):
-    """A solution is the visited vertices in order."""
+class Pctsp(Round):
+    """A required stop is one whose penalty is infinite."""
 
     problem = "pctsp"
-    numbered_file = "best.tour"
     trivial_bound = 0
 
-    prizes: Array
     penalties: Array
     min_prize: float
-    root: int | None = None
     plain: bool = False
     """A plain TSP, whose prizes only express that every vertex is required."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.check_numbers("prize", self.prizes)
         self.check_numbers("penalty", np.minimum(self.penalties, LARGEST_NUMBER))
         check_totals(scaling.value_ceiling(self, self._searched_penalties), self.prizes.sum(dtype=float))
         self._check_min_prize()
         if self.forbidden is not None:
-            required = np.flatnonzero(is_infinite(self.penalties)).tolist()
-            if self.root is not None:
-                required.insert(0, self.root)
-            check_reach(self, required, self.prizes, self.min_prize, is_plain=self.plain)
+            check_reach(self, self.min_prize, is_plain=self.plain)
+
+    @property
+    def required_stops(self) -> Array:
+        return is_infinite(self.penalties)
+
+    @property
+    def shown_prizes(self) -> Array | None:
+        return None if self.plain else self.prizes
 
     def _check_min_prize(self) -> None:
         if self.min_prize < 0:
@@ -89,8 +88,7 @@ class Pctsp(Network):
 
     @cached_property
     def forbidden_cost(self) -> int:
-        assert self.matrix is not None
-        return scaling.forbidden_cost(self.matrix, self._searched_penalties)
+        return scaling.forbidden_cost(self, self._searched_penalties)
 
     @cached_property
     def scale(self) -> int:
@@ -104,49 +102,34 @@ class Pctsp(Network):
 
     @cached_property
     def model(self) -> Model:
-        return scaling.build_model(
-            self, self.prizes, self.min_prize, self._searched_penalties, self.root, self.scale
-        )
+        return scaling.quota_model(self, self.min_prize, self._searched_penalties, self.scale)
 
     @property
     def view(self) -> PctspView:
         return PctspView(
-            size=self.size,
+            size=self.model.graph.size,
             costs=self.viewed_costs(),
             points=self.viewed_points(),
             neighbours=self.model.graph.neighbours,
-            prizes=frozen(self.prizes, float),
-            penalties=frozen(self.penalties, float),
+            prizes=self.viewed(self.prizes),
+            penalties=self.viewed(self.penalties, extra=math.inf),
             min_prize=float(self.min_prize),
             root=self.model.root,
         )
 
     def objective(self, solution: Solution) -> float:
-        self._check_tour(solution)
-        return total(self.cycle_costs(solution), self._paid_penalties(solution))
-
-    def _check_tour(self, tour: Solution) -> None:
-        if tour.ndim != 1 or ((tour < 0) | (tour >= self.size)).any():
-            raise Infeasible(f"a tour must be a list of vertices from 0 to {self.size - 1}")
-        visits = np.bincount(tour, minlength=self.size)
-        if visits.max() > 1:
-            raise Infeasible(f"vertex {self.ids[visits.argmax()]} is visited more than once")
-        if self.root is not None and not visits[self.root]:
-            raise Infeasible(f"the root, vertex {self.ids[self.root]}, is not visited")
-        if self.plain and not visits.all():
-            raise Infeasible(
-                f"vertex {self.ids[visits.argmin()]} is not visited, and every vertex is required"
-            )
-        prize = total(self.prizes[tour])
+        stops = self.stops(solution)
+        self.check_stops(stops)
+        if self.plain and len(stops) < self.size:
+            missed = np.setdiff1d(np.arange(self.size), stops)[0]
+            raise Infeasible(f"vertex {self.ids[missed]} is not visited, and every vertex is required")
+        prize = total(self.prizes[stops])
         if prize < self.min_prize - self._prize_slack:
             wanted = show_number(self.min_prize)
             raise Infeasible(
                 f"it collects a prize of {show_number(prize)}, less than the minimum of {wanted}"
             )
-        self.check_allowed(tour, np.roll(tour, -1))
-        is_missed = is_infinite(self.penalties) & (visits == 0)
-        if is_missed.any():
-            raise Infeasible(f"vertex {self.ids[is_missed.argmax()]} is required, and is not visited")
+        return total(self.legs(stops), self.service_times[stops], self._paid_penalties(stops))
 
     def _paid_penalties(self, tour: Solution) -> Array:
         """As integers where the instance is whole, though one infinite penalty makes floats of them all."""
@@ -157,16 +140,7 @@ class Pctsp(Network):
 
     @classmethod
     def evaluate(cls, model: Model, solution: Solution) -> tuple[Solution, float]:
-        """A tour that lacks required vertices comes back with them."""
-        canonical, value = evaluate_tour(model, solution) if solution.ndim == 1 else (solution, INVALID)
-        if value == INVALID:
-            raise Infeasible(
-                "it repeats a vertex, names one that does not exist, or misses the root or the prize"
-            )
-        required = model.penalties == model.required_penalty
-        if required[solution].sum() < required.sum():
-            return evaluate_tour(model, frozen(with_required(model, solution), np.int32))
-        return canonical, value
+        return evaluate(model, solution)
 
     def to_objective(self, value: float) -> float:
         value = self._searched_penalties.unshrunk(value, self.scale)
@@ -176,64 +150,40 @@ class Pctsp(Network):
         if self.forbidden is not None and value >= self.forbidden_cost * self.scale:
             return math.inf
         value = self._searched_penalties.unshrunk(value, self.scale)
-        # Each vertex's edge or penalty was rounded by at most half a unit.
+        # Each vertex's edge and service, or its penalty, were rounded by at most half a unit each.
         return value if self.is_whole else max(0.0, (value - self.size) / self.scale)
-
-    def describe(self, solution: Solution) -> dict[str, Any]:
-        return {"tour": [self.ids[vertex] for vertex in solution.tolist()]}
-
-    def solution_from(self, description: Mapping[str, Any]) -> Solution:
-        return self.vertices_named(description["tour"])
-
-    def format_numbered(self, solution: Solution) -> str:
-        return tour_file.format_tour(self.name, self.describe(solution)["tour"], self.objective(solution))
-
-    def format_table(self, solution: Solution) -> str:
-        return tour_file.format_table(self, solution, prizes=None if self.plain else self.prizes)
-
-    def read_solution(self, source: Source) -> Solution:
-        return self.vertices_named(tour_file.read_ids(self, source))
 
     def remarks(self, solution: Solution) -> list[str]:
         """Those who expect prizes to be maximised are surprised by a tour that goes nowhere."""
-        if len(solution) > 1 or self.size == 1:
+        stops = self.stops(solution)
+        if len(stops) > max(1, self.must_visit.sum()) or len(stops) == self.size:
             return []
-        tour = f"stays at vertex {self.ids[solution[0]]}" if len(solution) else "is empty"
+        if len(stops) > 1 and (self.penalties[~self.must_visit].any() or self.min_prize):
+            return []
+        if len(stops) > 1:
+            tour = "visits only the stops that it must"
+        else:
+            tour = f"stays at vertex {self.ids[stops[0]]}" if len(stops) else "is empty"
         needed = "that collects the minimum prize" if self.min_prize else "the minimum prize is 0"
-        if self.penalties.any():
+        if self.penalties[~self.must_visit].any():
             reason = "no trip found saves more in penalties than it costs"
         else:
             reason = "there are no penalties"
-        return [f"the best tour {tour}: {needed}, and {reason}. Prizes count only towards --min-prize"]
-
-    def distance(self, first: Solution, second: Solution) -> float:
-        """The part of the longer tour's edges that the other lacks."""
-        longer = max(len(first), len(second))
-        if longer == 0:
-            return 0.0
-        next_in_first = np.full(self.size, -1)
-        next_in_first[first] = np.roll(first, -1)
-        tails, heads = second, np.roll(second, -1)
-        is_shared = next_in_first[tails] == heads
-        if self.symmetric:
-            is_shared |= next_in_first[heads] == tails
-        return float(1 - is_shared.sum() / longer)
+        remark = f"the best tour {tour}: {needed}, and {reason}. Prizes count only towards --min-prize"
+        if self.prizes.any():
+            remark += (
+                ". For the most prize within a distance or a time, use --max-length; for the most prize less "
+                "travel, --set penalty=prize"
+            )
+        return [remark]
 
     def facts(self, solution: Solution) -> dict[str, str]:
-        facts = {"visited": f"{len(solution)} of {self.size}"}
+        stops = self.stops(solution)
+        facts = {"visited": f"{len(stops)} of {self.size}"}
         if not self.plain:
-            facts["prize"] = f"{total(self.prizes[solution]):.7g} (minimum {self.min_prize:.7g})"
-            facts["travel"] = show_number(total(self.cycle_costs(solution)))
-            facts["penalties"] = show_number(total(self._paid_penalties(solution)))
+            facts["prize"] = f"{total(self.prizes[stops]):.7g} (minimum {self.min_prize:.7g})"
+        if not self.plain or self.service is not None or self.in_minutes:
+            facts |= self.length_facts(stops)
+        if not self.plain:
+            facts["penalties"] = show_number(total(self._paid_penalties(stops)))
         return facts
-
-    def drawing(self, solution: Solution) -> Drawing | None:
-        if self.picture_points is None:
-            return None
-        return self.sketch(solution, best=solution)
-
-    def sketch(self, solution: Solution, best: Solution, kind: str | None = None) -> Drawing | None:
-        points = on_a_circle(self.size, best) if self.picture_points is None else self.picture_points
-        if kind is not None:
-            return partial_drawing(points, solution, kind)
-        return Drawing(points, solution, np.column_stack([solution, np.roll(solution, -1)]))

@@ -3,32 +3,27 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.files.numbers import finite_number
-from teamsim.problems.geometry.network import NetworkFields, root_vertex
 from teamsim.problems.geometry.numbers import LARGEST_NUMBER, are_integers, narrowed, total
 from teamsim.problems.pctsp.instance import Pctsp
+from teamsim.problems.tours.contents import Contents
+from teamsim.problems.tours.options import required_stops, round_fields
 
 _LEAST_TYPICAL_COST = 1000
 """In the model's units. Below this, rounding deserves a note."""
 
 
-def assemble(
-    network: NetworkFields | dict[str, Any],
-    prizes: Array | None,
-    penalties: Array | None,
-    min_prize: float | None,
-    root: object,
-    options: Mapping[str, str],
-) -> Pctsp:
-    """`min_prize` and `root`, an id or None, are the file's. The options override them. With neither
-    prizes nor penalties, the instance is a plain TSP."""
-    size = len(network["ids"])
+def assemble(contents: Contents, options: Mapping[str, str]) -> Pctsp:
+    """The options override the file. With neither prizes nor penalties, the instance is a plain TSP."""
+    if contents.max_length is not None:
+        raise InputError("COST_LIMIT makes it an orienteering instance, and ignoring that would change it")
+    prizes, penalties, min_prize = contents.prizes, contents.penalties, contents.min_prize
+    size = len(contents.network["ids"])
     is_plain = prizes is None and penalties is None
     lacks_minimum = prizes is not None and min_prize is None and "min_prize" not in options
     if prizes is None:
@@ -41,12 +36,15 @@ def assemble(
     elif "min_prize" in options:
         min_prize = minimum_prize(options["min_prize"], prizes)
 
+    penalties = np.zeros(size) if penalties is None else penalties
+    required = required_stops(contents, options)
+    if not is_plain:
+        penalties = np.where(required & (penalties >= 0), np.inf, penalties)
     instance = Pctsp(
-        **network,
+        **round_fields(contents, options),
         prizes=prizes,
-        penalties=narrowed(np.zeros(size) if penalties is None else penalties),
+        penalties=narrowed(penalties),
         min_prize=min_prize or 0,
-        root=root_vertex(options.get("root", root), network["ids"]),
         plain=is_plain,
     )
     if lacks_minimum:

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from teamsim.core.problem import Array, frozen
-from teamsim.problems.geometry.graph import build_graph, decimal_scale, scaled
-from teamsim.problems.geometry.network import Network
+from teamsim.problems.geometry.graph import decimal_scale, scaled
 from teamsim.problems.geometry.numbers import (
     LARGEST_NUMBER,
     LARGEST_TOTAL,
@@ -15,62 +14,56 @@ from teamsim.problems.geometry.numbers import (
     scale_of,
     slack_of,
 )
-from teamsim.problems.pctsp.model import NO_ROOT, Model
 from teamsim.problems.pctsp.penalties import Penalties, with_every_edge, with_forbidden_edges
+from teamsim.problems.tours.closing import ANYWHERE
+from teamsim.problems.tours.model import Model
+from teamsim.problems.tours.round import Round
+from teamsim.problems.tours.scaling import build_model, length_ceiling
 
 
-def searched_penalties(network: Network, penalties: Array) -> Penalties:
+def searched_penalties(instance: Round, penalties: Array) -> Penalties:
     """The penalties as the search has them, before they are scaled."""
-    if network.forbidden is None:
-        return with_every_edge(penalties, dearest_edge=network.cost_ceiling)
-    assert network.matrix is not None
-    return with_forbidden_edges(penalties, dearest_tour=float(network.matrix.max(axis=1).sum(dtype=float)))
+    if instance.end not in (None, ANYWHERE):
+        penalties = np.where(np.arange(instance.size) == instance.end, np.inf, penalties)
+    service = instance.service_times
+    if instance.forbidden is None:
+        return with_every_edge(penalties, dearest_edge=instance.cost_ceiling + service.max() / 2)
+    assert instance.matrix is not None
+    dearest_tour = float((instance.matrix.max(axis=1) + service).sum(dtype=float))
+    return with_forbidden_edges(penalties, dearest_tour)
 
 
-def forbidden_cost(matrix: Array, penalties: Penalties) -> int:
-    """Above the value of any valid tour, in which each vertex pays for one edge or for its penalty."""
-    dearest_tour = float(np.maximum(matrix.max(axis=1), penalties.others).sum(dtype=float))
-    return math.floor(MARGIN * dearest_tour) + 1
+def forbidden_cost(instance: Round, penalties: Penalties) -> int:
+    """Above the value of any valid tour, in which each vertex pays for a visit or for its penalty."""
+    assert instance.matrix is not None
+    dearest_visits = instance.matrix.max(axis=1) + instance.service_times
+    return math.floor(MARGIN * float(np.maximum(dearest_visits, penalties.others).sum(dtype=float))) + 1
 
 
-def value_ceiling(network: Network, penalties: Penalties) -> float:
-    """No tour's value is larger. To leave out a required vertex costs about two edges."""
-    edges = network.size + 2 * int(penalties.required.sum())
-    return edges * network.cost_ceiling + float(penalties.others.sum(dtype=float))
+def value_ceiling(instance: Round, penalties: Penalties) -> float:
+    """No tour's value is larger."""
+    length = length_ceiling(instance, required_count=int(penalties.required.sum()))
+    return length + float(penalties.others.sum(dtype=float))
 
 
-def is_whole(network: Network, penalties: Penalties) -> bool:
-    return network.has_whole_costs and are_integers(penalties.others)
+def is_whole(instance: Round, penalties: Penalties) -> bool:
+    return instance.has_whole_lengths and are_integers(penalties.others)
 
 
-def choose_scale(network: Network, penalties: Penalties) -> int:
-    if is_whole(network, penalties):
+def choose_scale(instance: Round, penalties: Penalties) -> int:
+    if is_whole(instance, penalties):
         return 1
-    ceiling = value_ceiling(network, penalties)
-    if network.forbidden is None:
+    ceiling = value_ceiling(instance, penalties)
+    if instance.forbidden is None:
         return decimal_scale(ceiling)
     # Only the values of valid tours need all their digits. The others need only fit in 64 bits.
-    return decimal_scale(max(network.forbidden_cost, ceiling * LARGEST_NUMBER / LARGEST_TOTAL))
+    return decimal_scale(max(instance.forbidden_cost, ceiling * LARGEST_NUMBER / LARGEST_TOTAL))
 
 
-def build_model(
-    network: Network, prizes: Array, min_prize: float, penalties: Penalties, root: int | None, scale: int
-) -> Model:
-    whole_prizes, whole_min_prize = _whole_prizes(prizes, min_prize)
-    others = scaled(penalties.others, scale)
-    two_edges = 2 * (math.ceil(network.cost_ceiling * scale) + 1)
-    required_penalty = max(two_edges, int(others.max())) + 1
-    whole_penalties = frozen(np.where(penalties.required, required_penalty, others), np.int64)
-    return Model(
-        graph=build_graph(network, scale),
-        prizes=whole_prizes,
-        penalties=whole_penalties,
-        min_prize=whole_min_prize,
-        root=NO_ROOT if root is None else root,
-        total_penalty=int(whole_penalties.sum()),
-        total_prize=int(whole_prizes.sum()),
-        required_penalty=required_penalty,
-    )
+def quota_model(instance: Round, min_prize: float, penalties: Penalties, scale: int) -> Model:
+    prizes, whole_min_prize = _whole_prizes(instance.prizes, min_prize)
+    model = build_model(instance, scale, prizes, penalties.others, penalties.required)
+    return model._replace(min_prize=whole_min_prize)
 
 
 def _whole_prizes(prizes: Array, min_prize: float) -> tuple[Array, int]:

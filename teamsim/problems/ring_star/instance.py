@@ -17,9 +17,9 @@ from teamsim.problems.geometry.graph import build_graph
 from teamsim.problems.geometry.network import Network
 from teamsim.problems.geometry.numbers import check_totals, slack_of, total
 from teamsim.problems.geometry.sketches import on_a_circle, partial_drawing
-from teamsim.problems.pctsp.model import INVALID
 from teamsim.problems.ring_star import design_file, scaling
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
+from teamsim.problems.tours.model import INVALID
 
 MOST_VERTICES = 20_000
 """The constructions take quadratic time."""

@@ -10,8 +10,8 @@ from teamsim.core.problem import Array, frozen
 from teamsim.problems.geometry.graph import Graph, decimal_scale, scaled
 from teamsim.problems.geometry.network import Network
 from teamsim.problems.geometry.numbers import LARGEST_TOTAL, MARGIN, scale_of, slack_of
-from teamsim.problems.pctsp.model import NO_ROOT, Model
 from teamsim.problems.ring_star.model import RingModel
+from teamsim.problems.tours.model import NO_ROOT, Model
 
 _ALIKE_EACH_WAY = 8
 """A vertex's `alike` are this many that are lighter, and as many that are heavier."""

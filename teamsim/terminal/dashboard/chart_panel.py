@@ -89,7 +89,7 @@ def _bounds(snapshot: Snapshot, best: float) -> list[tuple[int, float]]:
     """Each rise. One that a later solution has refuted is left out."""
     known = [(each.iteration, each.bound) for each in snapshot.samples]
     rises: list[tuple[int, float]] = []
-    for iteration, bound in [*known, (snapshot.iterations, snapshot.lower_bound)]:
+    for iteration, bound in [*known, (snapshot.iterations, snapshot.bound)]:
         if bound is not None and -np.inf < bound <= best and (not rises or bound != rises[-1][1]):
             rises.append((iteration, bound))
     return rises

@@ -96,7 +96,7 @@ def _counters(scene: Scene) -> list[str]:
 
 
 def _bound_text(snapshot: Snapshot) -> str:
-    bound = snapshot.lower_bound
+    bound = snapshot.bound
     if bound is None:
         return ""
     if snapshot.objective is None or bound <= 0:

@@ -57,6 +57,6 @@ class PlainLines(Observer):
         latest = snapshot.history[-1]
         when = f"{snapshot.seconds:7.1f} s  iteration {snapshot.iterations:<7}"
         best = f"best {show_number(latest.objective)} by {printable(latest.agent)}"
-        if snapshot.lower_bound is not None:
-            best += f", bound {show_bound(snapshot.objective, snapshot.lower_bound)}"
+        if snapshot.bound is not None:
+            best += f", bound {show_bound(snapshot.objective, snapshot.bound)}"
         self._console.out(f"{when} {best}")

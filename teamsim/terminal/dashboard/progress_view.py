@@ -37,8 +37,8 @@ def _legend(scene: Scene) -> list[Text]:
     parts = []
     if snapshot.samples:
         parts.append(Text(f"⠒⠒ median {brief(snapshot.samples[-1].median)}", chart.MEDIAN_STYLE))
-    if snapshot.lower_bound is not None:
-        parts.append(Text(f"⠂⠂ bound {brief(snapshot.lower_bound)}", chart.BOUND_STYLE))
+    if snapshot.bound is not None:
+        parts.append(Text(f"⠂⠂ bound {brief(snapshot.bound)}", chart.BOUND_STYLE))
     if snapshot.restarts:
         parts.append(Text(f"{chart.RESTART_MARK} restart", DIM))
     if snapshot.interventions:

@@ -15,6 +15,7 @@ from teamsim.loading.instances import read_instance
 from teamsim.problems.geometry.network import matrix_fields
 from teamsim.problems.pctsp.generators import dissertation
 from teamsim.problems.pctsp.options import assemble
+from teamsim.problems.tours.contents import Contents
 from teamsim_agents.common.exact.min_cuts import components, weak_sets
 from teamsim_agents.common.exact.pace import earned_pace
 from teamsim_agents.pctsp.bounds.cuts import blossoms
@@ -224,7 +225,7 @@ def test_one_huge_cost_among_decimals_gives_a_warning_and_no_false_proof():
     costs = np.random.default_rng(0).uniform(0.5, 1, (9, 9))
     costs[0, 1] = 1e14
     network = {"ids": list(range(9)), "metric": "EXPLICIT", **matrix_fields(costs)}
-    instance = assemble(network, None, None, None, None, {})
+    instance = assemble(Contents(network), {})
     result = teamsim.solve(instance, iterations=100, workers=0)
     assert result.lower_bound <= optimum_by_dynamic_programming(instance)
     assert "rounds decimals" in result.notes[0]

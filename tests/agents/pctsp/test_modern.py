@@ -8,8 +8,9 @@ from teamsim.core.heuristic import Budget
 from teamsim.core.problem import as_solution
 from teamsim.jit.toolkit import random_stream
 from teamsim.kit import Continue
-from teamsim.problems.pctsp.model import INVALID
 from teamsim.problems.pctsp.options import assemble
+from teamsim.problems.tours.contents import Contents
+from teamsim.problems.tours.model import INVALID
 from teamsim_agents.pctsp.kernels.descent import PRIZE, VALUE, new_descent
 from teamsim_agents.pctsp.kernels.kicks import kick_repeatedly
 from teamsim_agents.pctsp.kernels.matching import alternating_cycles, matching_of
@@ -24,7 +25,7 @@ def mixed_instances(count):
 def planar(size, seed=0):
     points = np.random.default_rng(seed).random((size, 2)) * 1e4
     network = {"ids": list(range(size)), "metric": "EUC_2D", "points": points}
-    return assemble(network, None, None, None, None, {})
+    return assemble(Contents(network), {})
 
 
 @pytest.mark.parametrize(
@@ -122,7 +123,7 @@ def test_an_annealing_goes_on_over_several_jobs_and_ends():
 def test_starts_differ_in_the_region_that_they_visit():
     points = np.random.default_rng(0).random((80, 2)) * 1000
     network = {"ids": list(range(80)), "metric": "EUC_2D", "points": points}
-    instance = assemble(network, np.ones(80), None, 15, None, {})
+    instance = assemble(Contents(network, np.ones(80), min_prize=15), {})
     visited = [set(call(agents.regional_start, instance, seed=seed).tolist()) for seed in range(8)]
     assert any(not first & second for first in visited for second in visited)
 

@@ -13,6 +13,7 @@ from teamsim.problems.geometry.graph import build_graph, cost
 from teamsim.problems.geometry.metrics import METRICS
 from teamsim.problems.pctsp import generators
 from teamsim.problems.pctsp.options import assemble
+from teamsim.problems.tours.contents import Contents
 
 
 def outcome(function, *arguments):
@@ -56,7 +57,7 @@ def test_all_spellings_of_a_cycle_share_one_form(symmetric, cycles, seed):
 
 def test_decimal_prizes_reach_a_minimum_that_floats_would_miss():
     network = {"ids": [1, 2, 3], "metric": "EUC_2D", "points": np.zeros((3, 2))}
-    instance = assemble(network, np.array([0.1, 0.7, 0.3]), None, 0.8, None, {})
+    instance = assemble(Contents(network, np.array([0.1, 0.7, 0.3]), min_prize=0.8), {})
     assert (
         instance.objective(as_solution([0, 1]))
         == instance.evaluate(instance.model, as_solution([0, 1]))[1]
@@ -67,9 +68,7 @@ def test_decimal_prizes_reach_a_minimum_that_floats_would_miss():
 @pytest.mark.parametrize("metric", METRICS)
 def test_computed_costs_and_neighbours_equal_the_tabulated_ones(metric):
     points = np.random.default_rng(0).uniform(-80, 80, (30, METRICS[metric].dimensions)).round(2)
-    instance = assemble(
-        {"ids": list(range(30)), "metric": metric, "points": points}, None, None, None, None, {}
-    )
+    instance = assemble(Contents({"ids": list(range(30)), "metric": metric, "points": points}), {})
     table, formula = (build_graph(instance, instance.scale, tabulate) for tabulate in (True, False))
     assert [[cost(formula, a, b) for b in range(30)] for a in range(30)] == table.matrix.tolist()
     for vertex in range(30):
@@ -82,7 +81,7 @@ def test_computed_costs_and_neighbours_equal_the_tabulated_ones(metric):
 
 def test_a_crystal_turns_the_short_way_round_in_the_computed_costs_too():
     points = np.array([[1.0, 0, 0], [359, 0, 0]])
-    instance = assemble({"ids": [1, 2], "metric": "XRAY1", "points": points}, None, None, None, None, {})
+    instance = assemble(Contents({"ids": [1, 2], "metric": "XRAY1", "points": points}), {})
     assert cost(build_graph(instance, scale=1, tabulate=False), 0, 1) == 200
 
 

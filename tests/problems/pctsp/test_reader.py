@@ -4,7 +4,7 @@ import pytest
 from teamsim import InputError
 from teamsim.core.source import Source
 from teamsim.loading.instances import read_instance
-from teamsim.problems.pctsp.tour_file import format_tour, read_tour
+from teamsim.problems.tours.tour_file import format_tour, read_tour
 
 FILE = """NAME : three
 TYPE : PC-TSP

@@ -1,4 +1,8 @@
-"""A PCTSP instance as heuristics see it, all in integers, and the compiled evaluator."""
+"""A tour's instance as heuristics see it, all in integers, and the compiled evaluator.
+
+Orienteering is the PCTSP with the objective and the constraint exchanged, so one model serves both. A tour
+has a value, which in orienteering is its length, and a prize. Its rank is what the two make of it.
+"""
 
 from typing import NamedTuple
 
@@ -10,8 +14,9 @@ from teamsim.jit.toolkit import HUGE
 from teamsim.problems.geometry.graph import Graph, cost
 
 NO_ROOT = -1
+NO_LIMIT = -1
 INVALID = HUGE
-"""The value of what is no solution. It compares as worse than any that is."""
+"""The rank of what is no solution. It compares as worse than any that is."""
 
 
 class Model(NamedTuple):
@@ -20,13 +25,54 @@ class Model(NamedTuple):
     graph: Graph
     prizes: Array
     penalties: Array
+    """What a visit saves: the vertex's penalty less its service, so it may be negative."""
     min_prize: int
     root: int
     """The vertex that every tour visits, or NO_ROOT."""
     total_penalty: int
+    """The value of the empty tour."""
     total_prize: int
     required_penalty: int
     """The penalty that marks a required vertex: above all others, and above the cost of any two edges."""
+    max_length: int = NO_LIMIT
+    """The most that a tour's value may be, in orienteering."""
+    ranks_per_prize: int = 1
+    """In orienteering, a unit of prize counts for so many ranks, among which the length chooses."""
+    extras: int = 0
+    """How many of the last vertices only serve to close a tour that ends away from its root."""
+    end: int = 0
+    """Where such a tour ends, as `Closing` has it. Only the evaluator needs to know."""
+
+
+@inline
+def is_limited(model: Model) -> bool:
+    """Whether the problem is orienteering."""
+    return model.max_length != NO_LIMIT
+
+
+@inline
+def is_feasible(model: Model, value: int, prize: int) -> bool:
+    return value <= model.max_length if is_limited(model) else prize >= model.min_prize
+
+
+@inline
+def rank_of(model: Model, value: int, prize: int) -> int:
+    """What tours are compared by, the least first.
+
+    In the PCTSP that is the value. In orienteering it is the prize that is missed, and then the length. A
+    tour that is too long comes after all others, but still has a rank: the required stops may fit only once
+    the team has shortened the way between them.
+    """
+    if not is_limited(model):
+        return value if prize >= model.min_prize else INVALID
+    if value > model.max_length:
+        return (model.total_prize + 1) * model.ranks_per_prize + value - model.max_length
+    length_per_rank = model.max_length // model.ranks_per_prize + 1
+    return (model.total_prize - prize) * model.ranks_per_prize + value // length_per_rank
+
+
+def is_too_long(model: Model, rank: int) -> bool:
+    return model.max_length != NO_LIMIT and rank // model.ranks_per_prize > model.total_prize
 
 
 @inline
@@ -61,7 +107,7 @@ def tour_value(model: Model, tour: Solution) -> int:
 
 @kernel
 def evaluate_tour(model: Model, tour: Solution) -> tuple[Solution, int]:
-    """The tour in canonical form, and its value, which is INVALID if it breaks a rule.
+    """The tour in canonical form, and its rank, which is INVALID if it breaks a rule.
 
     The canonical form starts at the root, or else at the lowest vertex. Where direction does not matter,
     it goes on to the lower of that vertex's two neighbours.
@@ -87,7 +133,7 @@ def evaluate_tour(model: Model, tour: Solution) -> tuple[Solution, int]:
     for step in range(size):
         place = start - step if is_reversed else start + step - size
         canonical[step] = tour[place]
-    return canonical, tour_value(model, tour)
+    return canonical, rank_of(model, tour_value(model, tour), prize)
 
 
 @kernel

@@ -1,9 +1,8 @@
-"""Reads PCTSP instance files: tables of places, TSPLIB's layout with its prize extensions, and plain
-matrices."""
+"""Reads the files of both kinds of tour: tables of places, TSPLIB's layout with its prize extensions, and
+plain matrices."""
 
 import re
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
 
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
@@ -15,8 +14,9 @@ from teamsim.problems.formats.places import read_places
 from teamsim.problems.formats.tsplib import looks_like_tsplib, read_network
 from teamsim.problems.formats.tsplib_document import Document
 from teamsim.problems.geometry.network import EXPLICIT, MOST_MATRIX_ROWS, Ids, NetworkFields, set_matrix
-from teamsim.problems.pctsp.instance import Pctsp
-from teamsim.problems.pctsp.options import assemble
+from teamsim.problems.tours.contents import Contents
+from teamsim.problems.tours.options import is_amount
+from teamsim.problems.tours.round import Round
 
 TABLE_OPTIONS = ("matrix", "prize", "penalty")
 _PRIZE_SECTIONS = ("NODE_SCORE_SECTION", "NODE_PRIZE_SECTION", "PRIZE_SECTION")
@@ -24,7 +24,6 @@ _PENALTY_SECTIONS = ("NODE_PENALTY_SECTION", "PENALTY_SECTION")
 _PLAIN_TYPES = ("TSP", "ATSP", "STSP")
 _PRIZE_TYPES = ("PCTSP", "PC-TSP", "PC_TSP", "PCATSP", "PC-ATSP", "OP")
 _OTHER_PROBLEMS_KEYS = (
-    "COST_LIMIT",
     "CAPACITY",
     "SALESMEN",
     "VEHICLES",
@@ -40,6 +39,7 @@ _TEXT_LINE = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE | re.MULTILINE,
 )
+_COST_LIMIT = re.compile(r"^\s*COST_LIMIT\b", re.IGNORECASE | re.MULTILINE)
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+.\d]")
 _SURENESS_OF_TSPLIB = 0.9
 _SURENESS_OF_MATRICES = 0.1
@@ -47,17 +47,6 @@ _SURENESS_OF_MATRICES = 0.1
 _MATRICES_LAYOUT = "a row of prizes, a row of penalties and a full matrix"
 _MOST_PLACE_COLUMNS = 5
 """Rows this short may be a table of places that lacks its header."""
-
-
-class _Contents(NamedTuple):
-    """What a file gives."""
-
-    network: NetworkFields
-    prizes: Array | None
-    penalties: Array | None
-    min_prize: float | None = None
-    root: int | None = None
-    """An id."""
 
 
 def recognises(source: Source) -> float:
@@ -69,34 +58,44 @@ def recognises(source: Source) -> float:
     return sureness
 
 
-def read(source: Source, options: Mapping[str, str]) -> Pctsp:
+def has_length_limit(source: Source) -> bool:
+    return _COST_LIMIT.search(source.text[:TOP_CHARACTERS]) is not None
+
+
+def read(
+    source: Source, options: Mapping[str, str], assemble: Callable[[Contents, Mapping[str, str]], Round]
+) -> Round:
+    """`assemble` makes the problem's instance of what the file gives."""
+    # The option `service` is either the time at every stop, or the name of a column.
+    columns = {key: value for key, value in options.items() if key != "service" or not is_amount(value)}
     survey = survey_of(source)
     is_tsplib = looks_like_tsplib(source)
-    if is_table(source, survey, options, TABLE_OPTIONS, fits_another_format=is_tsplib):
-        contents = _read_table(source, survey, options)
+    if is_table(source, survey, columns, (*TABLE_OPTIONS, "service"), fits_another_format=is_tsplib):
+        contents = _read_table(source, survey, columns)
     elif is_tsplib:
         contents = _read_tsplib(source)
     else:
         contents = _read_matrices(source)
     try:
-        return assemble(*contents, options)
+        return assemble(contents, options)
     except InputError as error:
         raise source.error(str(error)) from None
 
 
-def _read_table(source: Source, survey: Survey, options: Mapping[str, str]) -> _Contents:
+def _read_table(source: Source, survey: Survey, options: Mapping[str, str]) -> Contents:
     network, values = read_places(source, survey, options, wanted=("prize", "penalty"))
-    if not values:
+    if not values and "max_length" not in options:
         network["notes"].append("there is no column prize or penalty, so every place is visited")
-    return _Contents(network, values.get("prize"), values.get("penalty"))
+    return Contents(network, values.get("prize"), values.get("penalty"))
 
 
-def _read_tsplib(source: Source) -> _Contents:
+def _read_tsplib(source: Source) -> Contents:
     document = Document(source)
     _refuse_other_problems(document)
     network = read_network(
         document,
-        more_keys=("PRIZE_LIMIT", "TPYE"),  # TPYE is how the quota files of He, Hao and Wu spell TYPE.
+        # TPYE is how the quota files of He, Hao and Wu spell TYPE, and some of OPLib's have a stray TSPSOL.
+        more_keys=("PRIZE_LIMIT", "COST_LIMIT", "TPYE", "TSPSOL"),
         more_sections=(*_PRIZE_SECTIONS, *_PENALTY_SECTIONS, "DEPOT_SECTION"),
     )
     prizes = _vertex_values(document, _PRIZE_SECTIONS, network["ids"])
@@ -107,13 +106,14 @@ def _read_tsplib(source: Source) -> _Contents:
     if len(depots) > 1:
         raise document.error("DEPOT_SECTION", "DEPOT_SECTION names several vertices, and a tour has one root")
     min_prize = document.number("PRIZE_LIMIT") if "PRIZE_LIMIT" in document.keys else None
-    return _Contents(network, prizes, penalties, min_prize, root=depots[0] if depots else None)
+    max_length = document.number("COST_LIMIT") if "COST_LIMIT" in document.keys else None
+    return Contents(network, prizes, penalties, min_prize, max_length, root=depots[0] if depots else None)
 
 
 def _refuse_other_problems(document: Document) -> None:
     kind = document.word("TYPE")
     if kind not in (None, *_PLAIN_TYPES, *_PRIZE_TYPES):
-        raise document.error("TYPE", f"TYPE {kind} is not a TSP, an ATSP or a prize-collecting TSP")
+        raise document.error("TYPE", f"TYPE {kind} is not a TSP, an ATSP, a prize-collecting TSP or an OP")
     for key in _OTHER_PROBLEMS_KEYS:
         if key in document.keys:
             raise document.error(key, f"{key} is not supported, and ignoring it would change the problem")
@@ -127,7 +127,7 @@ def _vertex_values(document: Document, names: tuple[str, ...], ids: Ids) -> Arra
     return document.table_for(present[0], ids, columns=1)[:, 0] if present else None
 
 
-def _read_matrices(source: Source) -> _Contents:
+def _read_matrices(source: Source) -> Contents:
     """A row of prizes, a row of penalties and a full matrix, with vertex 0 as the root.
 
     Text lines are skipped. The size comes from the rows, because the headers of the public files
@@ -139,7 +139,7 @@ def _read_matrices(source: Source) -> _Contents:
     rows = values.reshape(size + 2, size)
     network = NetworkFields(name=source.stem, ids=list(range(size)), metric=EXPLICIT, notes=[])
     set_matrix(network, rows[2:])
-    return _Contents(network, prizes=rows[0], penalties=rows[1], root=0)
+    return Contents(network, prizes=rows[0], penalties=rows[1], root=0)
 
 
 def _size_of_matrices(block: Block) -> int:

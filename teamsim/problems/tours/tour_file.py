@@ -19,11 +19,11 @@ def format_tour(name: str, ids: Sequence[object], objective: float) -> str:
     return "\n".join([*header, f"DIMENSION : {len(ids)}", "TOUR_SECTION", *map(str, ids), "-1", "EOF\n"])
 
 
-def format_table(network: Network, tour: Solution, prizes: Array | None) -> str:
+def format_table(network: Network, tour: Solution, legs: Array, prizes: Array | None) -> str:
     columns = {}
     if prizes is not None:
         columns["prize"] = prizes[tour].tolist()
-    columns["cost_to_next"] = network.cycle_costs(tour).tolist()
+    columns["cost_to_next"] = legs.tolist()
     return format_answer(network, tour, order=range(1, len(tour) + 1), more_columns=columns)
 
 

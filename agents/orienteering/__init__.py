@@ -1,0 +1,28 @@
+"""Heuristics for orienteering, and its teams.
+
+At a given rate of length for prize, orienteering and the PCTSP are the same search. So these are the PCTSP's
+modern heuristics and its prover, each of which reads from the model which of the two it must hold to.
+"""
+
+from ..pctsp.bounds.branch_and_cut import branch_and_cut
+from ..pctsp.bounds.degree_bound import degree_bound
+from ..pctsp.modern.edge_assembly import combine_gains, edge_assembly
+from ..pctsp.modern.exchange_clusters import exchange_clusters
+from ..pctsp.modern.guided_search import guided_search
+from ..pctsp.modern.kick_search import kick_search
+from ..pctsp.modern.merge_tours import merge_tours
+from ..pctsp.modern.region_search import region_search
+from ..pctsp.modern.regional_start import regional_start
+
+HEURISTICS = [
+    regional_start,
+    kick_search,
+    exchange_clusters,
+    edge_assembly,
+    region_search,
+    combine_gains,
+    branch_and_cut,
+    guided_search,
+    merge_tours,
+    degree_bound,
+]

@@ -1,0 +1,101 @@
+"""Refuses a limit that the required stops alone are proven to pass, and says how long they take."""
+
+import numpy as np
+
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+from teamsim.problems.geometry.metrics import GREAT_CIRCLE
+from teamsim.problems.geometry.numbers import total
+from teamsim.problems.orienteering.instance import Orienteering
+from teamsim.problems.tours.closing import ANYWHERE
+
+_MOST_ORDERED = 13
+"""The best order of so many stops is found exactly. More get a spanning tree's weaker bound."""
+_MOST_STOPS = 2000
+"""Of more required stops than this, only the first count towards the travel."""
+_MOST_WITH_DETOURS = 2000
+"""Where a detour may be shorter than the direct way, travel counts only up to so many vertices."""
+_MOST_PATH_STEPS = 10**9
+
+
+def check_that_required_stops_fit(instance: Orienteering) -> None:
+    """What passes may still not fit. The team then finds no tour, and its prover may show why."""
+    root, end = instance.root, instance.end
+    service = total(instance.service_times[instance.must_visit])
+    travel = _least_travel(instance)
+    if travel + service <= instance.max_length + instance.length_slack:
+        return
+    if instance.must_visit.sum() == 1:
+        what = f"the service at the root, {instance.ids[root]}, alone takes"
+    elif end not in (None, ANYWHERE) and instance.must_visit.sum() == 2:
+        what = f"the way from {instance.ids[root]} to {instance.ids[end]} alone takes at least"
+    else:
+        what = "the required stops alone take at least"
+    show = instance.show_length
+    parts = f" ({show(travel)} of travel and {show(service)} of service)" if travel and service else ""
+    raise InputError(f"{what} {show(travel + service)}{parts}, and the limit is {show(instance.max_length)}")
+
+
+def _least_travel(instance: Orienteering) -> float:
+    """No tour through the stops that must be visited travels less."""
+    has_fixed_end = instance.end not in (None, ANYWHERE)
+    ends = np.array([instance.root, instance.end] if has_fixed_end else [instance.root])
+    others = np.setdiff1d(np.flatnonzero(instance.must_visit), ends)[:_MOST_STOPS]
+    stops = np.concatenate([ends[:1], others, ends[1:]]).astype(int)
+    ways = _shortest_ways(instance, stops) if len(stops) > 1 else None
+    if ways is None:
+        return 0
+    if len(stops) > _MOST_ORDERED:
+        travel = _spanning_tree_length(np.minimum(ways, ways.T))
+    elif has_fixed_end:
+        travel = _shortest_paths_through_all(ways)[-1]
+    elif instance.end == ANYWHERE:
+        travel = _shortest_paths_through_all(ways).min()
+    else:
+        travel = (_shortest_paths_through_all(ways) + ways[:, 0]).min()
+    if np.isinf(travel):
+        raise InputError("forbidden edges leave no way through all the required stops")
+    return int(travel) if instance.has_whole_lengths else float(travel)
+
+
+def _shortest_ways(instance: Orienteering, stops: Array) -> Array | None:
+    """Between each two stops, with the service at optional vertices on the way. None if that would take too
+    long."""
+    from scipy.sparse import csgraph
+
+    if instance.matrix is None and instance.metric.startswith(("EXACT", GREAT_CIRCLE)):
+        return instance.costs(stops[:, None], stops)
+    if instance.size > _MOST_WITH_DETOURS or len(stops) * instance.size**2 > _MOST_PATH_STEPS:
+        return None
+    everyone = np.arange(instance.size)
+    optional_service = np.where(instance.must_visit, 0.0, instance.service_times)
+    costs = instance.costs(everyone[:, None], everyone) + optional_service
+    if instance.forbidden is not None:
+        costs[instance.forbidden] = np.inf
+    return csgraph.dijkstra(csgraph.csgraph_from_dense(costs, null_value=np.inf), indices=stops)[:, stops]
+
+
+def _shortest_paths_through_all(ways: Array) -> Array:
+    """From the first stop to each of the others, by Held and Karp's dynamic program (1962)."""
+    count = len(ways)
+    bits = 1 << np.arange(count)
+    shortest = np.full((1 << count, count), np.inf)
+    shortest[1, 0] = 0
+    for visited in range(1, 1 << count, 2):
+        onward = np.flatnonzero(visited & bits == 0)
+        shortest[visited | bits[onward], onward] = (shortest[visited, :, None] + ways[:, onward]).min(axis=0)
+    return shortest[-1]
+
+
+def _spanning_tree_length(ways: Array) -> float:
+    """By Prim's algorithm, which unlike SciPy's keeps edges that cost nothing."""
+    is_outside = np.ones(len(ways), bool)
+    to_tree = np.where(np.arange(len(ways)) == 0, 0, np.inf)
+    length = 0.0
+    while is_outside.any():
+        outside = np.flatnonzero(is_outside)
+        nearest = outside[to_tree[outside].argmin()]
+        length += to_tree[nearest]
+        is_outside[nearest] = False
+        to_tree = np.minimum(to_tree, ways[nearest])
+    return length

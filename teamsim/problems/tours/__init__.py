@@ -1,0 +1,1 @@
+"""What the PCTSP and orienteering share: the rules of a round, their files, and one model."""

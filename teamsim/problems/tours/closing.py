@@ -1,0 +1,112 @@
+"""Makes a cycle of a tour that does not return to its root, so that every heuristic and bound for cycles
+serves it.
+
+An extra vertex, the link, leads from the end back to the root for nothing. Its other edges are barred. A
+tour that may end anywhere ends at a second extra vertex, which every vertex reaches for nothing. Both are
+required. Costs that were symmetric stay so, which keeps the moves that reverse a path.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from teamsim.core.problem import Array, Solution, as_solution, frozen
+from teamsim.problems.geometry.graph import MATRIX, NEIGHBOURS, Graph
+
+ANYWHERE = -1
+"""As an end: the tour may stop at any vertex."""
+BARRED_IN_EDGES = 8
+"""A barred edge costs as much as so many of the dearest. `Closing.mended` adds fewer, so it always gains."""
+
+
+class Closing(NamedTuple):
+    size: int
+    """How many vertices the instance itself has. The extra ones follow them, with the link last."""
+    root: int
+    end: int
+    """A vertex of the instance, or ANYWHERE."""
+
+    @property
+    def extra_count(self) -> int:
+        return 2 if self.end == ANYWHERE else 1
+
+    @property
+    def extras(self) -> Array:
+        return self.size + np.arange(self.extra_count, dtype=np.int32)
+
+    def with_extras(self, stops: Solution) -> Solution:
+        return np.concatenate([stops, self.extras])
+
+    def without_extras(self, cycle: Solution) -> Solution:
+        if cycle.ndim != 1:
+            return cycle
+        return cycle[(cycle < self.size) | (cycle >= self.size + self.extra_count)]
+
+    def mended(self, cycle: Solution, symmetric: bool) -> Solution:
+        """A cycle that starts at the root, with its end and the extra vertices put last. If they are there
+        already, in either direction, no edge changes."""
+        without_link = cycle[cycle != self.extras[-1]]
+        if symmetric and len(without_link) > 1 and without_link[1] == self._last_before_link:
+            cycle = np.concatenate([cycle[:1], cycle[:0:-1]])
+        stops = self.without_extras(cycle)
+        if self.end != ANYWHERE:
+            stops = np.append(stops[stops != self.end], self.end)
+        return as_solution(self.with_extras(stops))
+
+    @property
+    def _last_before_link(self) -> int:
+        return self.size if self.end == ANYWHERE else self.end
+
+    def _arcs(self, symmetric: bool, barred: float) -> tuple[Array, Array]:
+        """The costs of the arcs out of the extra vertices, and of those into them: a row for each."""
+        leaving = np.full((self.extra_count, self.size + self.extra_count), barred)
+        entering = leaving.copy()
+        leaving[-1, self.root] = 0
+        entering[-1, self._last_before_link] = 0
+        if self.end == ANYWHERE:
+            entering[0, : self.size] = 0
+            leaving[0, -1] = 0
+        if symmetric:
+            leaving = entering = np.minimum(leaving, entering)
+        for row, extra in enumerate(self.extras):
+            leaving[row, extra] = entering[row, extra] = 0
+        return leaving, entering
+
+    def extended_matrix(self, matrix: Array, symmetric: bool, barred: float) -> Array:
+        leaving, entering = self._arcs(symmetric, barred)
+        extended = np.pad(matrix, (0, self.extra_count))
+        extended[self.size :] = leaving
+        extended[:, self.size :] = entering.T
+        return extended
+
+    def extended_points(self, points: Array) -> Array:
+        """The extra vertices lie on the root."""
+        if len(points) == 0:
+            return points
+        return np.concatenate([points, points[[self.root] * self.extra_count]])
+
+    def extended_graph(self, graph: Graph, barred: int) -> Graph:
+        leaving, entering = self._arcs(graph.symmetric, barred)
+        is_tabulated = graph.formula == MATRIX
+        matrix = self.extended_matrix(graph.matrix, graph.symmetric, barred) if is_tabulated else leaving
+        return graph._replace(
+            size=self.size + self.extra_count,
+            matrix=frozen(matrix, np.int64),
+            points=frozen(self.extended_points(graph.points), np.float64),
+            neighbours=frozen(self._extended_neighbours(graph.neighbours, leaving, entering), np.int32),
+        )
+
+    def _extended_neighbours(self, neighbours: Array, leaving: Array, entering: Array) -> Array:
+        """An extra vertex comes first in a list if it costs nothing, and else last."""
+        width = min(NEIGHBOURS, self.size + self.extra_count - 1)
+        candidates = np.column_stack(
+            [neighbours, np.broadcast_to(self.extras, (self.size, self.extra_count))]
+        )
+        ranks = np.zeros(candidates.shape, np.int8)
+        ranks[:, -self.extra_count :] = np.where(entering[:, : self.size].T == 0, -1, 1)
+        rows = [np.take_along_axis(candidates, np.argsort(ranks, axis=1, kind="stable"), axis=1)[:, :width]]
+        for extra, costs in zip(self.extras, leaving, strict=True):
+            # Among equals the later vertices come first, so the extra ones find each other.
+            others = np.delete(np.arange(len(costs)), extra)[::-1]
+            rows.append(others[np.argsort(costs[others], kind="stable")][None, :width])
+        return np.concatenate(rows)

@@ -1,0 +1,21 @@
+"""What the generators of both kinds of tour share."""
+
+from collections.abc import Mapping, Sequence
+
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
+
+
+def section(name: str, values: Array) -> list[str]:
+    """A section of a TSPLIB-style file: a line for each vertex, numbered from 1."""
+    rows = values.reshape(len(values), -1).tolist()
+    return [name, *(" ".join(map(str, [number, *row])) for number, row in enumerate(rows, 1))]
+
+
+def check_options(options: Mapping[str, str], written: Sequence[str]) -> None:
+    """Refuse those that the file cannot hold."""
+    for key in options:
+        if key not in written:
+            raise InputError(
+                f"a generated file cannot hold the option {key}; give it when you solve the file"
+            )

@@ -38,7 +38,8 @@ class Request(NamedTuple):
         return sum(self.costs[a, b] for a, b in itertools.pairwise(path) if a != b) + self.service[tour].sum()
 
     def score(self, tour):
-        """What ranks tours, the least first, with the objective in front. None if the tour is not feasible."""
+        """What ranks tours, the least first, with the objective in front. None if the tour is not
+        feasible."""
         length, prize = self.length(tour), self.prizes[list(tour)].sum()
         if self.max_length is not None:
             return (-prize, length) if length <= self.max_length else None

@@ -51,12 +51,14 @@ class Status(Enum):
     INFEASIBLE = 2
     UNFINISHED = 3
     FAILED = 4
+    HIGH_ENOUGH = 5
 
 
 _STATUS_OF = {
     "kOptimal": Status.OPTIMAL,
     "kInfeasible": Status.INFEASIBLE,
     "kIterationLimit": Status.UNFINISHED,
+    "kObjectiveBound": Status.HIGH_ENOUGH,
 }
 
 
@@ -133,14 +135,20 @@ class LinearProgram:
         self.upper = np.array(upper, float)
         self._solver.changeColsBounds(len(changed), changed, self.lower[changed], self.upper[changed])
 
-    def solve(self, budget: Budget, most_iterations: int | None = None) -> Status:
+    def set_row_upper(self, row: int, upper: float) -> None:
+        if upper != self._row_upper[row]:
+            self._row_upper[row] = upper
+            self._solver.changeRowBounds(row, self._row_lower[row], upper)
+
+    def solve(self, budget: Budget, most_iterations: int | None = None, enough: float = INFINITY) -> Status:
         """The simplex method from the present basis, by default for as many iterations as the budget has
-        left."""
+        left. It stops once its duals show that the objective is above `enough`."""
         steps_per_iteration = self._steps_per_iteration()
         if most_iterations is None:
             affordable = (budget.steps - int(budget.spent[0])) // steps_per_iteration
             most_iterations = min(highs.LARGEST_LIMIT, max(_LEAST_ITERATIONS, affordable))
         self._solver.setOptionValue("simplex_iteration_limit", most_iterations)
+        self._solver.setOptionValue("objective_bound", (enough - self.offset) / self._unit)
         highs.run(self._solver)
         iterations = max(0, self._solver.getInfo().simplex_iteration_count)
         budget.spend(_STEPS_PER_SOLVE + steps_per_iteration * (_START_UP_ITERATIONS + iterations))

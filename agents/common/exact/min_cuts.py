@@ -35,37 +35,69 @@ def weak_sets(tails: Array, heads: Array, weights: Array, order: Array, needs: A
     along that order, then some weak set without the first vertex is found whenever there is one.
     """
     count = len(needs)
-    arcs = 2 * len(tails)
-    network = _Network(
-        first_arc=np.full(count, _NONE),
-        next_arc=np.full(arcs, _NONE),
-        head=np.full(arcs, _NONE),
-        residual=np.empty(arcs),
-        is_sink=np.zeros(count, np.bool_),
-        came_by=np.full(count, _NONE),
-        reached=np.full(count, _NONE),
-    )
-    for edge in range(len(tails)):
-        _add_arc(network, 2 * edge, tails[edge], heads[edge])
-        _add_arc(network, 2 * edge + 1, heads[edge], tails[edge])
-
+    network = _new_network(tails, heads, count)
     sets = np.zeros((len(order), count), np.bool_)
     found = 0
     for index in range(1, len(order)):
         network.is_sink[order[index - 1]] = True
         source = order[index]
-        for arc in range(arcs):
-            network.residual[arc] = weights[arc >> 1]
-        lacking = needs[source]
-        while lacking > 0:
-            sent, reached = _augment(network, source)
-            if sent == 0:  # The vertices reached are one side of a minimum cut.
-                for position in range(reached):
-                    sets[found, network.reached[position]] = True
-                found += 1
-                break
-            lacking -= sent
+        reached = _cut_below(network, weights, source, needs[source])
+        for position in range(reached):
+            sets[found, network.reached[position]] = True
+        found += reached > 0
     return sets[:found]
+
+
+@kernel
+def tree_cuts(tails: Array, heads: Array, weights: Array, count: int) -> Array:
+    """Cuts among which is a minimum one between each two vertices that have an edge, each as a row of flags.
+    They are found as in Gusfield's form (1990) of Gomory and Hu's method."""
+    network = _new_network(tails, heads, count)
+    members = np.flatnonzero(network.first_arc != _NONE)
+    sets = np.zeros((len(members), count), np.bool_)
+    partners = np.zeros(len(members), np.int64)
+    for index in range(1, len(members)):
+        sink = members[partners[index]]
+        network.is_sink[sink] = True
+        for position in range(_cut_below(network, weights, members[index], np.inf)):
+            sets[index, network.reached[position]] = True
+        network.is_sink[sink] = False
+        for later in range(index + 1, len(members)):
+            if sets[index, members[later]] and partners[later] == partners[index]:
+                partners[later] = index
+    return sets[1:]
+
+
+@kernel
+def _new_network(tails: Array, heads: Array, count: int) -> _Network:
+    arcs = 2 * len(tails)
+    network = _Network(
+        first_arc=np.full(count, _NONE, np.int64),
+        next_arc=np.full(arcs, _NONE, np.int64),
+        head=np.full(arcs, _NONE, np.int64),
+        residual=np.empty(arcs),
+        is_sink=np.zeros(count, np.bool_),
+        came_by=np.full(count, _NONE, np.int64),
+        reached=np.full(count, _NONE, np.int64),
+    )
+    for edge in range(len(tails)):
+        _add_arc(network, 2 * edge, tails[edge], heads[edge])
+        _add_arc(network, 2 * edge + 1, heads[edge], tails[edge])
+    return network
+
+
+@inner
+def _cut_below(network: _Network, weights: Array, source: int, need: float) -> int:
+    """The size of the source's side of a minimum cut from the sinks, whose vertices then head `reached`. It
+    is 0 if the cut weighs as much as is needed."""
+    for arc in range(len(network.residual)):
+        network.residual[arc] = weights[arc >> 1]
+    while need > 0:
+        sent, reached = _augment(network, source)
+        if sent == 0:
+            return reached
+        need -= sent
+    return 0
 
 
 @inline

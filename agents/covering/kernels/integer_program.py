@@ -4,12 +4,13 @@ import numpy as np
 
 from teamsim.kit import Array, Budget
 
+from ...common.exact.formulation import Formulation
 from ...common.exact.linear_program import INFINITY, LinearProgram, Row
 from ...common.exact.tree import Tree
 from .set_system import SetSystem, cost_of
 
 
-class CoverProgram:
+class CoverProgram(Formulation):
     """A column for each set and a row for each element. `members` becomes any cover found that costs less
     than `cutoff`, which then falls."""
 

@@ -30,6 +30,7 @@ from ...common.exact.linear_program import Status, whole_bound
 from ...common.exact.pace import earned_pace
 from ...common.exact.tree import Tree
 from ..kernels.dense import best_tiny_tour, cost_table
+from .clusters import ClusteredProgram, Clusters, find_clusters
 from .guide import write_guide
 from .support_graph import SupportGraph
 from .tour_program import (
@@ -46,6 +47,8 @@ _MOST_VERTICES = 5000
 _FIRST_CORE_SIZE = 6
 _LARGEST_CORE_SIZE = 48
 _CORE_GROWTH = 2
+_LEAST_COUNT_WITH_CLUSTERS = 270
+"""A knapsack leaves a wide gap, so a small instance gets the core of one with so many vertices."""
 _SHRINKAGE = 3
 """A core is chosen again when fixing has left less than one in so many of its edges."""
 _TAILING_ROUNDS = 12
@@ -67,6 +70,8 @@ class CoreProblem(Struct):
     """Of each column, at the root."""
     outside: int
     """A bound on the tours that use an edge outside the core."""
+    clusters: Clusters | None = None
+    """To branch on, where the minimum prize or the length limit binds."""
 
 
 class Proof(Struct):
@@ -203,7 +208,8 @@ def _tighten_root(formulation: TourProgram, proof: Proof, budget: Budget) -> Sol
 
     proof.draft = formulation.saved()
     if is_root_done:
-        _choose_core(proof, pricing)
+        clusters = find_clusters(formulation.table, budget) if formulation.does_knapsack_bind else None
+        _choose_core(proof, pricing, clusters)
     return write_guide(formulation.model, support, merit=pricing.edges)
 
 
@@ -221,13 +227,13 @@ def _is_tailing_off(rounds: list[float]) -> bool:
     return len(rounds) > _TAILING_ROUNDS and rounds[-1] - rounds[0] < _TAILING_GAIN * rounds[-1]
 
 
-def _choose_core(proof: Proof, pricing: Pricing) -> None:
+def _choose_core(proof: Proof, pricing: Pricing, clusters: Clusters | None) -> None:
     """Of the edges that a better tour might use, keep those of least reduced cost, and plant a tree."""
     count = len(pricing.vertices)
     reduced = pricing.edges.ravel()
     useful = np.flatnonzero(pricing.bound + reduced <= proof.best - 1)
     useful = useful[np.argsort(reduced[useful], kind="stable")]
-    most_edges = proof.core_size * count
+    most_edges = proof.core_size * (count if clusters is None else max(count, _LEAST_COUNT_WITH_CLUSTERS))
     edges = np.sort(useful[:most_edges])
     outside = proof.best
     if len(useful) > most_edges:
@@ -237,7 +243,8 @@ def _choose_core(proof: Proof, pricing: Pricing) -> None:
     of_edges = np.where(np.isin(edges, proof.draft.edges), reduced[edges], reduced[edges].clip(min=0))
     reduced_costs = np.concatenate([pricing.vertices, of_edges])
     proof.draft.change_edges(edges, count)
-    proof.core = CoreProblem(Tree.of(len(reduced_costs), proof.bound), pricing.bound, reduced_costs, outside)
+    tree = Tree.of(len(reduced_costs) + (0 if clusters is None else len(clusters.starts)), proof.bound)
+    proof.core = CoreProblem(tree, pricing.bound, reduced_costs, outside, clusters)
 
 
 def _search_core(
@@ -247,7 +254,12 @@ def _search_core(
     model = formulation.model
     count = model.graph.size
     lower, upper = _fixed_by_reduced_costs(formulation, core, proof.best)
-    core.tree.explore(formulation, lower, upper, proof.best, budget)
+    if core.clusters is None:
+        core.tree.explore(formulation, lower, upper, proof.best, budget)
+    else:
+        padding = (0, len(core.clusters.starts))
+        bounds = np.pad(lower, padding), np.pad(upper, padding, constant_values=1)
+        core.tree.explore(ClusteredProgram(formulation, core.clusters), *bounds, proof.best, budget)
     proof.bound = max(proof.bound, min(core.tree.bound, core.outside))
 
     if formulation.found is None:

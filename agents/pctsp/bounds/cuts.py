@@ -15,20 +15,24 @@ from msgspec import Struct
 from teamsim.kit import Array, Budget
 from teamsim.problems.tours.model import Model, required_vertices
 
-from ...common.exact.min_cuts import components, weak_sets
-from ...common.exact.tree import TIE_DECIMALS
-from .support_graph import SupportGraph
+from ...common.exact.branching import TIE_DECIMALS
+from ...common.exact.min_cuts import components, tree_cuts, weak_sets
+from .support_graph import ZERO, SupportGraph
 
 _VIOLATION = 1e-4
 _BLOSSOM_VIOLATION = 100 * _VIOLATION
 _HANDLE_MARGINS = (1e-3, 0.2, 0.4)
 """How far from 0 and 1 the edges of a handle must be. Each is tried."""
 _SMALLEST_HANDLE = 3
+_MOST_EXACT_BLOSSOMS = 10
+_EXACT_BLOSSOM_VIOLATION = 0.05
 
 _SEPARATION_STEPS = 500_000
 _SEPARATION_STEPS_PER_VERTEX = 1500
 _STEPS_PER_WEAK_SET = 40_000
 _STEPS_PER_HANDLE = 30_000
+_CUT_TREE_STEPS = 200_000
+_STEPS_PER_TREE_CUT_AND_EDGE = 25
 
 
 class Cut(Struct, array_like=True):
@@ -42,9 +46,17 @@ class Cut(Struct, array_like=True):
 
 def broken_cuts(model: Model, support: SupportGraph, budget: Budget) -> list[Cut]:
     """Blossoms are looked for only if no other cut is broken."""
-    cuts = _edge_cuts(support) + _subtour_cuts(model, support, budget)
+    return _connectivity_cuts(model, support, budget) or blossoms(support, budget)
+
+
+def all_broken_cuts(model: Model, support: SupportGraph, budget: Budget) -> list[Cut]:
+    """For a search that goes deep, where each round of cuts must count."""
+    return _connectivity_cuts(model, support, budget) + exact_blossoms(support, budget)
+
+
+def _connectivity_cuts(model: Model, support: SupportGraph, budget: Budget) -> list[Cut]:
     budget.spend(_SEPARATION_STEPS + _SEPARATION_STEPS_PER_VERTEX * model.graph.size)
-    return cuts or blossoms(support, budget)
+    return _edge_cuts(support) + _subtour_cuts(model, support, budget)
 
 
 def smaller_side(inside: Array) -> Array:
@@ -114,6 +126,27 @@ def blossoms(support: SupportGraph, budget: Budget) -> list[Cut]:
             if cut is not None:
                 by_handle[handle.tobytes()] = cut
     return list(by_handle.values())
+
+
+def exact_blossoms(support: SupportGraph, budget: Budget) -> list[Cut]:
+    """The most broken ones. Their handles are among the cuts of a Gomory-Hu tree in which an edge weighs its
+    distance from a whole number (Letchford, Reinelt and Theis, 2008)."""
+    tails, heads, x, y = support
+    from_whole = np.minimum(x, 1 - x)
+    is_fractional = from_whole > ZERO
+    handles = tree_cuts(tails[is_fractional], heads[is_fractional], from_whole[is_fractional], len(y))
+    budget.spend(_CUT_TREE_STEPS + _STEPS_PER_TREE_CUT_AND_EDGE * len(handles) * len(x))
+
+    # This is `_broken_blossom`'s difference, for all handles at once.
+    crosses = handles[:, tails] != handles[:, heads]
+    has_even_teeth = (crosses & (x > 0.5)).sum(axis=1) % 2 == 0
+    changing_sides = np.where(crosses, np.abs(1 - 2 * x), 1).min(axis=1, initial=1)
+    differences = ((crosses * from_whole).sum(axis=1) + has_even_teeth * changing_sides).round(TIE_DECIMALS)
+    most_broken = np.argsort(differences, kind="stable")[:_MOST_EXACT_BLOSSOMS]
+    most_broken = most_broken[differences[most_broken] < 1 - _EXACT_BLOSSOM_VIOLATION]
+    budget.spend(_STEPS_PER_HANDLE * len(most_broken))
+    cuts = (_broken_blossom(support, smaller_side(handle)) for handle in handles[most_broken])
+    return [cut for cut in cuts if cut is not None]
 
 
 def _broken_blossom(support: SupportGraph, handle: Array) -> Cut | None:

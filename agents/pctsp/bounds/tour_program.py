@@ -22,6 +22,7 @@ from teamsim.problems.tours.model import (
     required_vertices,
 )
 
+from ...common.exact.formulation import Formulation
 from ...common.exact.linear_program import AT_LOWER, INFINITY, Duals, LinearProgram, Row
 from .cuts import Cut, broken_cuts
 from .support_graph import SupportGraph
@@ -110,8 +111,8 @@ def _edge_codes(model: Model, tails: Array, heads: Array) -> Array:
     return np.unique(codes[tails != heads])
 
 
-class TourProgram:
-    """A `Formulation` for the tree search. It changes the draft that it is given."""
+class TourProgram(Formulation):
+    """It changes the draft that it is given."""
 
     def __init__(
         self,
@@ -207,8 +208,9 @@ class TourProgram:
         of_vertices = -inside.astype(np.int8)
         of_vertices[cut.anchors] += 1
         of_edges = (inside[self._tails] & inside[self._heads]).astype(np.int8)
-        if cut.teeth:
-            of_edges[np.isin(self.draft.edges, cut.teeth)] += 1
+        if cut.teeth and len(self.draft.edges):
+            places = np.searchsorted(self.draft.edges, cut.teeth).clip(max=len(self.draft.edges) - 1)
+            of_edges[places[self.draft.edges[places] == cut.teeth]] += 1
         values = np.concatenate([of_vertices, of_edges])
         columns = np.flatnonzero(values)
         return Row(columns, values[columns].astype(float), lower=-INFINITY, upper=cut.limit)
@@ -218,9 +220,25 @@ class TourProgram:
 
     def cut_off(self, values: Array, budget: Budget) -> bool:
         cuts = broken_cuts(self.model, self.support(values), budget)
+        self.add_cuts(cuts, budget)
+        return bool(cuts)
+
+    def add_cuts(self, cuts: list[Cut], budget: Budget) -> None:
         self.draft.cuts += cuts
         self.program.add_rows([self._cut_row(cut) for cut in cuts], budget)
-        return bool(cuts)
+
+    @property
+    def does_knapsack_bind(self) -> bool:
+        """At the present solution. A length limit is taken to, and a plain TSP's prize not to."""
+        if self.model.max_length != NO_LIMIT:
+            return True
+        return (
+            self.model.min_prize < self.model.total_prize
+            and self.program.duals().rows[self._knapsack_row] > 0
+        )
+
+    def row_of_cut(self, number: int) -> int:
+        return self._first_cut + number
 
     def accept(self, values: Array) -> int | None:
         tour, rank = evaluate_tour(

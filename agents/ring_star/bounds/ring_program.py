@@ -14,6 +14,7 @@ from teamsim.kit import Array, Budget, Solution, as_solution
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
 from teamsim.problems.tours.model import INVALID, NO_ROOT
 
+from ...common.exact.formulation import Formulation
 from ...common.exact.linear_program import INFINITY, LinearProgram, Row
 from ...common.exact.min_cuts import weak_sets
 from ...pctsp.bounds.cuts import Cut, blossoms, smaller_side
@@ -58,7 +59,7 @@ def single_leaves(model: RingModel) -> Attachments:
     return Attachments(np.arange(len(leaf)), leaf, hub)
 
 
-class RingProgram:
+class RingProgram(Formulation):
     """A `Formulation` for the tree search. `edges` are sorted codes, as in `pctsp.bounds`."""
 
     def __init__(

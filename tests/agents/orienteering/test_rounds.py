@@ -52,7 +52,9 @@ def test_the_objective_and_the_evaluator_agree_with_brute_force_on_every_tour(pr
             canonical, rank = instance.evaluate(instance.model, solution)
             kept = tuple(instance.describe(canonical)["tour"])
             # The evaluator adds a stop whose penalty is never worth paying.
-            assert scores[kept] == scores[tour] or (len(kept) > len(tour) and scores[kept] < scores[tour]), seed
+            assert scores[kept] == scores[tour] or (len(kept) > len(tour) and scores[kept] < scores[tour]), (
+                seed
+            )
             assert instance.to_objective(rank) == pytest.approx(abs(scores[kept][0])), seed
             ranks[kept] = rank
         by_rank = [scores[tour] for tour in sorted(ranks, key=ranks.get)]
@@ -105,7 +107,9 @@ def test_no_team_or_bound_of_the_pctsp_is_wrong_on_a_round(team):
             assert "symmetric" in str(error), seed
             continue
         assert (seed, benched(result)) == (seed, [])
-        assert (result.lower_bound or 0) <= best <= result.objective == request.score(result.solution["tour"])[0], seed
+        assert (
+            (result.lower_bound or 0) <= best <= result.objective == request.score(result.solution["tour"])[0]
+        ), seed
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)

@@ -13,6 +13,7 @@ from teamsim.core.memory import Entry, Memory, RankedMemory, build_memory
 from teamsim.core.problem import Instance, plain_number
 from teamsim.core.sense import signed
 from teamsim.core.state import Checkpoint, RunState
+from teamsim.core.stop import reaches
 from teamsim.core.team import WARM_START, Team
 from teamsim.core.timeline import Sample
 
@@ -209,7 +210,8 @@ class Blackboard:
         if self.objective is not None and self._signed(objective) >= self._signed(self.objective):
             return
         state.best, state.steps_at_best = entry, state.steps
-        if state.lower_bound is not None and self._signed(objective) < state.lower_bound:
+        # A sum of decimals may pass a true bound by its rounding.
+        if state.lower_bound is not None and not reaches(state.lower_bound, self._signed(objective)):
             state.lower_bound = None
             state.ledger.bound_gains = Gains.none(len(state.ledger.names))
         state.tallies[entry.author].new_bests += 1

@@ -95,7 +95,7 @@ class Snapshot(NamedTuple):
     best: EntrySnapshot | None
     history: tuple[Improvement, ...]
     bounds: tuple[tuple[float, float], ...]
-    """Each rise of the lower bound: the work, and the new bound."""
+    """Each tightening of the bound: the work, and the new bound."""
     agents: tuple[AgentSnapshot, ...]
     memories: tuple[MemorySnapshot, ...]
     members: Mapping[str, AgentSpec]

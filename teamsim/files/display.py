@@ -26,10 +26,10 @@ def printable_lines(text: str) -> str:
 
 
 def show_bound(objective: float | None, bound: float) -> str:
-    """A lower bound, and how far above it the objective is."""
-    if objective is None or (bound <= 0 and objective > bound):
+    """A lower or an upper bound, and how far from it the objective is."""
+    if objective is None or (objective != bound and not 0 < bound < math.inf):
         return show_number(bound)
-    gap = (objective - bound) / (abs(bound) or 1)
+    gap = abs(objective - bound) / (abs(bound) or 1)
     return f"{show_number(bound)}, gap {gap:.2%}"
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from teamsim.core.errors import InputError
 from teamsim.core.open_team import change_team
+from teamsim.core.problem import Instance, plain_number
 from teamsim.core.search import TEAM_CHANGES, Search
 from teamsim.core.snapshot import Observer
 from teamsim.core.state import Checkpoint
@@ -26,7 +27,8 @@ from teamsim.workers.team_pool import TeamPool
 class Recording:
     def __init__(self, folder: RunFolder, pool: Pool, began: float) -> None:
         settings, checkpoint = folder.settings(), folder.checkpoint()
-        end = _recorded_end(folder, checkpoint)
+        self._instance = instance = folder.instance()
+        end = _recorded_end(folder, checkpoint, instance)
         self.iterations: int = end["iterations"]
         self.digest: str = end["digest"]
         self.objective: float = end["objective"]
@@ -34,7 +36,6 @@ class Recording:
         self.notes = version_notes(settings.versions)
 
         self._pool, self._began, self._seed = pool, began, settings.seed
-        self._instance = instance = folder.instance()
         start = settings.start
         self._start = None if start is None else described_solution(instance, start, "run.json")
         self._losses = checkpoint.state.lost_jobs if checkpoint else []
@@ -85,19 +86,19 @@ class Recording:
         return search
 
 
-def _recorded_end(folder: RunFolder, checkpoint: Checkpoint | None) -> dict[str, Any]:
+def _recorded_end(folder: RunFolder, checkpoint: Checkpoint | None, instance: Instance) -> dict[str, Any]:
     """The iterations, digest and objective where the record ends: in the result, or in the checkpoint if the
     run was killed."""
     record: dict[str, Any] = {}
     if checkpoint is None or (folder.path / "result.json").exists():
         record = folder.result()
     if checkpoint is not None and checkpoint.state.iterations > record.get("iterations", -1):
-        history = checkpoint.state.ledger.history
+        best = checkpoint.state.best
         record = {
             "iterations": checkpoint.state.iterations,
             "seconds": checkpoint.seconds,
             "digest": checkpoint.state.digest.hex(),
-            "objective": history[-1].objective if history else None,
+            "objective": None if best is None else plain_number(instance.objective(best.solution)),
         }
     if record.get("objective") is None or "iterations" not in record or "digest" not in record:
         raise InputError.at(folder.path, None, "the run records no solution, so there is nothing to compare")

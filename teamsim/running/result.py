@@ -12,6 +12,8 @@ from teamsim.core.snapshot import AgentSnapshot, Snapshot
 from teamsim.workers.blame import format_tracebacks
 
 RESULT_FORMAT = 1
+_FEW_JOBS = 10
+"""Until its agents have committed so many, a run has little more than its first solutions."""
 
 
 class Trajectory(NamedTuple):
@@ -92,6 +94,10 @@ class Result(Subscriptable):
         return document | {"agents": [asdict(agent) for agent in self.agents]}
 
 
+def bound_in(result: Result) -> float | None:
+    return result.lower_bound if result.sense == "min" else result.upper_bound
+
+
 def tracebacks_in(result: Result) -> str:
     """Ready to print, and empty if no agent raised an error."""
     return format_tracebacks({each.name: each.traceback for each in result.agents if each.traceback})
@@ -103,21 +109,40 @@ def _agent_result(agent: AgentSnapshot) -> AgentResult:
     return AgentResult(**values)
 
 
+def _cut_short_notes(end: Snapshot, stop: str) -> list[str]:
+    """Reading and setting up count against the clock, so a user may not know how little was left of it. One
+    who limits the iterations or the work gets just what was asked for."""
+    if stop not in ("time", "interrupted") or end.best is None:
+        return []
+    agents = [agent for agent in end.agents if agent.role == "agent"]
+    jobs = sum(agent.jobs for agent in agents)
+    if jobs >= _FEW_JOBS or not any(agent.activity in ("working", "waiting") for agent in agents):
+        return []
+    done = {0: "no job", 1: "only 1 job"}.get(jobs, f"only {jobs} jobs")
+    return [
+        f"the run was stopped before it had really searched: its agents had done {done} on the first "
+        "solutions. This one may be far from the best, so give the run more time"
+    ]
+
+
 def result_of(end: Snapshot, stop: str, notes: Sequence[str] = ()) -> Result:
     """The best solution is checked once more from the input data."""
     instance, best = end.instance, end.best
     remarks = [] if best is None else instance.remarks(best.solution)
     benched = [f"{agent.name} was benched: {agent.benched}" for agent in end.agents if agent.benched]
     off = [f"{agent.name} is switched off" for agent in end.agents if agent.activity == "off"]
+    objective = None if best is None else plain_number(instance.objective(best.solution))
+    # The winner of a tie may differ from the proven objective by the rounding of its sum.
+    bound = objective if end.bound == end.objective else end.bound
     return Result(
         problem=instance.problem,
         instance=instance.name,
         team=end.team,
         seed=end.seed,
-        objective=None if best is None else plain_number(instance.objective(best.solution)),
+        objective=objective,
         sense=instance.sense,
-        lower_bound=end.bound if instance.sense == "min" else None,
-        upper_bound=end.bound if instance.sense == "max" else None,
+        lower_bound=bound if instance.sense == "min" else None,
+        upper_bound=bound if instance.sense == "max" else None,
         solution=None if best is None else instance.describe(best.solution),
         stop=stop,
         iterations=end.iterations,
@@ -127,7 +152,7 @@ def result_of(end: Snapshot, stop: str, notes: Sequence[str] = ()) -> Result:
         digest=end.digest,
         run_dir=None,
         agents=[_agent_result(agent) for agent in end.agents],
-        notes=[*instance.notes, *remarks, *benched, *off, *notes],
+        notes=[*instance.notes, *remarks, *benched, *off, *notes, *_cut_short_notes(end, stop)],
         interventions=[each.to_dict() for each in end.interventions],
         trajectory=None if best is None else Trajectory(instance, best.solution, list(end.history)),
     )

@@ -49,7 +49,7 @@ def _keep_beating_solutions(study: Study, records: Records, folder: StudyFolder)
         claims = [record for record in records.values() if record.case == number and record.solution]
         if not claims or instance is None or case.reference is None:
             continue
-        best = min(claims, key=lambda record: (record.objective, record.key))
+        best = min(claims, key=lambda record: (record.signed_objective, record.key))
         stem = re.sub(r"[^A-Za-z0-9_.=-]+", "-", case.name)[:_LONGEST_STEM]
         name = f"beaten/{number + 1}-{stem}{Path(instance.solution_file).suffix}"
         try:
@@ -57,7 +57,7 @@ def _keep_beating_solutions(study: Study, records: Records, folder: StudyFolder)
         except (Infeasible, InputError) as error:
             folder.failure = f"a solution that claims to beat {case.name} could not be confirmed: {error}"
             continue
-        if not reaches(case.reference, objective):  # By more than rounding, that is.
+        if not reaches(case.reference, objective, case.sense):  # By more than rounding, that is.
             beaten.append(
                 {
                     "instance": case.name,

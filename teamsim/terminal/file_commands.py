@@ -45,6 +45,7 @@ def check(
                 "instance": opened.name,
                 "valid": reason is None,
                 "objective": objective,
+                "sense": opened.sense,
                 "reason": reason,
                 "notes": opened.notes,
             }

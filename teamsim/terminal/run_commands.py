@@ -171,7 +171,7 @@ def bound(
     ] = None,
     display: opt.Display,
 ) -> None:
-    """Find a lower bound, and the optimum where it can be proven in time."""
+    """Find a bound on the objective, and the optimum where it can be proven in time."""
     stop = limits.stop_rule()
     if workers == 0:
         workers = 1  # Only a worker can be stopped in the middle of one of HiGHS's own searches.
@@ -182,8 +182,10 @@ def bound(
         opened = reading.open(instance)
         first = None if start is None else read_start(opened, start, reading.encoding)
         result = launcher.run(opened, load_bound_method(method, opened.problem), seed, stop, first, out)
-    if result.lower_bound is None:
+    if result.sense == "min" and result.lower_bound is None:
         result = replace(result, lower_bound=opened.trivial_bound)
+    elif result.sense == "max" and result.upper_bound is None:
+        result = replace(result, upper_bound=opened.trivial_bound)
     _conclude(launcher, result, display)
 
 

@@ -9,7 +9,7 @@ from teamsim.files.display import printable, show_bound, show_number
 from teamsim.running.colours import colour_at
 from teamsim.running.launch import Replay
 from teamsim.running.playback import Player
-from teamsim.running.result import Result, tracebacks_in
+from teamsim.running.result import Result, bound_in, tracebacks_in
 from teamsim.terminal.output import add_row, plain_table, print_line, print_notes
 
 _STOP_REASONS = {
@@ -36,8 +36,9 @@ def print_result(console: Console, result: Result, facts: dict[str, str]) -> Non
     else:
         best = f"{show_number(result.objective)} after {result.seconds_to_best:.1f} s"
         print_line(console, "best", best, style="green")
-    if result.lower_bound is not None:
-        print_line(console, "bound", show_bound(result.objective, result.lower_bound))
+    if (bound := bound_in(result)) is not None:
+        kind = " (upper bound)" if result.sense == "max" else ""
+        print_line(console, "bound", show_bound(result.objective, bound) + kind)
     if facts:
         print_line(console, "solution", ", ".join(f"{label} {value}" for label, value in facts.items()))
     stopped = f"by {_STOP_REASONS[result.stop]}: {result.seconds:.1f} s, {result.iterations} iterations"

@@ -50,7 +50,7 @@ def ablate(
         str, Option(metavar="NAME", help="For the column effect: anytime, final or target.")
     ] = "anytime",
     level: Annotated[float, Option(metavar="P", help="The chance of any false finding.")] = 0.05,
-    target: Annotated[str, Option(metavar="V|P%", help="A value, or so far above the best found.")] = "1%",
+    target: Annotated[str, Option(metavar="V|P%", help="A value, or so far from the best found.")] = "1%",
     reading: opt.Reading,
     placement: opt.Placement,
     as_json: opt.Json = False,

@@ -21,7 +21,14 @@ def test_a_number_keeps_eight_digits_and_at_least_two_decimals(value, shown):
 
 @pytest.mark.parametrize(
     ("objective", "bound", "shown"),
-    [(110, 100, "100, gap 10.00%"), (0, 0, "0, gap 0.00%"), (5, 0, "0"), (None, 100, "100")],
+    [
+        (110, 100, "100, gap 10.00%"),
+        (0, 0, "0, gap 0.00%"),
+        (5, 0, "0"),
+        (None, 100, "100"),
+        (90, 100, "100, gap 10.00%"),
+        (-5, 0, "0"),
+    ],
 )
 def test_a_gap_is_a_part_of_the_bound(objective, bound, shown):
     assert show_bound(objective, bound) == shown

@@ -54,7 +54,7 @@ def crash(instance, inputs, rng, budget):
 @heuristic()
 def prove(instance, inputs, rng, budget, state):
     state["jobs"] = state.get("jobs", 0) + 1
-    return Bound(instance.floor - instance.floor // (1 + state["jobs"]))
+    return Bound(instance.floor - abs(instance.floor) // (1 + state["jobs"]))
 
 
 def team(**agents):

@@ -19,8 +19,12 @@ def test_a_generated_instance_goes_through_all_the_commands(generator):
     assert [each["benched"] for each in resumed["agents"] if each["benched"]] == []
     for best in sorted(Path("run").glob("best.*")):
         assert document("check", "file", best)["objective"] == resumed["objective"]
-    assert document("bound", "file", "--start", best, "--work", 0.5)["lower_bound"] <= resumed["objective"]
-    assert "The solution" in Path(document("report", "run")["report"]).read_text()
+    bounded = document("bound", "file", "--start", best, "--work", 0.5)
+    if resumed["sense"] == "min":
+        assert bounded["lower_bound"] <= resumed["objective"]
+    else:
+        assert bounded["upper_bound"] >= resumed["objective"] > 0
+    assert "Credit over time" in Path(document("report", "run")["report"]).read_text()
     assert document("ablate", "file", "--seeds", 1, "--work", 0.05)["failures"] == []
     Path("suite.csv").write_text(f"file,value\nfile,{resumed['objective']}\n")
     assert document("bench", "suite.csv", "--iterations", 130)["variants"][0]["hits"] == 1

@@ -4,14 +4,15 @@ import math
 from numbers import Real
 
 from teamsim.core.errors import InputError
+from teamsim.core.sense import Sense, signed
 
 MEASURES = ("anytime", "final", "target")
 
 
-def target_objective(target: str, reference: float) -> float:
-    """`target` is a value, or a percentage above the reference. Raises ValueError if it is neither."""
+def target_objective(target: str, reference: float, sense: Sense) -> float:
+    """`target` is a value, or a percentage worse than the reference. Raises ValueError if it is neither."""
     if target.endswith("%"):
-        return reference + abs(reference) * float(target[:-1]) / 100
+        return reference + signed(abs(reference) * float(target[:-1]) / 100, sense)
     return float(target)
 
 
@@ -28,7 +29,7 @@ def check_criteria(measure: str, level: float, target: str, margin: float) -> No
 
 def _is_target(text: str) -> bool:
     try:
-        return math.isfinite(target_objective(text, reference=1.0))
+        return math.isfinite(target_objective(text, reference=1.0, sense="min"))
     except ValueError:
         return False
 

@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Meta, Struct, field
 
 from teamsim.core.problem import Instance
+from teamsim.core.sense import Sense
 from teamsim.core.stop import StopRule, whole_number
 from teamsim.core.team import Team
 from teamsim.loading.team_syntax import team_to_table
@@ -52,6 +53,7 @@ class Case(Struct, kw_only=True):
 
     name: str
     problem: str = ""
+    sense: Sense = "min"
     size: int = 0
     sha256: Annotated[str, Meta(pattern="^[0-9a-f]*$")] = ""
     """Of the instance as it is stored. It becomes part of a file's name, hence the pattern."""
@@ -69,6 +71,7 @@ class Case(Struct, kw_only=True):
         return cls(
             name=name,
             problem=instance.problem,
+            sense=instance.sense,
             size=instance.size,
             sha256=hashlib.sha256(encode_instance(instance)).hexdigest(),
             reference=reference,
@@ -115,7 +118,7 @@ class Pilot(Struct, kw_only=True):
     longest: float
     """The budget that they had, which is the most that the study could afford."""
     late_gain: float
-    """By how much the objective still fell in the second half of the chosen budget, in proportion."""
+    """By how much the objective still improved in the second half of the chosen budget, in proportion."""
     has_converged: bool
 
 
@@ -167,6 +170,12 @@ class Plan(Struct, kw_only=True):
     @property
     def has_budget(self) -> bool:
         return self.stop != StopRule()
+
+    @property
+    def sense(self) -> Sense | None:
+        """None for a benchmark that has problems of both kinds."""
+        senses = {case.sense for case in self.cases if case.error is None}
+        return senses.pop() if len(senses) == 1 else None
 
     @property
     def allowed_work(self) -> float:

@@ -6,6 +6,7 @@ matter later. One that goes on long after convergence wastes what could have bee
 
 from statistics import fmean, median
 
+from teamsim.core.sense import best_of
 from teamsim.core.stop import StopRule
 from teamsim.studies.design.plan import PHASES, PILOT_SEED, Pilot, Plan, RunKey, Study, phase_of
 from teamsim.studies.design.prices import with_prices
@@ -93,10 +94,10 @@ def _gain(records: list[Record], since: float, until: float) -> float:
         before, after = _best_at(record, since), _best_at(record, until)
         gain = 1.0
         if before is not None and after is not None:
-            gain = (before - after) / (max(abs(before), abs(after)) or 1)
+            gain = abs(before - after) / (max(abs(before), abs(after)) or 1)
         gains.setdefault(record.case, []).append(gain)
     return max(fmean(each) for each in gains.values())
 
 
 def _best_at(record: Record, work: float) -> float | None:
-    return min((point.objective for point in record.curve if point.work <= work), default=None)
+    return best_of((point.objective for point in record.curve if point.work <= work), record.sense)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from teamsim.core.credit import Improvement
 from teamsim.core.errors import InputError, RunError
 from teamsim.core.problem import Instance
+from teamsim.core.sense import signed
 from teamsim.core.snapshot import AgentSnapshot, Snapshot
 from teamsim.core.state import Checkpoint
 from teamsim.core.team import Team
@@ -117,14 +118,18 @@ def _record_of(trial: Trial, end: Snapshot, stopped_by: str) -> Record:
     result = result_of(end, stopped_by)
     if result.objective is None or result.stop == "interrupted":
         return Record.failure(trial.key, "interrupted")
-    beats_reference = trial.reference is not None and result.objective < trial.reference
+    beats_reference = (
+        trial.reference is not None and signed(result.objective - trial.reference, result.sense) < 0
+    )
     return Record(
         case=trial.key.case,
         team=trial.key.team,
         seed=trial.key.seed,
         curve=thinned_curve(end.history),
         bounds=list(end.bounds),
+        sense=result.sense,
         lower_bound=result.lower_bound,
+        upper_bound=result.upper_bound,
         stop=result.stop,
         iterations=result.iterations,
         work=result.work,

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct, field
 
+from teamsim.core.sense import Sense, signed
 from teamsim.studies.design.plan import RunKey
 
 
@@ -44,7 +45,9 @@ class Record(Struct, kw_only=True):
     """Why the run has no result."""
     curve: list[CurvePoint] = field(default_factory=list)
     """The new bests, thinned out if there are many. The last is the result."""
+    sense: Sense = "min"
     lower_bound: float | int | None = None
+    upper_bound: float | int | None = None
     stop: str = ""
     iterations: int = 0
     work: float = 0.0
@@ -59,7 +62,7 @@ class Record(Struct, kw_only=True):
     accounts: list[Account] = field(default_factory=list)
     """Empty in the records of release 0.1."""
     bounds: list[tuple[float, float]] = field(default_factory=list)
-    """The work and the value of each new lower bound."""
+    """The work and the value of each new bound."""
     memory_curve: list[tuple[float, float]] = field(default_factory=list)
     """In the design phases: the work, and the mean objective of the best quarter of the main memory."""
     phase_starts: dict[str, float] = field(default_factory=dict)
@@ -80,6 +83,11 @@ class Record(Struct, kw_only=True):
     @property
     def objective(self) -> float:
         return self.curve[-1].objective
+
+    @property
+    def signed_objective(self) -> float:
+        """Less is better."""
+        return signed(self.objective, self.sense)
 
 
 Records = dict[RunKey, Record]

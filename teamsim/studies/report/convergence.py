@@ -3,6 +3,7 @@
 import numpy as np
 
 from teamsim.core.problem import Array
+from teamsim.core.sense import Sense
 from teamsim.studies.design.designs import COALITION_PREFIX, FULL
 from teamsim.studies.design.plan import Plan, Variant
 from teamsim.studies.execution.record import CurvePoint
@@ -82,12 +83,16 @@ def _gap_curves(
     for record in evidence.runs_of(variant):
         reference = evidence.references[record.case]
         if record.error is None and reference is not None:
-            curves[record.case, record.seed] = gaps_on_grid(record.curve, reference, horizon, grid)
+            curves[record.case, record.seed] = gaps_on_grid(
+                record.curve, reference, horizon, grid, record.sense
+            )
     return curves
 
 
-def gaps_on_grid(curve: list[CurvePoint], reference: float, horizon: Horizon, grid: Array) -> Array:
+def gaps_on_grid(
+    curve: list[CurvePoint], reference: float, horizon: Horizon, grid: Array, sense: Sense = "min"
+) -> Array:
     """The gap of a run's best so far at each point of the grid, and NaN before its first solution."""
-    gaps = np.array([gap(point.objective, reference) for point in curve])
+    gaps = np.array([gap(point.objective, reference, sense) for point in curve])
     found_so_far = np.searchsorted([horizon.position(point) for point in curve], grid, side="right")
     return np.where(found_so_far > 0, gaps[found_so_far - 1], np.nan)

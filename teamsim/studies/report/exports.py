@@ -33,7 +33,7 @@ def curves_csv(evidence: Evidence) -> str:
             run = (evidence.plan.cases[record.case].name, variant.name, record.seed)
             reference = evidence.references[record.case]
             for point in record.curve:
-                its_gap = None if reference is None else gap(point.objective, reference)
+                its_gap = None if reference is None else gap(point.objective, reference, record.sense)
                 rows.append((*run, point.iterations, point.work, point.time, point.objective, its_gap))
     return csv_text(_CURVE_COLUMNS, rows)
 

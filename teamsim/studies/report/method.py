@@ -3,6 +3,7 @@
 import math
 
 import teamsim
+from teamsim.core.sense import BOUND_NAMES
 from teamsim.files.display import printable
 from teamsim.studies.design.plan import PHASES, Plan
 from teamsim.studies.execution.budget_pilot import CONVERGED, PILOT_RUNS
@@ -76,7 +77,7 @@ def _budget(plan: Plan) -> list[str]:
     if plan.pilot.has_converged:
         gain = f"less than {show_percent(CONVERGED)}"
         return [*sentences, f"{pilot}: it is the shortest tried whose second half improved them by {gain}."]
-    why = f"the objective still fell by {plan.pilot.late_gain:.1%} in the second half"
+    why = f"the objective still improved by {plan.pilot.late_gain:.1%} in the second half"
     return [*sentences, f"{pilot}, as the most that could be afforded; the team had not converged: {why}."]
 
 
@@ -132,8 +133,8 @@ def _source_of_targets(plan: Plan) -> str:
         mean_curve = "the whole team's mean curve"
     exceptions = "an interaction or a gap" if plan.design == "pairs" else "a gap"
     return (
-        f"They were read off {mean_curve} over the other seeds (for {exceptions} to a lower bound, off "
-        f"{own_curves})."
+        f"They were read off {mean_curve} over the other seeds (for {exceptions} to the "
+        f"{BOUND_NAMES[plan.sense]}, off {own_curves})."
     )
 
 

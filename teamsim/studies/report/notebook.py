@@ -1,7 +1,8 @@
 """What a notebook shows of a result: a few lines, a table and a figure."""
 
+from teamsim.core.sense import BOUND_NAMES
 from teamsim.files.display import show_bound, show_number
-from teamsim.running.result import Result
+from teamsim.running.result import Result, bound_in
 from teamsim.studies.report import tables
 from teamsim.studies.report.page import embedded, template
 from teamsim.studies.report.plot import plot
@@ -24,8 +25,8 @@ def study_html(result: StudyResult) -> str:
 
 def run_html(result: Result) -> str:
     text = f"objective {show_number(result.objective)}"
-    if result.lower_bound is not None:
-        text += f", lower bound {show_bound(result.objective, result.lower_bound)}"
+    if (bound := bound_in(result)) is not None:
+        text += f", {BOUND_NAMES[result.sense]} {show_bound(result.objective, bound)}"
     text += f", after {result.iterations} iterations in {result.seconds:.1f} s; stopped by: {result.stop}"
     rows = [
         [each.name, str(each.jobs), str(each.accepted), str(each.new_bests), f"{each.credit:.1%}"]

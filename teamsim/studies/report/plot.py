@@ -53,6 +53,6 @@ def _figures_of(result: object) -> dict[str, Figure]:
     agents = [agent.name for agent in result.agents]
     captioned = [
         *solution_figures(trajectory.instance, trajectory.solution),
-        *history_figures(trajectory.history, agents, result.iterations),
+        *history_figures(trajectory.history, agents, result.iterations, result.sense),
     ]
     return {each.name: each.figure for each in captioned}

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 
 from teamsim.core.credit import Improvement
 from teamsim.core.problem import Array, Drawing, Histogram
+from teamsim.core.sense import Sense
 from teamsim.studies.report import style
 from teamsim.studies.report.style import BLUE, GREY, INK
+from teamsim.studies.statistics.measures import gap
 
 _TALLEST_DRAWING = 6.5
 _MOST_VECTOR_POINTS = 5000
@@ -60,15 +62,16 @@ def histogram_figure(histogram: Histogram) -> Figure:
 
 
 def convergence_figure(
-    history: Sequence[Improvement], gaps: Sequence[float], iterations: int, agents: Sequence[str] = ()
+    history: Sequence[Improvement], sense: Sense, iterations: int, agents: Sequence[str]
 ) -> Figure:
     """A new best has the colour of its author, if that is among the `agents`."""
     figure, axes = style.new_axes(height=3.4)
     edges = _step_edges(history, iterations)
+    gaps = [gap(improvement.objective, history[-1].objective, sense) for improvement in history]
     axes.step(edges, [*gaps, gaps[-1]], where="post", color=GREY)
     colours = {agent: style.colour(index) for index, agent in enumerate(agents)}
     axes.scatter(edges[:-1], gaps, s=18, color=[colours.get(each.agent, BLUE) for each in history], zorder=3)
-    style.gap_y_axis(axes, "% above the final best")
+    style.gap_y_axis(axes, f"% {'above' if sense == 'min' else 'below'} the final best")
     style.log_x_axis(axes, "iteration")
     axes.set_ylim(bottom=style.JUST_BELOW_ZERO)
     return figure

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from teamsim.core.credit import Improvement
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Instance, Solution
+from teamsim.core.sense import BOUND_NAMES, Sense
 from teamsim.core.steering import Intervention, team_number
 from teamsim.files.display import printable, show_bound, show_number
 from teamsim.loading import plugins
@@ -18,7 +19,6 @@ from teamsim.studies.report.contents import CaptionedFigure, Page, Section
 from teamsim.studies.report.tables import Remark
 from teamsim.studies.report.team_figure import team_figure
 from teamsim.studies.report.text_table import TextTable
-from teamsim.studies.statistics.measures import gap
 
 _LONGEST_LISTING = 5000
 """In characters, for each part of a solution that is written out."""
@@ -45,6 +45,7 @@ def run_page(folder: RunFolder) -> Page:
         solution = _checked_solution(folder, result)
     else:
         solution = _unchecked_solution(settings.problem, result)
+    sense = result.get("sense", "min")  # Earlier releases only minimised.
     credit = {agent["name"]: agent["credit"] for agent in result["agents"]}
     interventions = folder.interventions()
     last_team = team_number(interventions)
@@ -57,10 +58,10 @@ def run_page(folder: RunFolder) -> Page:
             f"{settings.problem}, team {result['team']}, seed {settings.seed}, "
             f"{result['iterations']} iterations in {result['seconds']:.1f} s"
         ),
-        facts=_facts(solution, result),
+        facts=_facts(solution, result, sense),
         sections=[
             *solution.sections,
-            *history_figures(folder.history(), list(credit), result["iterations"], steered_at),
+            *history_figures(folder.history(), list(credit), result["iterations"], sense, steered_at),
             *([_intervention_table(interventions)] if interventions else []),
             CaptionedFigure("team", team_title, team, "Arrows show how solutions flow."),
             _agent_table(result["agents"]),
@@ -97,10 +98,11 @@ def _solution_listing(result: dict[str, Any]) -> TextTable:
     return TextTable("The solution", header=[], rows=rows)
 
 
-def _facts(solution: _SolutionPart, result: dict[str, Any]) -> dict[str, str]:
+def _facts(solution: _SolutionPart, result: dict[str, Any], sense: Sense) -> dict[str, str]:
     facts = {"objective": show_number(solution.objective), **solution.facts}
-    if result["lower_bound"] is not None:
-        facts["lower bound"] = show_bound(solution.objective, result["lower_bound"])
+    bound = result["lower_bound" if sense == "min" else "upper_bound"]
+    if bound is not None:
+        facts[BOUND_NAMES[sense]] = show_bound(solution.objective, bound)
     facts["best after"] = f"{result['seconds_to_best']:.1f} s"
     facts["stopped by"] = result["stop"]
     return facts
@@ -117,10 +119,13 @@ def solution_figures(instance: Instance, solution: Solution) -> Iterator[Caption
 
 
 def history_figures(
-    history: list[Improvement], agents: list[str], iterations: int, steered_at: Sequence[int] = ()
+    history: list[Improvement],
+    agents: list[str],
+    iterations: int,
+    sense: Sense,
+    steered_at: Sequence[int] = (),
 ) -> Iterator[CaptionedFigure]:
-    gaps = [gap(improvement.objective, history[-1].objective) for improvement in history]
-    convergence = run_figures.convergence_figure(history, gaps, iterations, agents)
+    convergence = run_figures.convergence_figure(history, sense, iterations, agents)
     run_figures.mark_iterations(convergence, steered_at)
     caption = "A dot is a new best, in its author's colour."
     if steered_at:
@@ -158,7 +163,7 @@ def _agent_table(agents: list[dict[str, Any]]) -> TextTable:
     ]
     caption = (
         "Work is the agent's share of all the work. Credit is its share of the gains, recent credit that of "
-        "the latest gains, and the last column its credit for the lower bound."
+        "the latest gains, and the last column its credit for the bound."
     )
     return TextTable("Agents", header, rows, caption)
 

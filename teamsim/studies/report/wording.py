@@ -1,5 +1,6 @@
 """A worth, and a study's conclusions, in plain words."""
 
+from teamsim.core.sense import BOUND_NAMES
 from teamsim.studies.statistics.answers import NEED_EACH_OTHER, STAND_IN
 from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS, IDLE, NO_EFFECT, UNDECIDED
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow
@@ -102,7 +103,7 @@ def conclusions(result: StudyResult) -> list[str]:
     elif clauses := _clauses(rows, "memory_finding", _DECISIVE_VERBS):
         sentences.append(f"For the quality of the memory, {clauses}.")
     elif clauses := _clauses(rows, "bound_finding", _DECISIVE_VERBS):
-        sentences.append(f"In closing the gap to the lower bound, {clauses}.")
+        sentences.append(f"In closing the gap to the {BOUND_NAMES[result.sense]}, {clauses}.")
     return sentences
 
 

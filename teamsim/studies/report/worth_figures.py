@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
+from teamsim.core.sense import BOUND_NAMES
 from teamsim.studies.report import style
 from teamsim.studies.report.panels import finding_colour, new_panels, set_worth_ticks, worth_limits
 from teamsim.studies.report.settings import Point, is_number, points_of, show_value, swept_values
@@ -30,7 +31,7 @@ def worth_figure(result: StudyResult) -> Figure:
     rows = worth_rows(result)
     titles = {"": "for the best solution"}
     if any(is_measured(row, "bound_") for row in rows):
-        titles["bound_"] = "for the gap to the lower bound"
+        titles["bound_"] = f"for the gap to the {BOUND_NAMES[result.sense]}"
     figure, panels = new_panels(len(titles), row_height=1.2 + _ROW_HEIGHT * len(rows))
     for axes, (prefix, title) in zip(panels, titles.items(), strict=True):
         _draw_forest(axes, rows, prefix, result.margin)

@@ -2,6 +2,7 @@
 
 import math
 
+from teamsim.core.sense import BOUND_NAMES
 from teamsim.studies.design.plan import PHASES
 from teamsim.studies.report.text_table import TextTable
 from teamsim.studies.report.wording import (
@@ -89,9 +90,8 @@ def _worth_table(result: StudyResult) -> TextTable:
         )
     caption = _caption(result)
     if has_bounds:
-        caption += (
-            " For the gap is the same for closing the gap between the best solution and the lower bound."
-        )
+        bound = BOUND_NAMES[result.sense]
+        caption += f" For the gap is the same for closing the gap between the best solution and the {bound}."
     if any(row["worth_is"] or row["bound_worth_is"] for row in rows):
         caption += " ≥ and ≤ mean that many runs never got as far as their partners."
     if any(row["finding"] == IDLE for row in rows):

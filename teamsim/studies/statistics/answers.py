@@ -269,7 +269,8 @@ class Answer:
 
 
 def _relative_gain(having: Record, lacking: Record) -> float:
-    return (lacking.objective - having.objective) / (max(abs(lacking.objective), abs(having.objective)) or 1)
+    gain = lacking.signed_objective - having.signed_objective
+    return gain / (max(abs(lacking.objective), abs(having.objective)) or 1)
 
 
 def _better(first: Array, second: Array) -> Array:

@@ -90,11 +90,12 @@ def _measure(evidence: Evidence, record: Record, phase: str | None) -> float:
     assert reference is not None
     horizon = measures.Horizon.of(plan.stop_in(phase))
     if plan.measure == "anytime":
-        return measures.primal_integral(record.curve, reference, horizon)
+        return measures.primal_integral(record.curve, reference, horizon, record.sense)
     if plan.measure == "target":
-        return measures.work_to_target(record.curve, target_objective(plan.target, reference), horizon)
+        target = target_objective(plan.target, reference, record.sense)
+        return measures.work_to_target(record.curve, target, horizon, record.sense)
     reached = [point for point in record.curve if phase is None or point.work <= horizon.limit]
-    return measures.gap((reached or record.curve[:1])[-1].objective, reference)
+    return measures.gap((reached or record.curve[:1])[-1].objective, reference, record.sense)
 
 
 def disagreements(answers: list[Answer]) -> list[str]:

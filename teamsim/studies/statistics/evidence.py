@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
+from teamsim.core.sense import best_of
 from teamsim.studies.design.plan import Contrast, Plan, RunKey, Variant
 from teamsim.studies.execution.record import Record, Records
 from teamsim.studies.statistics.repeats import repeated_cases
@@ -80,4 +81,4 @@ def _references(plan: Plan, records: Records) -> list[float | None]:
     for record in records.values():
         if not record.error:
             objectives.setdefault(record.case, []).append(record.objective)
-    return [min(objectives.get(number, ()), default=None) for number in range(len(plan.cases))]
+    return [best_of(objectives.get(number, ()), case.sense) for number, case in enumerate(plan.cases)]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from teamsim.core.sense import Sense, signed
 from teamsim.core.stop import StopRule, reaches
 from teamsim.studies.execution.record import CurvePoint
 
@@ -24,14 +25,17 @@ class Horizon(NamedTuple):
         return getattr(point, self.axis)
 
 
-def gap(objective: float, reference: float) -> float:
-    """In percent of the reference. Anything above a reference of 0 counts as 100."""
+def gap(objective: float, reference: float, sense: Sense = "min") -> float:
+    """In percent of the reference, and positive if that is better. Anything worse than a reference of 0
+    counts as 100."""
     if reaches(objective, reference) and reaches(reference, objective):
         return 0.0
-    return 100 * (objective - reference) / (abs(reference) or abs(objective))
+    return 100 * signed(objective - reference, sense) / (abs(reference) or abs(objective))
 
 
-def primal_integral(curve: Sequence[CurvePoint], reference: float, horizon: Horizon) -> float:
+def primal_integral(
+    curve: Sequence[CurvePoint], reference: float, horizon: Horizon, sense: Sense = "min"
+) -> float:
     """The mean over the horizon of the primal gap, in percent. That gap is 1 until there is a solution."""
     area = 0.0
     current_gap = 1.0
@@ -39,7 +43,7 @@ def primal_integral(curve: Sequence[CurvePoint], reference: float, horizon: Hori
     for point in curve:
         now = min(horizon.position(point), horizon.limit)
         area += current_gap * (now - since)
-        current_gap = _primal_gap(point.objective, reference)
+        current_gap = _primal_gap(signed(point.objective, sense), signed(reference, sense))
         since = now
     if horizon.limit == 0:
         return 100 * current_gap
@@ -55,7 +59,9 @@ def _primal_gap(objective: float, reference: float) -> float:
     return min(1.0, max(0.0, objective - reference) / larger)
 
 
-def work_to_target(curve: Sequence[CurvePoint], target: float, horizon: Horizon) -> float:
+def work_to_target(
+    curve: Sequence[CurvePoint], target: float, horizon: Horizon, sense: Sense = "min"
+) -> float:
     """A run that never gets there counts as the whole horizon."""
-    arrivals = [horizon.position(point) for point in curve if reaches(point.objective, target)]
+    arrivals = [horizon.position(point) for point in curve if reaches(point.objective, target, sense)]
     return min([horizon.limit, *arrivals])

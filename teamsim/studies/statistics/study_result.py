@@ -7,6 +7,7 @@ from pkgutil import resolve_name
 from statistics import fmean
 from typing import Any
 
+from teamsim.core.sense import Sense
 from teamsim.running.result import Subscriptable
 from teamsim.studies.design.plan import DEFAULT_MARGIN, STUDY_FORMAT
 
@@ -44,6 +45,8 @@ class StudyResult(Subscriptable):
     pilot: TidyRow | None = None
     agents: list[TidyRow] = field(default_factory=list)
     improvements: list[TidyRow] = field(default_factory=list)
+    sense: Sense | None = "min"
+    """None for a benchmark that has problems of both kinds."""
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document."""

@@ -2,6 +2,7 @@
 
 from msgspec import structs
 
+from teamsim.core.sense import Sense, best_of
 from teamsim.core.stop import reaches
 from teamsim.studies.design.criteria import target_objective
 from teamsim.studies.design.plan import PHASES, Plan, phase_of
@@ -62,6 +63,7 @@ def summarise(plan: Plan, records: Records) -> StudyResult:
         agents=agent_rows(evidence),
         improvements=improvement_rows(evidence),
         command=plan.command,
+        sense=plan.sense,
     )
 
 
@@ -85,6 +87,9 @@ def _measure(plan: Plan, record: Record, reference: float | None) -> TidyRow:
     """Every run has every column, if only with None in it."""
     row: TidyRow = dict.fromkeys(_MEASURED_COLUMNS)
     row |= {column: getattr(record, column) for column in _COPIED_COLUMNS}
+    case = plan.cases[record.case]
+    sense = case.sense
+    row |= {"sense": None if case.error else sense, "upper_bound": record.upper_bound}
     if record.error is not None:
         return row
     row["objective"] = record.objective
@@ -93,13 +98,13 @@ def _measure(plan: Plan, record: Record, reference: float | None) -> TidyRow:
     if reference is None:
         return row
     horizon = measures.Horizon.of(plan.stop_in(phase_of(record.key)))
-    target = target_objective(plan.target, reference)
+    target = target_objective(plan.target, reference, sense)
     row["reference"] = reference
-    row["gap"] = measures.gap(record.objective, reference)
-    row["hit"] = reaches(record.objective, reference)
-    row["primal_integral"] = measures.primal_integral(record.curve, reference, horizon)
-    row["work_to_target"] = measures.work_to_target(record.curve, target, horizon)
-    row["reached_target"] = reaches(record.objective, target)
+    row["gap"] = measures.gap(record.objective, reference, sense)
+    row["hit"] = reaches(record.objective, reference, sense)
+    row["primal_integral"] = measures.primal_integral(record.curve, reference, horizon, sense)
+    row["work_to_target"] = measures.work_to_target(record.curve, target, horizon, sense)
+    row["reached_target"] = reaches(record.objective, target, sense)
     return row
 
 
@@ -107,7 +112,7 @@ def _variant_rows(plan: Plan, runs: list[TidyRow]) -> list[TidyRow]:
     runs_of = grouped(runs, "variant")
     rows = []
     for variant in plan.variants:
-        row = {"name": variant.name, **_aggregate(runs_of[(variant.name,)])}
+        row = {"name": variant.name, **_aggregate(runs_of[(variant.name,)], plan.sense)}
         rows.append(row | {"settings": variant.settings} if plan.design in ("sweep", "grid") else row)
     return rows
 
@@ -121,18 +126,18 @@ def _instance_rows(evidence: Evidence, runs: list[TidyRow]) -> list[TidyRow]:
         for variant in evidence.plan.variants:
             its_runs = runs_of[case.name, variant.name]
             if its_runs:
-                rows.append({**about, "variant": variant.name, **_aggregate(its_runs)})
+                rows.append({**about, "variant": variant.name, **_aggregate(its_runs, case.sense)})
     return rows
 
 
-def _aggregate(runs: list[TidyRow]) -> TidyRow:
+def _aggregate(runs: list[TidyRow], sense: Sense | None) -> TidyRow:
     """In the mean gap a beaten reference counts as 0, so that it cannot hide a miss."""
     gaps = known(runs, "gap")
     objectives = known(runs, "objective")
     return {
         "runs": len(runs),
         "mean_objective": mean_or_none(objectives),
-        "best_objective": min(objectives, default=None),
+        "best_objective": None if sense is None else best_of(objectives, sense),
         "objectives": objectives,
         "mean_gap": mean_or_none(max(0.0, gap) for gap in gaps),
         "best_gap": min(gaps, default=None),
@@ -144,6 +149,7 @@ def _aggregate(runs: list[TidyRow]) -> TidyRow:
         "mean_seconds_to_best": mean_or_none(known(runs, "seconds_to_best")),
         "mean_work": mean_or_none(known(runs, "work")),
         "mean_cpu_seconds": mean_or_none(known(runs, "kernel_seconds")),
+        "sense": sense,
     }
 
 

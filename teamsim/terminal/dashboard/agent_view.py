@@ -120,7 +120,7 @@ def _account_lines(scene: Scene, agent: AgentSnapshot, width: int) -> list[Text]
     lines = [
         part("credit", agent.credit, f"of all gains; new bests: {agent.new_bests}"),
         part("recent", agent.recent_credit, "of the latest gains"),
-        *([part("bound", agent.bound_credit, "of the bound's rise")] if agent.bound_credit else []),
+        *([part("bound", agent.bound_credit, "of the bound's gains")] if agent.bound_credit else []),
         part("work", agent.work_share, f"{agent.cpu_seconds:.1f} s of CPU; jobs: {agent.jobs}"),
         part(
             "accepted",

@@ -4,6 +4,7 @@ import numpy as np
 from rich.text import Text
 
 from teamsim.core.problem import Array
+from teamsim.core.sense import Sense, signed
 from teamsim.core.snapshot import Snapshot
 from teamsim.terminal.dashboard.canvas import DOTS_DOWN, Canvas
 from teamsim.terminal.dashboard.figures import brief
@@ -17,7 +18,7 @@ RESTART_MARK, STEERING_MARK, BEST_MARK = "┊", "▲", "●"
 _LINEAR_PART = 1e-3
 """The scale is about linear within this part of the best objective, and logarithmic beyond."""
 _MOST_FOR_BOUND = 0.3
-"""The part of the height that may lie below the best, unless that is less than a row."""
+"""The part of the height that may lie beyond the best, unless that is less than a row."""
 _ROWS_PER_LABEL = 4
 _LABEL_DIGITS = 4
 _LEAST_ROWS_FOR_MARKS = 8
@@ -25,33 +26,45 @@ _DOTTED = 3.0
 
 
 class _LogScale:
-    """A level is the logarithm of the distance to the best, or the first gains would flatten the rest."""
+    """A level is the logarithm of the distance to the best, or the first gains would flatten the rest.
 
-    def __init__(self, highest: float, best: float, lowest: float, rows: int) -> None:
+    It is worked out for the signed objective, and turned upside down where that is maximised.
+    """
+
+    def __init__(self, best: float, others: list[float], sense: Sense, rows: int) -> None:
         self.best = best
-        self._unit = _LINEAR_PART * abs(best) or _LINEAR_PART * abs(highest) or 1.0
-        self._above = float(np.log1p((highest - best) / self._unit))
-        self._below = float(np.log1p((best - lowest) / self._unit))
+        self._sense = sense
+        distances = self._distances([best, *others])
+        self._unit = _LINEAR_PART * abs(best) or _LINEAR_PART * float(distances.max()) or 1.0
+        self._worse = float(np.log1p(distances.max() / self._unit))
+        self._better = float(np.log1p(-distances.min() / self._unit))
         top_dot = DOTS_DOWN * rows - 1
         most = max(_MOST_FOR_BOUND, DOTS_DOWN / top_dot) if rows > 1 else _MOST_FOR_BOUND
-        self.height_of_best = min(most, self._below / ((self._above + self._below) or 1))
-        self.row_of_best = (top_dot - round(self.height_of_best * top_dot)) // DOTS_DOWN
+        self._middle = min(most, self._better / ((self._worse + self._better) or 1))
+        self.row_of_best = (top_dot - round(float(self.heights([best])[0]) * top_dot)) // DOTS_DOWN
+
+    def _distances(self, objectives: list[float]) -> Array:
+        """Positive for those that are worse than the best."""
+        return np.array([signed(objective - self.best, self._sense) for objective in objectives], float)
 
     def heights(self, objectives: list[float]) -> Array:
         """From 0 for the lowest to 1 for the highest."""
-        distances = np.array([objective - self.best for objective in objectives], float)
+        distances = self._distances(objectives)
         levels = np.log1p(np.abs(distances) / self._unit)
-        middle = self.height_of_best
-        above = middle + (1 - middle) * levels / (self._above or 1)
-        return np.where(distances >= 0, above, middle * (1 - levels / (self._below or 1)))
+        middle = self._middle
+        worse = middle + (1 - middle) * levels / (self._worse or 1)
+        heights = np.where(distances >= 0, worse, middle * (1 - levels / (self._better or 1)))
+        return heights if self._sense == "min" else 1 - heights
 
     def objective_at(self, height: float) -> float:
-        middle = self.height_of_best
+        if self._sense == "max":
+            height = 1 - height
+        middle = self._middle
         if height >= middle:
-            distance = np.expm1(self._above * (height - middle) / (1 - middle))
+            distance = np.expm1(self._worse * (height - middle) / (1 - middle))
         else:
-            distance = -np.expm1(self._below * (1 - height / middle))
-        objective = self.best + self._unit * float(distance)
+            distance = -np.expm1(self._better * (1 - height / middle))
+        objective = self.best + signed(self._unit * float(distance), self._sense)
         return round(objective) if isinstance(self.best, int) else objective
 
 
@@ -65,8 +78,8 @@ def chart_lines(scene: Scene, width: int, height: int) -> list[Text]:
     best = snapshot.history[-1].objective
     medians = [(each.iteration, each.median) for each in snapshot.samples]
     bounds = _bounds(snapshot, best)
-    highest = max(snapshot.history[0].objective, *(median for _, median in medians), best)
-    scale = _LogScale(highest, best, lowest=min([best, *(bound for _, bound in bounds)]), rows=rows)
+    others = [snapshot.history[0].objective, *(value for _, value in medians + bounds)]
+    scale = _LogScale(best, others, snapshot.instance.sense, rows)
     labels = _labels_by_row(scale, rows)
     margin = max(len(label) for label in labels.values())
     canvas = Canvas(max(1, width - margin - 1), rows)
@@ -86,20 +99,24 @@ def chart_lines(scene: Scene, width: int, height: int) -> list[Text]:
 
 
 def _bounds(snapshot: Snapshot, best: float) -> list[tuple[int, float]]:
-    """Each rise. One that a later solution has refuted is left out."""
+    """Each new one. One that a later solution has refuted is left out."""
     known = [(each.iteration, each.bound) for each in snapshot.samples]
-    rises: list[tuple[int, float]] = []
+    bounds: list[tuple[int, float]] = []
     for iteration, bound in [*known, (snapshot.iterations, snapshot.bound)]:
-        if bound is not None and -np.inf < bound <= best and (not rises or bound != rises[-1][1]):
-            rises.append((iteration, bound))
-    return rises
+        if bound is None or (bounds and bound == bounds[-1][1]):
+            continue
+        if 0 <= signed(best - bound, snapshot.instance.sense) < np.inf:
+            bounds.append((iteration, bound))
+    return bounds
 
 
 def _labels_by_row(scale: _LogScale, rows: int) -> dict[int, str]:
     bottom = rows - 1
     row_of_best = scale.row_of_best
     labels = {row_of_best: brief(scale.best)}
-    for row in (0, bottom, *range(_ROWS_PER_LABEL, row_of_best - 1, _ROWS_PER_LABEL)):
+    from_the_top = range(_ROWS_PER_LABEL, row_of_best - 1, _ROWS_PER_LABEL)
+    from_the_bottom = range(bottom - _ROWS_PER_LABEL, row_of_best + 1, -_ROWS_PER_LABEL)
+    for row in (0, bottom, *from_the_top, *from_the_bottom):
         label = brief(scale.objective_at(1 - row / max(1, bottom)), _LABEL_DIGITS)
         if row not in labels and label not in labels.values():
             labels[row] = label
@@ -126,7 +143,7 @@ def _staircase(
 
 
 def _draw_bests(canvas: Canvas, scene: Scene, scale: _LogScale, with_marks: bool) -> None:
-    """The fall to each new best, and the level after it, have its author's colour."""
+    """The step to each new best, and the level after it, have its author's colour."""
     history = scene.snapshot.history
     corners = _staircase(
         canvas, scene.snapshot, scale, [(each.iteration, each.objective) for each in history]

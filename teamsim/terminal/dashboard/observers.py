@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from rich.console import Console
 
+from teamsim.core.sense import BOUND_NAMES
 from teamsim.core.snapshot import Moment, Observer, Snapshot
 from teamsim.files.display import printable, show_bound, show_number
 from teamsim.running.controls import Controls
@@ -58,5 +59,7 @@ class PlainLines(Observer):
         when = f"{snapshot.seconds:7.1f} s  iteration {snapshot.iterations:<7}"
         best = f"best {show_number(latest.objective)} by {printable(latest.agent)}"
         if snapshot.bound is not None:
-            best += f", bound {show_bound(snapshot.objective, snapshot.bound)}"
+            best += (
+                f", {BOUND_NAMES[snapshot.instance.sense]} {show_bound(snapshot.objective, snapshot.bound)}"
+            )
         self._console.out(f"{when} {best}")

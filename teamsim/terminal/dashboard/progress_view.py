@@ -4,6 +4,7 @@ import heapq
 
 from rich.text import Text
 
+from teamsim.core.sense import BOUND_NAMES
 from teamsim.core.snapshot import Snapshot
 from teamsim.files.display import printable
 from teamsim.terminal.dashboard import chart_panel as chart
@@ -38,7 +39,8 @@ def _legend(scene: Scene) -> list[Text]:
     if snapshot.samples:
         parts.append(Text(f"⠒⠒ median {brief(snapshot.samples[-1].median)}", chart.MEDIAN_STYLE))
     if snapshot.bound is not None:
-        parts.append(Text(f"⠂⠂ bound {brief(snapshot.bound)}", chart.BOUND_STYLE))
+        name = BOUND_NAMES[snapshot.instance.sense]
+        parts.append(Text(f"⠂⠂ {name} {brief(snapshot.bound)}", chart.BOUND_STYLE))
     if snapshot.restarts:
         parts.append(Text(f"{chart.RESTART_MARK} restart", DIM))
     if snapshot.interventions:

@@ -165,6 +165,10 @@ class Instance(ABC):
         """What a run folder gets, by name."""
         return {self.solution_file: self.format_solution(solution)}
 
+    def final_files(self, solution: Solution) -> dict[str, str]:
+        """What it also gets when the run stops. Nothing reads these back, so checkpoints go without."""
+        return {}
+
     def remarks(self, solution: Solution) -> list[str]:
         """Why a result that may surprise is as it is."""
         return []

@@ -9,6 +9,7 @@ _CONTROL = re.compile(
     | [\u2028\u2029]                # line and paragraph separators
     | [\u202a-\u202e\u2066-\u2069]  # changes of the direction of writing
     | [\ud800-\udfff]               # lone surrogates, which cannot be encoded
+    | [\ufffe\uffff]                # no characters at all, which XML refuses
     """,
     re.VERBOSE,
 )
@@ -18,7 +19,10 @@ _LEAST_DECIMALS = 2
 
 def printable(text: object) -> str:
     """The text with control characters spelled out, so that it cannot steer a terminal."""
-    return _CONTROL.sub(lambda found: found.group().encode("unicode_escape").decode(), str(text))
+    text = str(text)
+    if text.isprintable():  # This is much quicker than the search.
+        return text
+    return _CONTROL.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
 
 
 def printable_lines(text: str) -> str:

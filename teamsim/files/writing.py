@@ -23,8 +23,22 @@ _FORMULA_START = re.compile(
     """,
     re.VERBOSE,
 )
+_SIGN = re.compile("[-+=@]")
+_NEGATIVE_NUMBER = re.compile(
+    r"""
+    - [$€£¥]?
+    [.,]? [0-9] [0-9.,'\ \u00a0\u202f]*  # with any marks for thousands and decimals,
+    (?: [eE] [-+]? [0-9]+ )?
+    [%$€£¥]?                            # as a sheet may show it
+    """,
+    re.VERBOSE,
+)
 _INDENTED_NUMBERS = re.compile(r"\[\n([-+\d\s,.e]+)\]")
 """A JSON list of nothing but numbers, spread over several lines."""
+
+
+class InputCell(str):
+    """A cell of the user's table, which may be a number. A negative one gets no apostrophe."""
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -61,7 +75,8 @@ def _csv_field(value: Any) -> str:
         return ""
     if not isinstance(value, str):
         return str(value)
-    cell = csv_cell(value)
+    is_a_number = isinstance(value, InputCell) and _NEGATIVE_NUMBER.fullmatch(value)
+    cell = value if is_a_number else csv_cell(value)
     if _NEEDS_QUOTES.search(cell):
         return '"' + cell.replace('"', '""') + '"'
     return cell
@@ -74,7 +89,9 @@ def csv_cell(text: str) -> str:
     A formula may also start after a separator within the cell. Quotes do not prevent that: a spreadsheet
     that splits on semicolons honours them only at the start of one of its own cells.
     """
-    return printable(_FORMULA_START.sub("'", text))
+    if _SIGN.search(text):  # Most cells have none, and this search is much the quicker.
+        text = _FORMULA_START.sub("'", text)
+    return printable(text)
 
 
 def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:

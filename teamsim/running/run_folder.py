@@ -121,7 +121,10 @@ class RunFolder(Observer):
         self._next_save = now + max(CHECKPOINT_SECONDS, (now - self._saving_since) / MOST_SAVING_LOAD)
 
     def finish(self, end: Snapshot, result: Result) -> None:
-        self._write(_progress_files(end) | {"result.json": json_text(result.to_dict())})
+        files = _progress_files(end) | {"result.json": json_text(result.to_dict())}
+        if end.best is not None:
+            files |= end.instance.final_files(end.best.solution)
+        self._write(files)
 
     def keep_tracebacks(self, end: Snapshot) -> None:
         self._write(_traceback_files(end))

@@ -36,6 +36,7 @@ WorkerCount = Annotated[
 TotalWork = Annotated[
     float | None, Option(metavar="S", help="Of a whole study; by default 100, a minute on two cores.")
 ]
+Report = Annotated[bool, Option("--report", help="Also write report.html in the folder: a page to print.")]
 Plain = Annotated[bool, Option("--plain", help="Print plain lines instead of the dashboard.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; all else goes to standard error.")]
 

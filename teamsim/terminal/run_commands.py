@@ -46,6 +46,7 @@ def run(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The run's folder; by default under runs/.")
     ] = None,
+    report: opt.Report = False,
     display: opt.Display,
 ) -> None:
     """Solve an instance, with the live dashboard."""
@@ -58,7 +59,7 @@ def run(
         chosen = load_team(team, opened.problem).without(without or (), warm_start=start is not None)
         first = None if start is None else read_start(opened, start, reading.encoding)
         result = launcher.run(opened, chosen, seed, stop, first, out, save=True)
-    _conclude(launcher, result, display)
+    _conclude(launcher, result, display, report)
 
 
 def resume(
@@ -75,6 +76,7 @@ def resume(
     ] = None,
     total_work: opt.TotalWork = None,
     workers: opt.WorkerCount = None,
+    report: opt.Report = False,
     display: opt.Display,
 ) -> None:
     """Continue a run or a study. --iterations and --work count from a run's beginning, --time from now."""
@@ -92,14 +94,14 @@ def resume(
         placement = opt.Placement(workers=workers, out=run_dir)
         study = StudyFolder(run_dir).study()
         enlarge(study, seeds, total_work)
-        conduct_and_show(study, placement, display.as_json)
+        conduct_and_show(study, placement, display.as_json, report)
         return
     if seeds is not None or total_work is not None:
         raise InputError("--seeds and --total-work are for a study, and this is the folder of a run")
     stop = limits.stop_rule(target)
     with _launcher(workers, display) as launcher:
         result = launcher.resume(run_dir, stop, team, without or ())
-    _conclude(launcher, result, display)
+    _conclude(launcher, result, display, report)
 
 
 def replay(run_dir: opt.RunDir, *, workers: opt.WorkerCount = None, display: opt.Display) -> None:
@@ -225,17 +227,28 @@ def _sample(reading: opt.Reading) -> "Instance":
     return read_instance(Source("sample", text, "sample"), problem.name, reading.options.as_dict())
 
 
-def _conclude(launcher: "Launcher", result: "Result", display: opt.Display) -> None:
+def _conclude(launcher: "Launcher", result: "Result", display: opt.Display, report: bool = False) -> None:
     from teamsim.terminal.output import console_for, print_json, print_line
-    from teamsim.terminal.run_display import print_result
+    from teamsim.terminal.run_display import print_hand_over, print_result
 
     console = console_for(display.as_json)
     end = launcher.end
     facts = end.instance.facts(end.best.solution) if end and end.best else {}
     print_result(console, result, facts)
-    if display.as_json:
-        print_json(result.to_dict())
-    elif launcher.could_not_save:
+    document = result.to_dict()
+    try:
+        if end and end.best and result.run_dir and not launcher.could_not_save:
+            print_hand_over(console, end.instance, Path(result.run_dir), has_report=report)
+            if report:
+                from teamsim.terminal.reporting import write_and_name_report
+
+                document["report"] = write_and_name_report(console, Path(result.run_dir))
+        elif report:
+            print_line(console, "report", "there is none, because no solution was saved", style="yellow")
+    finally:  # A page that cannot be written must not cost the result.
+        if display.as_json:
+            print_json(document)
+    if launcher.could_not_save and not display.as_json:
         print_line(console, "unsaved", json.dumps(result.solution))
     _exit_if_interrupted(launcher)
 

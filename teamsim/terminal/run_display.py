@@ -1,11 +1,18 @@
 """What stays on the screen when a run has ended."""
 
+import shlex
+from pathlib import Path
+
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from teamsim.core.problem import Instance
 from teamsim.core.steering import Intervention
 from teamsim.files.display import printable, show_bound, show_number
+from teamsim.problems.geometry.network import ANSWER_FILE
+from teamsim.problems.tours.map_files import GEOJSON_FILE, GPX_FILE
+from teamsim.problems.tours.round import Round
 from teamsim.running.colours import colour_at
 from teamsim.running.launch import Replay
 from teamsim.running.playback import Player
@@ -49,6 +56,18 @@ def print_result(console: Console, result: Result, facts: dict[str, str]) -> Non
     if result.run_dir:
         print_line(console, "saved in", result.run_dir)
     print_notes(console, result.notes)
+
+
+def print_hand_over(console: Console, instance: Instance, folder: Path, has_report: bool) -> None:
+    """For a tour from a table, whose user wants the route more than the run."""
+    if not isinstance(instance, Round) or not instance.is_from_a_table:
+        return
+    print_line(console, "hand over", f"{folder / ANSWER_FILE}, the stops in order")
+    if instance.degrees is not None:
+        print_line(console, "", f"{folder / GPX_FILE}, for navigation")
+        print_line(console, "", f"{folder / GEOJSON_FILE}, for maps")
+    if not has_report:
+        print_line(console, "", f"for a page to print: {shlex.join(['teamsim', 'report', str(folder)])}")
 
 
 def _print_interventions(console: Console, result: Result) -> None:

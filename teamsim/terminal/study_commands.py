@@ -137,13 +137,12 @@ def report(
     as_json: opt.Json = False,
 ) -> None:
     """Write one self-contained HTML page, and beside it the figures and tables for a paper."""
-    from teamsim.studies.report.page import write_report
-    from teamsim.terminal.output import JSON_FORMAT, console_for, print_json, print_line
+    from teamsim.terminal.output import JSON_FORMAT, console_for, print_json
+    from teamsim.terminal.reporting import write_and_name_report
 
-    page = write_report(folder, out, figures)
-    print_line(console_for(as_json), "report", page)
+    page = write_and_name_report(console_for(as_json), folder, out, figures)
     if as_json:
-        print_json({"format": JSON_FORMAT, "report": str(page)})
+        print_json({"format": JSON_FORMAT, "report": page})
 
 
 def repeating_command(arguments: list[str]) -> str:

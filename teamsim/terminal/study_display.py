@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
+from pathlib import Path
 from typing import NamedTuple
 
 from rich.console import Console
@@ -34,7 +35,7 @@ _DONE_FOR_A_STEADY_RATE = 3
 """In runs, or in seconds of work."""
 
 
-def conduct_and_show(study: Study, placement: Placement, as_json: bool) -> None:
+def conduct_and_show(study: Study, placement: Placement, as_json: bool, report: bool = False) -> None:
     console = console_for(as_json)
     with _showing_progress(console) as show_progress, redirect_stdout(sys.stderr):
         conductor = Conductor(placement.workers, placement.scheduler, show_progress)
@@ -42,8 +43,13 @@ def conduct_and_show(study: Study, placement: Placement, as_json: bool) -> None:
     if conductor.tracebacks:
         console.out(conductor.tracebacks)
     print_tables(console, result)
+    document = result.to_dict()
+    if report and result.study_dir:
+        from teamsim.terminal.reporting import write_and_name_report
+
+        document["report"] = write_and_name_report(console, Path(result.study_dir))
     if as_json:
-        print_json(result.to_dict())
+        print_json(document)
     if conductor.interrupt.signal:
         raise Exit(exit_status.after_signal(conductor.interrupt.signal))
     if result.failures:

@@ -80,7 +80,8 @@ def test_a_studys_page_and_tables_keep_names_as_text(nasty, tmp_path, design):
 
 def test_a_run_without_coordinates_lists_its_solution(samples, tmp_path):
     result = teamsim.solve(samples / "matrix-12.txt", iterations=1, workers=0, out="run")
-    assert str(result.solution["tour"]) in write_report(tmp_path / "run").read_text()
+    page = write_report(tmp_path / "run").read_text()
+    assert re.findall(r"<td>\d+</td><td><bdi>(\d+)<", page) == list(map(str, result.solution["tour"]))
 
 
 def test_a_folder_of_something_else_is_refused(tmp_path):

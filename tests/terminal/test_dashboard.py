@@ -12,8 +12,10 @@ import numpy as np
 import pytest
 import toy
 from commands import document, start
+from msgspec import structs
 from rich.console import Console
 
+import teamsim
 from teamsim.core.snapshot import Observer
 from teamsim.core.stop import StopRule
 from teamsim.loading.instances import read_instance
@@ -229,3 +231,22 @@ def test_the_dashboard_changes_nothing_survives_resizing_and_leaves_a_summary(sa
     live, after = output.decode().split(leave_full_screen)
     assert "memory" in live
     assert document(*arguments)["digest"][:12] in after
+
+
+def test_a_maximised_objective_rises_towards_its_upper_bound():
+    points = np.random.default_rng(0).random((40, 2))
+    instance = teamsim.orienteering(points=points, prizes=np.arange(40), max_length=2)
+    end = searched(instance, "default", iterations=4)
+    first, best, bound = end.objective - 200, end.objective, 2 * end.objective
+    history = (structs.replace(end.history[0], objective=first), *end.history)
+    snapshot = end._replace(history=history, bound=bound, samples=())
+
+    text = text_after("4", snapshot)
+    labels = [int(label) for label in re.findall(r"(\d+)┤", text)]
+    assert labels == sorted(labels, reverse=True)
+    assert (labels[0], labels[-1]) == (bound, first)
+    assert best in labels
+    assert f"upper bound {bound}" in text
+    assert "gap 50%" in text
+    for keys in ("", "2", "3"):  # The entries' ranks have 18 digits.
+        assert not re.search(r"\d{12}", text_after(keys, snapshot))

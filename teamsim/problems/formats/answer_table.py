@@ -1,35 +1,82 @@
 """A solution as CSV, in the input's own names: a row for each of some vertices."""
 
+import itertools
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
 from teamsim.files.display import printable
-from teamsim.files.table import Row, Table, find_header, read_table
+from teamsim.files.numbers import is_number_with_either_mark
+from teamsim.files.table import Row, Table, column_name, find_header, read_table
 from teamsim.files.text import BYTE_ORDER_MARK, loose, loose_index
-from teamsim.files.writing import csv_cell, csv_text
+from teamsim.files.writing import InputCell, csv_cell, csv_text
 from teamsim.problems.geometry.network import Network
 
 _SOLUTION_SECTION = re.compile(r"^(TOUR|RING)_SECTION", re.IGNORECASE | re.MULTILINE)
+_OF_A_PLACE = ("id", "name", "x", "y", "z", "lat", "lon", "prize")
+_LONGEST_HEADER_READ = 100
+"""`read_table` tells headers apart by no more of their characters."""
 
 
 def format_answer(
     network: Network, vertices: Array, order: Sequence[object], more_columns: Mapping[str, Sequence[Any]]
 ) -> str:
-    """The columns are `order`, the id, the name and coordinates if there are any, and `more_columns`."""
-    columns = {"order": order, "id": [network.ids[each] for each in vertices]}
+    """The columns are `order`, the id, the name and coordinates if there are any, `more_columns`, and the
+    input's other columns."""
+    places = vertices.tolist()
+    columns: dict[str, Sequence[Any]] = {"order": order, "id": [network.ids[each] for each in places]}
     if network.labels is not None:
-        columns["name"] = [network.labels[each] for each in vertices]
+        columns["name"] = [network.labels[each] for each in places]
     if network.points is not None:
         axes = ("lat", "lon") if network.is_on_globe else ("x", "y", "z")
         for axis, coordinates in zip(axes, network.points[vertices].T, strict=False):
             columns[axis] = coordinates.tolist()
     columns |= more_columns
+    columns = with_input_columns(columns, network, vertices, as_cell=InputCell)
     text = csv_text(list(columns), zip(*columns.values(), strict=True))
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text if text.isascii() else BYTE_ORDER_MARK + text
+
+
+def with_input_columns(
+    own: Mapping[str, Sequence[Any]], network: Network, vertices: Array, as_cell: Callable[[str], str] = str
+) -> dict[str, Sequence[Any]]:
+    """Our own columns for these vertices, and then the input's. Readers pass over letter case and units, so a
+    header that would be taken for an earlier one gets a prefix. A column that only repeats ours, as `Lat`
+    does `lat`, is not given twice."""
+    columns = dict(own)
+    taken = {"", *own}
+    places = vertices.tolist()
+    for header, all_cells in (network.columns or {}).items():
+        cells = [as_cell(all_cells[vertex]) for vertex in places]
+        name = header.strip().lower()
+        if name in _OF_A_PLACE and name in own and repeats(cells, own[name]):
+            continue
+        free = next(each for each in _headers_for(header) if _as_read(each) not in taken)
+        taken.add(_as_read(free))
+        columns[free] = cells
+    return columns
+
+
+def _headers_for(header: str) -> Iterator[str]:
+    yield header
+    yield f"input {header}".strip()
+    for number in itertools.count(2):
+        yield f"input {number} {header}".strip()
+
+
+def _as_read(header: str) -> str:
+    return column_name(csv_cell(header).strip()[:_LONGEST_HEADER_READ])
+
+
+def repeats(cells: Sequence[str], values: Sequence[object]) -> bool:
+    """Whether a column of the input has just these names or numbers."""
+    return all(
+        cell == str(value) or (is_number_with_either_mark(cell) and float(cell.replace(",", ".")) == value)
+        for cell, value in zip(cells, values, strict=True)
+    )
 
 
 def _is_header(names: list[str]) -> bool:

@@ -17,6 +17,7 @@ from teamsim.problems.geometry.metrics import (
     FULL_CIRCLE,
     GREAT_CIRCLE,
     METRICS,
+    TSPLIB_PI,
     XRAY_FACTOR,
     geo_radians,
     on_sphere,
@@ -130,6 +131,36 @@ class Network(Instance):
     @property
     def has_named_vertices(self) -> bool:
         return isinstance(self.ids[0], str)
+
+    @property
+    def is_from_a_table(self) -> bool:
+        """Or from arrays: anything but the files of the literature, which have only numbers."""
+        has_words = self.has_named_vertices or self.labels is not None or self.columns is not None
+        return has_words or self.metric in ("EXACT_2D", GREAT_CIRCLE)
+
+    @property
+    def has_kilometres(self) -> bool:
+        """Whether the distances are those on the globe. A speed turns GEO's into a matrix."""
+        return self.degrees is not None and (self.metric == "GEO" or self.matrix is None)
+
+    @cached_property
+    def degrees(self) -> Array | None:
+        """Each vertex's latitude and longitude in decimal degrees, if it has them. Some GEO files hold
+        points of a plane."""
+        if self.points is None or not self.is_on_globe:
+            return None
+        if self.metric == GREAT_CIRCLE:
+            return self.points
+        degrees = geo_radians(self.points) * (FULL_CIRCLE / 2 / TSPLIB_PI)
+        is_valid = np.abs(self.points) <= [MOST_LATITUDE, MOST_LONGITUDE]
+        return (
+            np.clip(degrees, [-MOST_LATITUDE, -np.inf], [MOST_LATITUDE, np.inf]) if is_valid.all() else None
+        )
+
+    def place_name(self, vertex: int) -> str:
+        """What people call it."""
+        label = "" if self.labels is None else self.labels[vertex]
+        return label or str(self.ids[vertex])
 
     @property
     def solution_file(self) -> str:

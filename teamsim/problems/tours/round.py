@@ -18,6 +18,8 @@ from teamsim.problems.geometry.numbers import are_integers, total
 from teamsim.problems.geometry.sketches import on_a_circle, partial_drawing
 from teamsim.problems.tours import tour_file
 from teamsim.problems.tours.closing import ANYWHERE, Closing
+from teamsim.problems.tours.itinerary import Itinerary
+from teamsim.problems.tours.map_files import map_files
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -152,9 +154,18 @@ class Round(Network):
     def format_numbered(self, solution: Solution) -> str:
         return tour_file.format_tour(self.name, self.describe(solution)["tour"], self.objective(solution))
 
-    def format_table(self, solution: Solution) -> str:
+    def itinerary(self, solution: Solution) -> Itinerary:
         stops = self.stops(solution)
-        return tour_file.format_table(self, stops, self.legs(stops), self.shown_prizes)
+        is_closed = self.end is None and len(stops) > 1
+        return Itinerary(
+            self, self.shown_prizes, stops, self.legs(stops), self.service_times[stops], is_closed
+        )
+
+    def format_table(self, solution: Solution) -> str:
+        return tour_file.format_table(self.itinerary(solution))
+
+    def final_files(self, solution: Solution) -> dict[str, str]:
+        return map_files(self.itinerary(solution))
 
     def distance(self, first: Solution, second: Solution) -> float:
         """The part of the longer tour's edges that the other lacks."""

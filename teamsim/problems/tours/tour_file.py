@@ -3,12 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from teamsim.core.problem import Array, Solution
 from teamsim.core.source import Source
 from teamsim.files.display import printable
 from teamsim.problems.formats.answer_table import format_answer, ids_in, is_answer, read_answer
 from teamsim.problems.formats.tsplib_document import Document
 from teamsim.problems.geometry.network import Network
+from teamsim.problems.tours.itinerary import Itinerary
 
 _FINAL_EOF = re.compile(r"\bEOF\s*$", re.IGNORECASE)
 
@@ -19,12 +19,9 @@ def format_tour(name: str, ids: Sequence[object], objective: float) -> str:
     return "\n".join([*header, f"DIMENSION : {len(ids)}", "TOUR_SECTION", *map(str, ids), "-1", "EOF\n"])
 
 
-def format_table(network: Network, tour: Solution, legs: Array, prizes: Array | None) -> str:
-    columns = {}
-    if prizes is not None:
-        columns["prize"] = prizes[tour].tolist()
-    columns["cost_to_next"] = legs.tolist()
-    return format_answer(network, tour, order=range(1, len(tour) + 1), more_columns=columns)
+def format_table(itinerary: Itinerary) -> str:
+    order = range(1, len(itinerary.stops) + 1)
+    return format_answer(itinerary.network, itinerary.stops, order, more_columns=itinerary.figures())
 
 
 def read_ids(network: Network, source: Source) -> Sequence[object]:

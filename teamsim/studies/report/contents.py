@@ -21,6 +21,33 @@ class CaptionedFigure(NamedTuple):
 Section = CaptionedFigure | TextTable
 
 
+class Place(NamedTuple):
+    name: str
+    details: str = ""
+
+
+class StopRow(NamedTuple):
+    number: str
+    place: Place
+    figures: list[str]
+
+
+class Route(NamedTuple):
+    """What the report on a tour opens with."""
+
+    facts: dict[str, str]
+    maps: list[CaptionedFigure]
+    """The whole route, and any close-ups."""
+    header: list[str]
+    """Of the figures in a row."""
+    rows: list[StopRow]
+    """The last has the totals."""
+    caption: str
+    left_out: list[Place]
+    unlisted: int
+    """How many more are left out."""
+
+
 class Page(NamedTuple):
     title: str
     subtitle: str
@@ -37,3 +64,4 @@ class Page(NamedTuple):
     """Texts that are saved with the figures, by the file's name."""
     other_figures: Sequence[CaptionedFigure] = ()
     """They are saved, and not shown."""
+    route: Route | None = None

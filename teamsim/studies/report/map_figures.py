@@ -15,13 +15,12 @@ from teamsim.studies.design.plan import PHASES
 from teamsim.studies.report import style
 from teamsim.studies.report.panels import GREEN, RED, SLATE, new_panels, set_worth_ticks
 from teamsim.studies.report.settings import own_settings, row_with, show_value, swept_values
-from teamsim.studies.report.style import BLUE, FONT_SIZE, INK
+from teamsim.studies.report.style import BLUE, FONT_SIZE, INK, ORANGE
 from teamsim.studies.report.wording import is_measured, show_factor, show_worth
 from teamsim.studies.statistics.answers import INDEPENDENT, NEED_EACH_OTHER, STAND_IN
 from teamsim.studies.statistics.findings import UNDECIDED
 from teamsim.studies.statistics.study_result import StudyResult, TidyRow, grouped
 
-_ORANGE = "#c2610c"
 _NEUTRAL = "#f0f2f4"
 _CELL_HEIGHT = 0.48
 _CELL_FONT_SIZE = 8
@@ -76,7 +75,7 @@ def pairs_figure(result: StudyResult) -> Figure:
         for place, second in enumerate(names[1:])
         for column, first in enumerate(names[: place + 1])
     }
-    figure, _ = _draw_factor_maps([_Map("", names[1:], names[:-1], cells)], "interaction", (_ORANGE, BLUE))
+    figure, _ = _draw_factor_maps([_Map("", names[1:], names[:-1], cells)], "interaction", (ORANGE, BLUE))
     return figure
 
 

@@ -61,7 +61,8 @@ def _save_files(page: Page, folder: Path, figure_format: str) -> dict[str, str]:
     for name, text in page.files.items():
         write_atomically(folder / name, text)
     images = {}
-    for section in [*page.sections, *page.other_figures]:
+    maps = page.route.maps if page.route else []
+    for section in [*maps, *page.sections, *page.other_figures]:
         if isinstance(section, CaptionedFigure):
             images[section.name] = embedded(section.figure)
             if figure_format == "svg":

@@ -15,7 +15,7 @@ from teamsim.studies.report.style import BLUE, GREY, INK
 from teamsim.studies.statistics.measures import gap
 
 _TALLEST_DRAWING = 6.5
-_MOST_VECTOR_POINTS = 5000
+MOST_VECTOR_POINTS = 5000
 """A drawing with more is embedded as a bitmap, which keeps the page small."""
 
 
@@ -23,7 +23,7 @@ def solution_figure(drawing: Drawing) -> Figure:
     """The more points there are, the smaller the dots and the thinner the lines."""
     points = drawing.points
     figure, axes = style.new_axes(height=_drawing_height(points))
-    is_dense = len(points) > _MOST_VECTOR_POINTS
+    is_dense = len(points) > MOST_VECTOR_POINTS
     dot_area = min(22, 5000 / len(points))
     line_width = min(1.4, 50 / math.sqrt(len(points)))
 

@@ -13,9 +13,12 @@ from teamsim.core.steering import Intervention, team_number
 from teamsim.files.display import printable, show_bound, show_number
 from teamsim.loading import plugins
 from teamsim.loading.solutions import described_solution
+from teamsim.problems.tours.round import Round
 from teamsim.running.run_folder import RunFolder
 from teamsim.studies.report import run_figures
-from teamsim.studies.report.contents import CaptionedFigure, Page, Section
+from teamsim.studies.report.contents import CaptionedFigure, Page, Route, Section
+from teamsim.studies.report.route_map import route_maps
+from teamsim.studies.report.route_page import route_of
 from teamsim.studies.report.tables import Remark
 from teamsim.studies.report.team_figure import team_figure
 from teamsim.studies.report.text_table import TextTable
@@ -34,6 +37,7 @@ class _SolutionPart(NamedTuple):
     sections: list[Section]
     notes: list[str]
     command: str | None
+    route: Route | None = None
 
 
 def run_page(folder: RunFolder) -> Page:
@@ -69,6 +73,7 @@ def run_page(folder: RunFolder) -> Page:
         remarks=[Remark("note", note) for note in [*result["notes"], *solution.notes]],
         command=solution.command,
         versions=settings.versions,
+        route=solution.route,
     )
 
 
@@ -76,10 +81,12 @@ def _checked_solution(folder: RunFolder, result: dict[str, Any]) -> _SolutionPar
     instance = folder.instance()
     solution = described_solution(instance, result["solution"], str(folder.path / "result.json"))
     objective = instance.objective(solution)
+    command = shlex.join(["teamsim", "replay", str(folder.path)])
+    if isinstance(instance, Round) and (route := route_of(instance, solution)):
+        return _SolutionPart(objective, facts={}, sections=[], notes=[], command=command, route=route)
     sections: list[Section] = list(solution_figures(instance, solution))
     if instance.drawing(solution) is None:
         sections.insert(0, _solution_listing(result))
-    command = shlex.join(["teamsim", "replay", str(folder.path)])
     return _SolutionPart(objective, instance.facts(solution), sections, notes=[], command=command)
 
 
@@ -110,7 +117,9 @@ def _facts(solution: _SolutionPart, result: dict[str, Any], sense: Sense) -> dic
 
 def solution_figures(instance: Instance, solution: Solution) -> Iterator[CaptionedFigure]:
     drawing = instance.drawing(solution)
-    if drawing is not None:
+    if drawing is not None and isinstance(instance, Round) and len(drawing.chosen):
+        yield from route_maps(instance.itinerary(solution), with_close_ups=False)
+    elif drawing is not None:
         yield CaptionedFigure("solution", "The solution", run_figures.solution_figure(drawing))
     histogram = instance.histogram(solution)
     if histogram is not None:

@@ -17,6 +17,7 @@ from teamsim.running.colours import colour_at
 INK = "#1f2933"
 GREY = "#9aa5b1"
 BLUE = "#1f6fb2"
+ORANGE = "#c2610c"
 
 WIDTH = 9
 """Of every figure. Sizes of figures are in inches."""
@@ -59,12 +60,12 @@ def new_axes(height: float) -> tuple[Figure, Axes]:
     return figure, figure.add_subplot()
 
 
-def label(name: str) -> str:
+def label(name: str, longest: int = _LONGEST_LABEL) -> str:
     """A user's name for something, printable and not too long."""
     name = printable(name)
-    if len(name) <= _LONGEST_LABEL:
+    if len(name) <= longest:
         return name
-    return name[: _LONGEST_LABEL - 1] + "…"
+    return name[: longest - 1] + "…"
 
 
 def colour(index: int) -> Any:

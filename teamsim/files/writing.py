@@ -4,9 +4,11 @@ import itertools
 import json
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import msgspec
 
 from teamsim.core.errors import InputError
 from teamsim.files.display import printable
@@ -67,6 +69,19 @@ def json_text(document: Any) -> str:
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "".join(",".join(map(_csv_field, row)) + "\n" for row in itertools.chain([header], rows))
+
+
+def csv_text_by_column(columns: Mapping[str, Sequence[Any]]) -> str:
+    """For long tables. Their numbers must be finite."""
+    rows = zip(*map(_csv_fields, columns.values()), strict=True)
+    return csv_text(list(columns), []) + "".join([",".join(row) + "\n" for row in rows])
+
+
+def _csv_fields(column: Sequence[Any]) -> list[str]:
+    """msgspec spells numbers several times as fast as `str` does, and as exactly."""
+    if column and set(map(type, column)) <= {int, float}:
+        return msgspec.json.encode(list(column)).decode()[1:-1].split(",")
+    return list(map(_csv_field, column))
 
 
 def _csv_field(value: Any) -> str:

@@ -219,12 +219,14 @@ def _sample(reading: opt.Reading) -> "Instance":
     from teamsim.loading import plugins
     from teamsim.loading.instances import read_instance
 
-    problem = plugins.problem(reading.problem or _SAMPLE_PROBLEM)
+    options = reading.options.as_dict()
+    asked_for = (each.name for each in plugins.problems() if options.keys() & set(each.chosen_by))
+    problem = plugins.problem(reading.problem or next(asked_for, _SAMPLE_PROBLEM))
     if not problem.generators:
         raise InputError(f"{problem.name} has no generator, so name an instance")
     generator = next(iter(problem.generators.values()))
     text = generator(_SAMPLE_SIZE, _SAMPLE_SEED, {})
-    return read_instance(Source("sample", text, "sample"), problem.name, reading.options.as_dict())
+    return read_instance(Source("sample", text, "sample"), problem.name, options)
 
 
 def _conclude(launcher: "Launcher", result: "Result", display: opt.Display, report: bool = False) -> None:

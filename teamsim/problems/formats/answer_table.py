@@ -11,7 +11,7 @@ from teamsim.files.display import printable
 from teamsim.files.numbers import is_number_with_either_mark
 from teamsim.files.table import Row, Table, column_name, find_header, read_table
 from teamsim.files.text import BYTE_ORDER_MARK, loose, loose_index
-from teamsim.files.writing import InputCell, csv_cell, csv_text
+from teamsim.files.writing import InputCell, csv_cell, csv_text_by_column
 from teamsim.problems.geometry.network import Network
 
 _SOLUTION_SECTION = re.compile(r"^(TOUR|RING)_SECTION", re.IGNORECASE | re.MULTILINE)
@@ -35,7 +35,7 @@ def format_answer(
             columns[axis] = coordinates.tolist()
     columns |= more_columns
     columns = with_input_columns(columns, network, vertices, as_cell=InputCell)
-    text = csv_text(list(columns), zip(*columns.values(), strict=True))
+    text = csv_text_by_column(columns)
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text if text.isascii() else BYTE_ORDER_MARK + text
 

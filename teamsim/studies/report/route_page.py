@@ -7,9 +7,7 @@ import numpy as np
 
 from teamsim.core.problem import Array, Solution
 from teamsim.files.durations import MINUTES_PER_HOUR, show_minutes
-from teamsim.files.table import column_name
 from teamsim.problems.formats.answer_table import repeats
-from teamsim.problems.formats.place_columns import standard_name
 from teamsim.problems.geometry.numbers import are_integers, total
 from teamsim.problems.orienteering.instance import Orienteering
 from teamsim.problems.pctsp.instance import Pctsp
@@ -24,7 +22,6 @@ _MOST_LEFT_OUT = 300
 _MOST_DETAILS = 8
 _LONGEST_DETAIL = 120
 _LEAST_DIGITS, _LEAST_DECIMALS = 3, 2
-_SHOWN_OTHERWISE = ("x", "y", "lat", "lon")
 
 _Show = Callable[[float], str]
 
@@ -151,11 +148,12 @@ def _details(instance: Round) -> dict[str, list[str]]:
     """The input's columns, such as an address, but for those that the page shows in another way."""
     names = [instance.place_name(vertex) for vertex in range(instance.size)]
     shown = [instance.ids, names, instance.prizes.tolist(), instance.service_times.tolist()]
+    if instance.points is not None:
+        shown += instance.points.T.tolist()
     details = {
         header: cells
         for header, cells in (instance.columns or {}).items()
-        if standard_name(column_name(header)) not in _SHOWN_OTHERWISE
-        and not any(repeats(cells, values) for values in shown)
+        if not any(repeats(cells, values) for values in shown)
     }
     return dict(list(details.items())[:_MOST_DETAILS])
 

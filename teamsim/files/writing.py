@@ -4,9 +4,11 @@ import itertools
 import json
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
+
+import msgspec
 
 from teamsim.core.errors import InputError
 from teamsim.files.display import printable
@@ -23,8 +25,22 @@ _FORMULA_START = re.compile(
     """,
     re.VERBOSE,
 )
+_SIGN = re.compile("[-+=@]")
+_NEGATIVE_NUMBER = re.compile(
+    r"""
+    - [$€£¥]?
+    [.,]? [0-9] [0-9.,'\ \u00a0\u202f]*  # with any marks for thousands and decimals,
+    (?: [eE] [-+]? [0-9]+ )?
+    [%$€£¥]?                            # as a sheet may show it
+    """,
+    re.VERBOSE,
+)
 _INDENTED_NUMBERS = re.compile(r"\[\n([-+\d\s,.e]+)\]")
 """A JSON list of nothing but numbers, spread over several lines."""
+
+
+class InputCell(str):
+    """A cell of the user's table, which may be a number. A negative one gets no apostrophe."""
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -55,13 +71,27 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "".join(",".join(map(_csv_field, row)) + "\n" for row in itertools.chain([header], rows))
 
 
+def csv_text_by_column(columns: Mapping[str, Sequence[Any]]) -> str:
+    """For long tables. Their numbers must be finite."""
+    rows = zip(*map(_csv_fields, columns.values()), strict=True)
+    return csv_text(list(columns), []) + "".join([",".join(row) + "\n" for row in rows])
+
+
+def _csv_fields(column: Sequence[Any]) -> list[str]:
+    """msgspec spells numbers several times as fast as `str` does, and as exactly."""
+    if column and set(map(type, column)) <= {int, float}:
+        return msgspec.json.encode(list(column)).decode()[1:-1].split(",")
+    return list(map(_csv_field, column))
+
+
 def _csv_field(value: Any) -> str:
     """The csv module would quote for the comma only, and a spreadsheet may split on other separators."""
     if value is None:
         return ""
     if not isinstance(value, str):
         return str(value)
-    cell = csv_cell(value)
+    is_a_number = isinstance(value, InputCell) and _NEGATIVE_NUMBER.fullmatch(value)
+    cell = value if is_a_number else csv_cell(value)
     if _NEEDS_QUOTES.search(cell):
         return '"' + cell.replace('"', '""') + '"'
     return cell
@@ -74,7 +104,9 @@ def csv_cell(text: str) -> str:
     A formula may also start after a separator within the cell. Quotes do not prevent that: a spreadsheet
     that splits on semicolons honours them only at the start of one of its own cells.
     """
-    return printable(_FORMULA_START.sub("'", text))
+    if _SIGN.search(text):  # Most cells have none, and this search is much the quicker.
+        text = _FORMULA_START.sub("'", text)
+    return printable(text)
 
 
 def read_json(path: Path, what: str, newest_format: int) -> dict[str, Any]:

@@ -1,12 +1,22 @@
 """Reads the numbers in a table's cells, and refuses those whose point or comma may separate thousands."""
 
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
 
+import numpy as np
+
+from teamsim.core.problem import Array
 from teamsim.core.source import Source
-from teamsim.files.numbers import LONGEST_QUOTED, SURE_DECIMAL_COMMA, is_number, may_be_thousands
+from teamsim.files.durations import minutes_in
+from teamsim.files.numbers import LONGEST_QUOTED, SURE_DECIMAL_COMMA, may_be_thousands
+from teamsim.files.sheet_text import UNCALCULATED
+from teamsim.files.shown_numbers import ShownNumber, shown_number
 
-_MINUS_SIGN = "\u2212"
-_INFINITY_SIGN = "\u221e"
+_THOUSAND = 1000
+_SHEET_ERROR = re.compile(r"#(N/A|NV|[A-ZÀ-Ý¡¿/0_ ]{3,15}[!?])|Err:\d{3}|#{3,}")
+"""Such as #DIV/0!, in any language."""
 _POINTED_CELL = re.compile(r"(?<![^\t\n])[-+]?\d+\.\d+(?![^\t\n])")
 """A number with a point that fills a whole cell between tabs."""
 
@@ -26,44 +36,117 @@ def _has_decimal_commas(text: str, delimiter: str) -> bool:
     return re.search(f"{cell_edge} ?{SURE_DECIMAL_COMMA} ?({cell_edge}|$)", text) is not None
 
 
+class Numbers(NamedTuple):
+    values: Array
+    """NaN for an empty cell. Lengths of time are in minutes."""
+    is_time: Array
+    """For each cell, whether it was written as a length of time."""
+    unit: str = ""
+    """The currency or the measure that cells name."""
+
+
+class Notation(NamedTuple):
+    """How some cells write their numbers."""
+
+    doubted: str
+    """Which of the point and the comma may separate thousands."""
+    settled: str = ""
+    """The decimal mark, if other cells have shown it."""
+    allows_times: bool = False
+
+
 def parse_numbers(
-    source: Source, what: str, lines: list[int], cells: list[str], doubted: str, hint: str = ""
-) -> list[float | None]:
-    """Numbers that share one decimal mark, with None for an empty cell. `lines` has each cell's line.
-    The `hint` follows the message about a cell that is no number."""
-    cells = [cell.replace(_MINUS_SIGN, "-").replace(_INFINITY_SIGN, "inf") for cell in cells]
-    _check_marks(source, what, lines, cells, doubted)
-    values: list[float | None] = []
-    for line, cell in zip(lines, cells, strict=True):
-        pointed = cell.replace(",", ".")
+    source: Source, what: str, lines: Sequence[int], cells: Sequence[str], notation: Notation, hint: str = ""
+) -> Numbers:
+    """Numbers that belong together, so that one may show what another's mark means. `lines` has each cell's
+    line. The `hint` follows the message about a cell that is no number."""
+    is_time = np.zeros(len(cells), bool)
+    values = _plain_numbers(cells, trusts_points="." not in notation.doubted and notation.settled != ",")
+    if values is not None:
+        return Numbers(values, is_time)
+
+    values = np.full(len(cells), np.nan)
+    marks: set[str] = set()
+    doubtful: list[tuple[int, ShownNumber]] = []
+    unit = ""
+    for at, cell in enumerate(cells):
         if not cell:
-            values.append(None)
-        elif is_number(pointed):
-            values.append(float(pointed))
-        else:
-            raise source.error(f"{what}: {cell[:LONGEST_QUOTED]!r} is not a number{hint}", line)
-    return values
+            continue
+        number = shown_number(cell)
+        if number is None:
+            minutes = minutes_in(cell) if notation.allows_times else None
+            if minutes is None:
+                cause = sheet_fault(cell) or f"{cell[:LONGEST_QUOTED]!r} is not a number{hint}"
+                raise source.error(f"{what}: {cause}", lines[at])
+            values[at] = minutes
+            is_time[at] = True
+            continue
+        values[at] = number.value
+        if number.is_doubtful:
+            doubtful.append((at, number))
+        elif number.mark:
+            marks.add(number.mark)
+        if number.unit and number.value:
+            if unit and number.unit != unit:
+                raise source.error(f"{what}: both {unit} and {number.unit} occur; use one unit", lines[at])
+            unit = number.unit
+
+    marks = marks or set(notation.settled)
+    has_both_in_doubt = len({number.mark for _, number in doubtful}) > 1
+    for at, number in doubtful:
+        factor = None if has_both_in_doubt and not marks else _factor(number, marks, notation.doubted)
+        if factor is None:
+            raise source.error(f"{what}: {_doubt(cells[at], number)}", lines[at])
+        if factor == _THOUSAND:
+            values[at] = round(number.value * _THOUSAND)
+    return Numbers(values, is_time, unit)
 
 
-def _check_marks(source: Source, what: str, lines: list[int], cells: list[str], doubted: str) -> None:
-    """A `doubted` mark that may as well separate thousands is refused, unless another cell settles it."""
-    with_point = [(line, cell) for line, cell in zip(lines, cells, strict=True) if "." in cell]
-    with_comma = [(line, cell) for line, cell in zip(lines, cells, strict=True) if "," in cell]
-    if with_point and with_comma:
-        line, cell = with_comma[0]
-        cause = f"{what}: both commas and points occur, as in {cell!r}; remove thousands separators"
-        raise source.error(cause, line)
-    mark = "." if with_point else ","
-    marked = with_point or with_comma
-    if marked and mark in doubted and all(may_be_thousands(cell) for _, cell in marked):
-        line, cell = marked[0]
-        advice = f"write {cell.replace(mark, '')} or {cell}0"
-        raise source.error(f"{what}: {cell!r} may be thousands or a decimal; {advice}", line)
+def _plain_numbers(cells: Sequence[str], trusts_points: bool) -> Array | None:
+    """Cells of nothing but digits and trusted points need no checks, and NumPy reads them far faster."""
+    if re.search("[^-+0-9e.]" if trusts_points else "[^-+0-9e]", "".join(cells)):
+        return None
+    with suppress(ValueError):
+        return np.array([cell or "nan" for cell in cells] if "" in cells else cells, float)
+    return None
+
+
+def _factor(number: ShownNumber, decimal_marks: set[str], doubted: str) -> int | None:
+    """1 if the number's mark is a decimal mark, 1000 if it separates thousands, None if nothing tells."""
+    if len(decimal_marks) == 1:
+        return 1 if number.mark in decimal_marks else _THOUSAND
+    if decimal_marks:
+        return None
+    if number.is_money:
+        # Money is seldom shown with three decimals.
+        usual_separator = "." if "." in doubted else ","
+        return _THOUSAND if number.mark == usual_separator else None
+    return None if number.mark in doubted else 1
+
+
+def _doubt(cell: str, number: ShownNumber) -> str:
+    decimal = f"{number.value:.4f}".replace(".", number.mark)
+    return f"{cell!r} may be thousands or a decimal; write {round(number.value * _THOUSAND)} or {decimal}"
+
+
+def decimal_mark_in(cells: Iterable[str]) -> str:
+    """That of the first number that leaves no doubt, if there is one."""
+    numbers = (shown_number(cell) for cell in cells if "," in cell or "." in cell)
+    return next((each.mark for each in numbers if each and each.mark and not each.is_doubtful), "")
+
+
+def sheet_fault(cell: str) -> str | None:
+    """What is wrong, if the cell shows that a spreadsheet had no value for it."""
+    if cell == UNCALCULATED:
+        return "the file has a formula here, but not its value; open it in a spreadsheet and save it again"
+    if _SHEET_ERROR.fullmatch(cell):
+        return f"the sheet shows the error {cell[:LONGEST_QUOTED]} here; mend the cell"
+    return None
 
 
 def thousands_notes(source: Source) -> list[str]:
     """Between tabs, nothing tells whether the point is the decimal mark."""
-    if "\t" not in source.text:
+    if source.is_sheet or "\t" not in source.text:
         return []
     first = _POINTED_CELL.search(source.text)
     if first is None or not all(may_be_thousands(each[0]) for each in _POINTED_CELL.finditer(source.text)):

@@ -3,23 +3,27 @@
 import csv
 import io
 import itertools
+import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
 from teamsim.core.errors import InputError
 from teamsim.core.source import Source
-from teamsim.files.cells import doubted_marks, parse_numbers
+from teamsim.files.cells import Notation, Numbers, doubted_marks, parse_numbers
 from teamsim.files.numbers import is_number_with_either_mark
+from teamsim.files.sheet_text import as_shown
 from teamsim.files.text import TOP_CHARACTERS
 
 MOST_TITLE_ROWS = 20
 MOST_ROWS = 1_000_000
 _DELIMITERS = ",;\t|"
 _LONGEST_COLUMN_NAME = 100
+_MOST_CELLS_PER_CHARACTER = 20
+"""Short rows are filled up, which must not take far more room than the file."""
 _END = "\uffff"
 """A line that is added after the file's last. A quotation that is never closed takes it in."""
 _UNIT = re.compile(r"[(\[][^(\[]*[)\]]$")
@@ -48,15 +52,35 @@ class Table(NamedTuple):
     """In lower case, with underscores for spaces and hyphens."""
     rows: list[Row]
     """Each is as long as the header. Blank rows are left out."""
+    titles: list[str]
+    """The header as it was written."""
+    seems_cut_short: bool = False
+    """Whether the file ends within a row."""
 
     def texts(self, column: str) -> list[str]:
-        place = self.header.index(column)
-        return [row.cells[place] for row in self.rows]
+        return self.texts_at(self.header.index(column))
+
+    def texts_at(self, column: int) -> list[str]:
+        cells = [row.cells[column] for row in self.rows]
+        return list(map(as_shown, cells)) if self.source.is_sheet else cells
 
     def numbers(self, column: str) -> list[float | None]:
         """None for an empty cell."""
-        lines = [row.line for row in self.rows]
-        return parse_numbers(self.source, column, lines, self.texts(column), self.doubted_marks)
+        values = self.numbers_at(self.header.index(column)).values
+        return [None if math.isnan(value) else value for value in values.tolist()]
+
+    def numbers_at(self, column: int, *, allows_times: bool = False, blanks: Collection[str] = ()) -> Numbers:
+        """A cell that is among the `blanks` counts as empty."""
+        cells = ["" if row.cells[column] in blanks else row.cells[column] for row in self.rows]
+        notation = Notation(self.doubted_marks, allows_times=allows_times)
+        return parse_numbers(self.source, self.header[column], self.lines, cells, notation)
+
+    @property
+    def lines(self) -> list[int]:
+        return [row.line for row in self.rows]
+
+    def where(self, row: int) -> str:
+        return self.source.where(self.rows[row].line)
 
     def error(self, row: int, cause: str) -> InputError:
         return self.source.error(cause, self.rows[row].line)
@@ -102,14 +126,14 @@ def _next_cells(reader: Iterator[list[str]], source: Source, line: int) -> list[
 
 def top_rows(source: Source) -> tuple[TopRow, ...]:
     """The first rows under each delimiter in turn. Titles may stand above a header, so any may be it."""
-    return _split_top(source.text[:TOP_CHARACTERS])
+    return _split_top(source.text[:TOP_CHARACTERS], "," if source.is_sheet else _DELIMITERS)
 
 
 @lru_cache(maxsize=1)
-def _split_top(text: str) -> tuple[TopRow, ...]:
+def _split_top(text: str, delimiters: str) -> tuple[TopRow, ...]:
     """Cached, because every problem looks at a file before one of them reads it."""
     rows = []
-    for delimiter in _DELIMITERS:
+    for delimiter in delimiters:
         with suppress(InputError):  # The delimiter is wrong, or the text ends within a quotation.
             for row in itertools.islice(split_rows(Source("", text), delimiter), MOST_TITLE_ROWS):
                 rows.append(TopRow(delimiter, row.line, _column_names(row)))
@@ -130,39 +154,58 @@ def read_table(source: Source, is_header: Callable[[list[str]], bool], expected:
     found = find_header(source, is_header)
     if found is None:
         raise source.error(f"no header row was found; expected {expected}")
+    table = table_under(source, found)
+    for name, count in Counter(table.header).items():
+        if name and count > 1:
+            raise source.error(f"the column {name} is given twice", found.line)
+    return table
+
+
+def table_under(source: Source, top: TopRow) -> Table:
+    """Its header may have names that are empty, or the same."""
     if source.text.count("\n") > 2 * MOST_ROWS + MOST_TITLE_ROWS:  # Every other line may be blank.
         raise source.error(f"it has more rows than the limit of {MOST_ROWS:,}")
-    first, *body = (row for row in split_rows(source, found.delimiter) if row.line >= found.line)
-    header = _checked_header(source, first)
-    rows = [_fitted(source, row, found.delimiter, len(header)) for row in body]
-    return Table(source, doubted_marks(source, found.delimiter), header, rows)
+    first, *body = (row for row in split_rows(source, top.delimiter) if row.line >= top.line)
+    width = _width(first, body)
+    if len(body) * width > _MOST_CELLS_PER_CHARACTER * max(len(source.text), TOP_CHARACTERS):
+        raise source.error("the header has far more columns than the rows have", first.line)
+    is_short = [len(row.cells) < width for row in body]
+    seems_cut_short = is_short[-1:] == [True] and sum(is_short) == 1 and not source.text.endswith("\n")
+    for row in body:
+        _fit(source, row, top.delimiter, width)
+    doubted = doubted_marks(source, top.delimiter)
+    return Table(source, doubted, _column_names(first)[:width], body, first.cells[:width], seems_cut_short)
 
 
-def _checked_header(source: Source, row: Row) -> list[str]:
-    header = _column_names(row)
-    while not header[-1]:
-        header.pop()
-    for name, count in Counter(header).items():
-        if name and count > 1:
-            raise source.error(f"the column {name} is given twice", row.line)
-    return header
+def _width(header: Row, body: list[Row]) -> int:
+    """Up to the last column that has a name or that holds something. Where a row is longer than the header,
+    its cells may have slipped, and only names count."""
+    names = _column_names(header)
+    width = max((column + 1 for column, name in enumerate(names) if name), default=0)
+    if width == len(names) or any(len(row.cells) > len(names) for row in body):
+        return width
+    for row in body:
+        while any(row.cells[width:]):
+            width += 1
+    return width
 
 
-def _fitted(source: Source, row: Row, delimiter: str, width: int) -> Row:
-    """The row with `width` cells. Only empty ones are added or dropped."""
-    if any(row.cells[width:]):
+def _fit(source: Source, row: Row, delimiter: str, width: int) -> None:
+    """Give the row `width` cells. Only empty ones are added or dropped."""
+    cells = row.cells
+    if any(cells[width:]):
         cause = f"this row has more cells than the header; put quotes round a cell with {delimiter!r}"
         raise source.error(cause, row.line)
-    if _holds_several_rows(row.cells, delimiter, width):
+    if _holds_several_rows(cells, delimiter, width):
         raise source.error("a quotation mark here takes in the rows below; is it not closed?", row.line)
-    padded = row.cells + [""] * width
-    return Row(row.line, padded[:width])
+    del cells[width:]
+    cells += [""] * (width - len(cells))
 
 
 def _holds_several_rows(cells: list[str], delimiter: str, width: int) -> bool:
     """Two stray quotation marks make one cell of all between them. Unlike the lines of an address, the
     lines of such a row are rows themselves: they have numbers in most of the columns where it has."""
-    if not any("\n" in cell for cell in cells):
+    if "\n" not in "".join(cells):
         return False
     numeric = _numeric_columns(cells)
     lines = [line.split(delimiter) for line in delimiter.join(cells).split("\n")]

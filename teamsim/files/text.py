@@ -25,8 +25,10 @@ TOP_CHARACTERS = 65_536
 
 _GZIP_START = b"\x1f\x8b"
 _XZ_START = b"\xfd7zXZ\x00"
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-"""Those of a ZIP archive, such as .xlsx, and of an OLE file, such as .xls."""
+ZIP_START = b"PK\x03\x04"
+"""That of .xlsx and .ods."""
+OLE_START = b"\xd0\xcf\x11\xe0"
+"""That of .xls."""
 _DOS_END_OF_FILE = "\x1a"
 _NO_BREAK_SPACE = "\xa0"
 BYTE_ORDER_MARK = "\ufeff"
@@ -43,17 +45,24 @@ _MARKS = (
 
 def read_source(path: str | Path, encoding: str | None = None) -> Source:
     """Read a text file, compressed or not."""
-    content = _read_bytes(path)
-    text, notes = _decode(content, path, encoding)
-    if content.startswith(_WORKBOOK_STARTS):
+    return text_source(read_bytes(path), path, encoding)
+
+
+def text_source(content: bytes, path: str | Path, encoding: str | None) -> Source:
+    if content.startswith((ZIP_START, OLE_START)):
         raise InputError.at(path, None, "this is a workbook or an archive; save the sheet as CSV")
+    text, notes = _decode(content, path, encoding)
     if "\x00" in text:
         raise InputError.at(path, None, "this is not a text file")
     text = _normalised(text)
     if not text.strip():
         raise InputError.at(path, None, "the file is empty")
+    return Source(str(path), text, stem_of(path), notes, encoding)
+
+
+def stem_of(path: str | Path) -> str:
     uncompressed_name = re.sub(r"\.(gz|xz)$", "", str(path))
-    return Source(str(path), text, printable(Path(uncompressed_name).stem), notes, encoding)
+    return printable(Path(uncompressed_name).stem)
 
 
 def _decode(content: bytes, path: str | Path, encoding: str | None) -> tuple[str, tuple[str, ...]]:
@@ -99,7 +108,7 @@ def file_beside(name: str, folder: Path) -> Path:
     return here if is_file(here) else beside
 
 
-def _read_bytes(path: str | Path) -> bytes:
+def read_bytes(path: str | Path) -> bytes:
     try:
         with Path(path).open("rb") as file:
             content = _read_up_to_limit(_decompressed(file))

@@ -2,31 +2,44 @@
 
 import dataclasses
 from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Instance, Problem
 from teamsim.core.source import Source
-from teamsim.files.text import is_file, read_source
+from teamsim.files.frames import COSTS, Frame, costs_source, frame_source, is_frame
+from teamsim.files.text import is_file
+from teamsim.files.workbook import read_sheets, sheet_named, shown
 from teamsim.loading import plugins
+
+_NAMING_COLUMNS = {"id", "name", "x", "lat"}
+_PROBLEM_OF_ANY_TABLE = "pctsp"
 
 
 def read_instance(
-    given: str | Path | Source,
+    given: str | Path | Source | Frame,
     problem: str | None = None,
     options: Mapping[str, Any] | None = None,
     encoding: str | None = None,
 ) -> Instance:
-    """The instance in a file or in a text, or one that is its own name, such as `code:q=3,n=6,r=1`."""
+    """The instance in a file, a text or a DataFrame, or one that is its own name, such as
+    `code:q=3,n=6,r=1`. The option `matrix` may hold the costs themselves."""
+    options = dict(options or {})
     if isinstance(given, Source):
         source = given
+    elif is_frame(given):
+        source = frame_source(given)
     elif owner := problem_of_name(str(given)):
         if problem not in (None, owner.name):
             raise InputError(f"{given} is an instance of {owner.name}, not of {problem}")
         source, problem = Source(str(given)), owner.name
     else:
-        source = read_source(given, encoding)
+        source = _chosen_sheet(read_sheets(str(given), encoding), options)
+    if not isinstance(options.get("matrix", ""), str | PathLike):
+        source = source._replace(others=(*source.others, costs_source(options["matrix"], source)))
+        options["matrix"] = COSTS
 
     reader = plugins.problem(problem) if problem else _problem_for(source, options)
     instance = reader.read(source, known_options(reader, options))
@@ -35,10 +48,29 @@ def read_instance(
     return instance
 
 
-def _problem_for(source: Source, options: Mapping[str, Any] | None) -> Problem:
-    given = _as_text(options)
-    asked_for = (each for each in plugins.problems() if given.keys() & each.chosen_by)
-    return next(asked_for, None) or plugins.problem_recognising(source)
+def _chosen_sheet(sheets: list[Source], options: dict[str, Any]) -> Source:
+    """The one that the option `sheet` names, which it takes away, or else the first that looks most like an
+    instance."""
+    if sheets[0].is_sheet and "sheet" in options:
+        return sheet_named(sheets, str(options.pop("sheet")).strip())
+    if len(sheets) == 1:
+        return sheets[0]
+    sheet = max(shown(sheets), key=lambda sheet: max(each.recognises(sheet) for each in plugins.problems()))
+    return sheet._replace(notes=(f"sheet {sheet.title!r} is read; for another, add --set sheet=NAME",))
+
+
+def _problem_for(source: Source, options: Mapping[str, Any]) -> Problem:
+    """A file that no problem recognises may still be read with options that name its columns."""
+    given = _as_text(options).keys()
+    asked_for = next((each for each in plugins.problems() if given & each.chosen_by), None)
+    if asked_for is not None:
+        return asked_for
+    try:
+        return plugins.problem_recognising(source)
+    except InputError:
+        if given.isdisjoint(_NAMING_COLUMNS):
+            raise
+        return plugins.problem(_PROBLEM_OF_ANY_TABLE)
 
 
 def problem_of_name(name: str) -> Problem | None:

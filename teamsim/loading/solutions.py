@@ -1,21 +1,49 @@
 """Reads a solution of any problem, from a file or from its description in JSON."""
 
+import dataclasses
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from teamsim.core.errors import Infeasible, InputError
 from teamsim.core.problem import Instance, Solution, as_solution
-from teamsim.files.text import is_folder, read_source
+from teamsim.core.source import Source
+from teamsim.files.table import column_name
+from teamsim.files.text import is_folder
+from teamsim.files.workbook import read_sheets, shown
 
 
 def read_solution(instance: Instance, path: str | Path, encoding: str | None = None) -> Solution:
     """The solution in a solution file, a `result.json` or a run folder. It may be infeasible."""
     if is_folder(path):
         path = Path(path, instance.solution_file)
-    source = read_source(path, encoding)
+    source = shown(read_sheets(path, encoding))[0]
+    try:
+        return _solution_in(instance, source)
+    except (Infeasible, InputError):
+        numbered = _numbered_by_rows(instance)
+        if numbered is not None:
+            with suppress(Infeasible, InputError):
+                return _solution_in(numbered, source)
+        raise
+
+
+def _numbered_by_rows(instance: Any) -> Instance | None:
+    """Up to release 0.2, the places of a table without `id` or `name` had their rows' numbers for ids, and so
+    have the solutions of that time. None unless the instance now has its names from another column."""
+    columns = getattr(instance, "columns", None)
+    if not isinstance(columns, dict) or not {"id", "name"}.isdisjoint(map(column_name, columns)):
+        return None
+    names = getattr(instance, "labels", None) or getattr(instance, "ids", None)
+    if names not in columns.values():
+        return None
+    return dataclasses.replace(instance, ids=list(range(1, instance.size + 1)))
+
+
+def _solution_in(instance: Instance, source: Source) -> Solution:
     if not re.match(r'\s*\{\s*["}]', source.text):
         return as_solution(instance.read_solution(source))
     try:

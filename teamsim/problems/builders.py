@@ -20,17 +20,20 @@ from teamsim.problems.orienteering.options import assemble as assemble_orienteer
 from teamsim.problems.pctsp.options import assemble as assemble_pctsp
 from teamsim.problems.ring_star.reader import RingStarFields
 from teamsim.problems.ring_star.reader import assemble as assemble_ring_star
+from teamsim.problems.table_arguments import TableGiven, column_options, read_table, stop_options
 from teamsim.problems.tours.contents import Contents
 from teamsim.problems.tours.options import amount_or_time
 
 
 def pctsp(
+    table: TableGiven | None = None,
+    /,
     *,
     points: PerVertex | None = None,
     lat_lon: PerVertex | None = None,
     costs: PerVertex | None = None,
-    prizes: PerVertex | None = None,
-    penalties: PerVertex | None = None,
+    prizes: PerVertex | str | None = None,
+    penalties: PerVertex | str | None = None,
     min_prize: float | str | None = None,
     root: int | str | None = None,
     end: int | str | None = None,
@@ -52,7 +55,14 @@ def pctsp(
     distance an hour, makes the costs minutes.
 
     A DataFrame, a Series or a dict is matched by its labels with the `ids` and with the other arguments.
+
+    A `table` is a DataFrame or a file, which is read as `teamsim run` reads it. Beside it, `costs` gives the
+    matrix, and the other arguments with an entry for each vertex name its columns, as in `prizes="Revenue"`.
     """
+    if table is not None:
+        settings = _as_options(min_prize=min_prize, root=root, end=end, speed=speed)
+        settings |= column_options(points, lat_lon, ids, prizes=prizes, penalties=penalties)
+        return read_table("pctsp", table, costs, settings | stop_options(table, required, service), name)
     per_vertex: dict[str, PerVertex | None] = {"prizes": prizes, "penalties": penalties}
     options = _as_options(min_prize=min_prize, end=end, speed=speed)
     _sort_stop_arguments(required, service, per_vertex, options)
@@ -61,12 +71,14 @@ def pctsp(
 
 
 def orienteering(
+    table: TableGiven | None = None,
+    /,
     *,
     max_length: float | str,
     points: PerVertex | None = None,
     lat_lon: PerVertex | None = None,
     costs: PerVertex | None = None,
-    prizes: PerVertex | None = None,
+    prizes: PerVertex | str | None = None,
     root: int | str | None = None,
     end: int | str | None = None,
     required: Iterable[int | str] | PerVertex | None = None,
@@ -80,6 +92,12 @@ def orienteering(
     That is a number, or a time such as "8h". Without `prizes`, each stop counts 1. The rest is as for
     `pctsp`.
     """
+    if table is not None:
+        settings = _as_options(max_length=max_length, root=root, end=end, speed=speed)
+        settings |= column_options(points, lat_lon, ids, prizes=prizes)
+        return read_table(
+            "orienteering", table, costs, settings | stop_options(table, required, service), name
+        )
     per_vertex: dict[str, PerVertex | None] = {"prizes": prizes}
     options = _as_options(max_length=max_length, end=end, speed=speed)
     _sort_stop_arguments(required, service, per_vertex, options)
@@ -121,11 +139,13 @@ def _contents(network: NetworkFields, values: Mapping[str, Array], root: int | s
 
 
 def ring_star(
+    table: TableGiven | None = None,
+    /,
     *,
     points: PerVertex | None = None,
     lat_lon: PerVertex | None = None,
     costs: PerVertex | None = None,
-    weights: PerVertex | None = None,
+    weights: PerVertex | str | None = None,
     capacity: float | None = None,
     gamma: float = 1,
     root: int | str | None = None,
@@ -133,6 +153,10 @@ def ring_star(
     name: str = "instance",
 ) -> Instance:
     """A ring-star design, whose ring costs `gamma` times its length. The rest is as for `pctsp`."""
+    if table is not None:
+        settings = _as_options(gamma=gamma, capacity=capacity, root=root)
+        settings |= column_options(points, lat_lon, ids, weights=weights)
+        return read_table("ring-star", table, costs, settings, name)
     network, values = read_arrays(points, lat_lon, costs, ids, name, {"weights": weights})
     fields = RingStarFields(**network, weights=values.get("weights"), capacity=None, ring_factor=None)
     return assemble_ring_star(fields, _as_options(gamma=gamma, capacity=capacity, root=root))

@@ -10,6 +10,7 @@ from typing import Any
 from teamsim.core.errors import InputError, naming_shortages
 from teamsim.core.problem import Instance, Solution
 from teamsim.core.stop import StopRule
+from teamsim.files.frames import Frame, is_frame
 from teamsim.loading.solutions import read_start
 from teamsim.loading.team_file import Functions, TeamGiven, load_team_with
 from teamsim.running.inputs import open_instance
@@ -21,7 +22,7 @@ from teamsim.workers.pool import Pool
 
 
 def solve(
-    instance: Instance | str | PathLike[str],
+    instance: Instance | str | PathLike[str] | Frame,
     *,
     team: TeamGiven = "default",
     agents: Functions = (),
@@ -39,7 +40,8 @@ def solve(
     out: str | PathLike[str] | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """Solve an instance with a team. The arguments are those of `teamsim run`.
+    """Solve an instance with a team. The arguments are those of `teamsim run`. A DataFrame is read as its
+    file would be.
 
     The first of `time`, `iterations`, `work` and `target` to be reached stops the run; with none of
     the first three, it lasts 10 seconds. `options` are instance options, such as
@@ -75,10 +77,14 @@ def _instance_from(
 ) -> Instance:
     if isinstance(given, str | PathLike):
         return open_instance(Path(given), problem, options, encoding)
+    if is_frame(given):
+        return open_instance(given, problem, options)
     if not isinstance(given, Instance):
-        raise InputError("solve takes a file, or an instance such as teamsim.pctsp(points=...) builds")
+        raise InputError(
+            "solve takes a file, a DataFrame, or an instance such as teamsim.pctsp(points=...) builds"
+        )
     if options:
-        raise InputError("instance options apply to files; this instance is already built")
+        raise InputError("instance options apply to files and DataFrames; this instance is already built")
     return given
 
 

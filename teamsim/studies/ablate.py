@@ -9,6 +9,7 @@ from typing import Any
 from teamsim.core.errors import InputError, naming_shortages
 from teamsim.core.problem import Instance
 from teamsim.core.stop import StopRule
+from teamsim.files.frames import Frame, is_frame
 from teamsim.loading.team_file import Functions, TeamGiven, load_team_with
 from teamsim.running.inputs import open_instance
 from teamsim.running.interrupt import ProgramInterrupt
@@ -19,10 +20,11 @@ from teamsim.studies.statistics.rounds import first_seeds
 from teamsim.studies.statistics.study_result import StudyResult
 
 FilePath = str | PathLike[str]
+InstanceGiven = Instance | FilePath | Frame
 
 
 def ablate(
-    instances: Instance | FilePath | Iterable[Instance | FilePath],
+    instances: InstanceGiven | Iterable[InstanceGiven],
     *,
     team: TeamGiven | Sequence[TeamGiven] = "default",
     agents: Functions = (),
@@ -82,19 +84,20 @@ def ablate(
 
 
 def _instances_from(
-    given: Instance | FilePath | Iterable[Instance | FilePath],
+    given: InstanceGiven | Iterable[InstanceGiven],
     problem: str | None,
     options: Mapping[str, Any] | None,
     encoding: str | None,
 ) -> list[Instance]:
-    if isinstance(given, Instance | str | PathLike):
-        given = [given]
+    several: Any = [given] if isinstance(given, Instance | str | PathLike) or is_frame(given) else given
     instances = []
-    for each in given:
+    for each in several:
         if isinstance(each, Instance):
             instances.append(each)
         else:
-            instances.append(open_instance(Path(each), problem, options, encoding))
+            instances.append(
+                open_instance(each if is_frame(each) else Path(each), problem, options, encoding)
+            )
     if not instances:
         raise InputError("there is no instance")
     return instances

@@ -32,7 +32,7 @@ def test_a_table_reads_the_same_however_it_was_saved(text):
     [
         ('file,value\na,"1,234"', "line 2: value: '1,234' may be thousands"),
         ("file;value\na;1.234", "may be thousands"),
-        ("file;value\na;1.234,5", "both commas and points"),
+        ("file;value\na;1.5\nb;2,5\nc;1,234", "line 4: .* may be thousands"),
         ("file,value\na,1,5", "line 2: this row has more cells"),
         ("file,value\na,nan", "'nan' is not a number"),
         ("file,value,Value\na,1,2", "given twice"),

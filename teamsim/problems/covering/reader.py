@@ -1,4 +1,4 @@
-"""Reads graphs in PACE's `.gr` format, and the names of codes."""
+"""Reads graphs in PACE's and DIMACS's formats or as lists of edges, and the names of codes."""
 
 import re
 from collections.abc import Mapping
@@ -9,14 +9,18 @@ from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
 from teamsim.files.numbers import Block
+from teamsim.problems.covering import edge_list
 from teamsim.problems.covering.instance import MOST_COST, MOST_VERTICES, TOO_MANY_PLACES, Covering
 
 PREFIXES = ("code:", "short-code:")
-_GRAPH_KINDS = ("ds", "td", "tw", "tww")
+_DIMACS_KINDS = ("edge", "edges", "col")
+_GRAPH_KINDS = ("ds", "td", "tw", "tww", *_DIMACS_KINDS)
 _FLAGS = re.IGNORECASE | re.MULTILINE | re.ASCII
 _COMMENT = re.compile(r"^[ \t]*[c#].*", _FLAGS)
 _HEADER = re.compile(r"^[ \t]*p[ \t]+([a-z]+)[ \t]+(\d{1,30})[ \t]+(\d{1,30})[ \t]*$", _FLAGS)
+_MARKED_LINE = re.compile(r"^[ \t]*[pe][ \t]", _FLAGS)
 _COST = re.compile(r"^[ \t]*n[ \t]+(\d{1,15})[ \t]+(\d{1,15})[ \t]*$", _FLAGS)
+_EDGE_MARK = re.compile(r"^[ \t]*e(?=[ \t])", _FLAGS)
 _NOT_AN_EDGE = re.compile(r"^(?![ \t]*(?:\d{1,15}[ \t]+\d{1,15}[ \t]*)?$).*", _FLAGS)
 _CODE_SETTING = re.compile(r"[nr]=\d{1,30}|q=\d{1,30}(/\d{1,30})*", re.ASCII)
 _CHARACTERS_TO_RECOGNISE = 2**20
@@ -24,7 +28,7 @@ _CHARACTERS_TO_RECOGNISE = 2**20
 
 def recognises(source: Source) -> float:
     header = _HEADER.search(source.text, 0, _CHARACTERS_TO_RECOGNISE)
-    return 0.0 if header is None else 1.0
+    return edge_list.recognises(source) if header is None else 1.0
 
 
 def read(source: Source, options: Mapping[str, str]) -> Covering:
@@ -77,7 +81,9 @@ def _read_graph(source: Source) -> Covering:
     text = _COMMENT.sub("", source.text)
     header = _HEADER.search(text)
     if header is None:
-        raise source.error("the line `p ds VERTICES EDGES` is missing")
+        if _MARKED_LINE.search(text):
+            raise source.error("the line `p ds VERTICES EDGES` is missing")
+        return _from_edge_list(source)
     header_line = 1 + text.count("\n", 0, header.start())
     size, edge_count = _read_header(source, header, header_line)
     rows_before = Block(source, text[: header.start()], 1).rows()
@@ -89,8 +95,27 @@ def _read_graph(source: Source) -> Covering:
     costs = _read_costs(source, body, size)
     if costs is not None:
         body = _COST.sub("", body)
-    edges = _read_edges(source, body, header_line, size, edge_count)
-    return Covering(name=source.stem, vertices=size, edges=simple_edges(edges, size), costs=costs)
+    is_dimacs = header[1].lower() in _DIMACS_KINDS
+    listed = _read_edges(source, _EDGE_MARK.sub("", body) if is_dimacs else body, header_line, size)
+    edges = simple_edges(listed, size)
+    notes = []
+    # DIMACS's files differ on whether an edge is listed, and counted, once or in both directions.
+    if is_dimacs and edge_count != len(listed) and edge_count in (len(edges), 2 * len(edges)):
+        notes.append(
+            f"the header counts {edge_count} edges, and {len(listed)} are listed; is the file whole?"
+        )
+    elif edge_count != len(listed):
+        hint = "; is the file cut short?" if len(listed) < edge_count else ""
+        raise source.error(f"it should have {edge_count} edges, and has {len(listed)}{hint}", header_line)
+    return Covering(name=source.stem, notes=notes, vertices=size, edges=edges, costs=costs)
+
+
+def _from_edge_list(source: Source) -> Covering:
+    found = edge_list.read_edge_list(source)
+    edges = simple_edges(found.edges, found.size)
+    return Covering(
+        name=source.stem, notes=found.notes, vertices=found.size, edges=edges, first_id=found.first_id
+    )
 
 
 def _read_header(source: Source, header: re.Match[str], line: int) -> tuple[int, int]:
@@ -98,7 +123,9 @@ def _read_header(source: Source, header: re.Match[str], line: int) -> tuple[int,
     kind = header[1]
     size = int(header[2])
     if kind.lower() not in _GRAPH_KINDS:
-        raise source.error(f"`p {kind}` is not a graph in PACE's format; expected `p ds`", line)
+        raise source.error(
+            f"`p {kind}` is not a graph in PACE's or DIMACS's format; expected `p ds` or `p edge`", line
+        )
     if not 1 <= size <= MOST_VERTICES:
         raise source.error(
             f"it has {size} vertices; there must be from 1 to the limit of {MOST_VERTICES:,}", line
@@ -106,7 +133,7 @@ def _read_header(source: Source, header: re.Match[str], line: int) -> tuple[int,
     return size, int(header[3])
 
 
-def _read_edges(source: Source, body: str, header_line: int, size: int, count: int) -> Array:
+def _read_edges(source: Source, body: str, header_line: int, size: int) -> Array:
     """From the text after the header, with vertices numbered from 0."""
     block = Block(source, body, header_line)
     wrong = _NOT_AN_EDGE.search(block.text)
@@ -114,9 +141,6 @@ def _read_edges(source: Source, body: str, header_line: int, size: int, count: i
         line = header_line + block.text.count("\n", 0, wrong.start())
         raise source.error(f"expected the two vertices of an edge, found {wrong[0].strip()[:30]!r}", line)
     edges = np.fromstring(block.text.strip(), np.int64, sep=" ").reshape(-1, 2)
-    if len(edges) != count:
-        hint = "; is the file cut short?" if len(edges) < count else ""
-        raise source.error(f"it should have {count} edges, and has {len(edges)}{hint}", header_line)
     outside = np.flatnonzero(((edges < 1) | (edges > size)).any(axis=1))
     if len(outside):
         line, _ = block.rows()[outside[0]]

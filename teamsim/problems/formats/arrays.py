@@ -11,6 +11,7 @@ from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.files.numbers import EXACT_INTEGERS
 from teamsim.problems.formats.labelled import Input, Labels, align, labels_of, square, unwrap
+from teamsim.problems.formats.stray_places import stray_notes
 from teamsim.problems.geometry.metrics import GREAT_CIRCLE
 from teamsim.problems.geometry.network import (
     EXPLICIT,
@@ -61,6 +62,8 @@ def read_arrays(
     network = NetworkFields(name=str(name), metric=metric, ids=checked_ids, notes=notes)
     if "points" in aligned:
         network["points"] = aligned.pop("points").astype(float)
+        if "costs" not in aligned:
+            notes += stray_notes(network["points"], checked_ids, is_on_globe=metric == GREAT_CIRCLE)
     if "costs" in aligned:
         set_matrix(network, aligned.pop("costs"))
     return network, {what: values.astype(float) for what, values in aligned.items()}

@@ -1,27 +1,24 @@
-"""The columns that a table of places may have, and whether a file is such a table."""
+"""Whether a file is a table of places, and where its header is."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from teamsim.core.source import Source
-from teamsim.files.table import top_rows
+from teamsim.files.numbers import is_number_with_either_mark
+from teamsim.files.table import TopRow, find_header, top_rows
 from teamsim.files.text import TOP_CHARACTERS
+from teamsim.problems.formats.column_names import STANDARD_COLUMNS, describes_places, likeliest, standard_name
 from teamsim.problems.geometry.metrics import GREAT_CIRCLE
 
-KNOWN_COLUMNS = ("id", "name", "x", "y", "lat", "lon", "prize", "penalty", "weight")
 METRIC_OF_AXES = {("x", "y"): "EXACT_2D", ("lat", "lon"): GREAT_CIRCLE}
-_SYNONYMS = {
-    "latitude": "lat",
-    "longitude": "lon",
-    "long": "lon",
-    "lng": "lon",
-    "prizes": "prize",
-    "penalties": "penalty",
-    "weights": "weight",
-}
-_SURENESS_WITH_AXES = 0.95
-_SURENESS_WITH_A_COLUMN = 0.5
+SURENESS_WITH_AXES = 0.95
+SURENESS_WITH_A_COLUMN = 0.5
+_SURENESS_WITH_LIKELY_AXES = 0.8
+SURENESS_WITH_A_WORD = 0.08
+"""One usual word may as well be the title of anything else."""
+_TELLING_COLUMNS = frozenset(STANDARD_COLUMNS) - {"service", "required"}
+_MOST_SURVEYED_COLUMNS = 200
 _NUMBERS_BETWEEN_SPACES = re.compile(r"^[ \t]*[\d.]+ +[\d. ]+$", re.MULTILINE)
 
 Axes = tuple[str, str]
@@ -31,45 +28,68 @@ class Survey(NamedTuple):
     """What the first rows of a file show of a table of places."""
 
     axes: Axes | None
-    """A pair of coordinates that one row names."""
+    """A pair of coordinates that one row names by their standard names."""
     columns: set[str]
-    """The known columns that any row names, unless it is a title of one word."""
+    """The standard columns that any row names, unless it is a title of one word."""
     sureness: float
     """That the file is a table of places, from 0 to 1."""
 
 
-def standard_name(name: str) -> str:
-    return _SYNONYMS.get(name, name)
+def _standard_among(names: Iterable[str]) -> set[str]:
+    return {standard_name(name) for name in names}.intersection(_TELLING_COLUMNS)
 
 
-def known_among(names: Iterable[str]) -> set[str]:
-    return {standard_name(name) for name in names}.intersection(KNOWN_COLUMNS)
-
-
-def axes_among(names: Iterable[str]) -> list[Axes]:
-    present = set(names)
-    return [axes for axes in METRIC_OF_AXES if present.issuperset(axes)]
+def _usual_among(row: TopRow) -> list[str]:
+    """A row with numbers is no header, even if a customer in it is called Value."""
+    names = row.names[:_MOST_SURVEYED_COLUMNS]
+    if any(map(is_number_with_either_mark, names)):
+        return []
+    return [name for name in names if describes_places(name)]
 
 
 def survey_of(source: Source) -> Survey:
     named_axes: set[Axes] = set()
     columns: set[str] = set()
-    names_any_column = False
+    sureness = 0.0
     for row in top_rows(source):
-        known = known_among(row.names)
-        named_axes.update(axes_among(known))
-        if known:
-            names_any_column = True
+        standard = _standard_among(row.names)
+        named_axes.update(axes for axes in METRIC_OF_AXES if standard.issuperset(axes))
+        sureness = max(sureness, _sureness_without_axes(row))
         if len(row.names) > 1:
-            columns |= known
+            columns |= standard
 
     if named_axes:
         axes = next(each for each in METRIC_OF_AXES if each in named_axes)
-        return Survey(axes, columns, _SURENESS_WITH_AXES)
+        return Survey(axes, columns, SURENESS_WITH_AXES)
     # A file of plain matrices may have a title such as PENALTY above a row.
-    if names_any_column and not _NUMBERS_BETWEEN_SPACES.search(source.text[:TOP_CHARACTERS]):
-        return Survey(None, columns, _SURENESS_WITH_A_COLUMN)
-    return Survey(None, columns, sureness=0)
+    if not source.is_sheet and _NUMBERS_BETWEEN_SPACES.search(source.text[:TOP_CHARACTERS]):
+        sureness = 0
+    return Survey(None, columns, sureness)
+
+
+def _sureness_without_axes(row: TopRow) -> float:
+    usual = _usual_among(row)
+    has_axes = any(likeliest(usual, first) and likeliest(usual, second) for first, second in METRIC_OF_AXES)
+    if len(usual) > 1 and (has_axes or likeliest(usual, "position")):
+        return _SURENESS_WITH_LIKELY_AXES
+    if len(usual) > 1 or _standard_among(row.names):
+        return SURENESS_WITH_A_COLUMN
+    return SURENESS_WITH_A_WORD if usual else 0
+
+
+def header_of(source: Source, survey: Survey, chosen: Collection[str]) -> TopRow | None:
+    """The first row with coordinates or, if there is none, the row with most columns that we know of.
+    `chosen` has those that the user has named."""
+    if survey.axes is not None:
+        axes = survey.axes
+        return find_header(source, lambda names: _standard_among(names).issuperset(axes))
+
+    def merit(row: TopRow) -> tuple[int, int, int]:
+        sure = len(_standard_among(row.names)) + len(set(row.names).intersection(chosen) - {""})
+        return 2 * sure + len(_usual_among(row)), sum(map(bool, row.names)), -row.line
+
+    best = max(top_rows(source), key=merit, default=None)
+    return best if best is not None and merit(best)[0] else None
 
 
 def is_table(

@@ -1,211 +1,190 @@
-"""Reads a table of places, as CSV or TSV."""
+"""Reads places and the costs between them from a table, from a matrix, or from both."""
 
 import re
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Mapping
 from typing import NamedTuple
-
-import numpy as np
 
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
 from teamsim.files.cells import thousands_notes
-from teamsim.files.table import Table, column_name, read_table
-from teamsim.files.text import file_beside, read_source
-from teamsim.problems.formats.matrix_file import read_matrix
+from teamsim.files.table import Table, column_name, table_under
+from teamsim.files.text import TOP_CHARACTERS, loose
+from teamsim.problems.formats.column_choice import ColumnChoice
+from teamsim.problems.formats.column_names import STANDARD_COLUMNS
+from teamsim.problems.formats.cost_files import find_costs, holds_costs, read_costs_for
+from teamsim.problems.formats.costs_alone import read_costs_alone
+from teamsim.problems.formats.matrix_costs import Costs, called
 from teamsim.problems.formats.place_columns import (
-    KNOWN_COLUMNS,
     METRIC_OF_AXES,
-    Axes,
+    SURENESS_WITH_A_COLUMN,
+    SURENESS_WITH_A_WORD,
     Survey,
-    axes_among,
-    known_among,
-    standard_name,
+    header_of,
+    survey_of,
 )
-from teamsim.problems.geometry.network import (
-    EXPLICIT,
-    MOST_LATITUDE,
-    MOST_LONGITUDE,
-    MOST_POINTS,
-    Ids,
-    NetworkFields,
-    set_matrix,
-)
-from teamsim.problems.geometry.numbers import LARGEST_NUMBER, fault_of
+from teamsim.problems.formats.place_index import Naming
+from teamsim.problems.formats.place_names import Names, read_names, row_numbers
+from teamsim.problems.formats.place_points import GLOBE, check_points, find_position, read_points
+from teamsim.problems.formats.stray_places import stray_notes
+from teamsim.problems.formats.totals import doubt_totals, drop_total_without_position
+from teamsim.problems.geometry.network import EXPLICIT, MOST_POINTS, NetworkFields, set_matrix
 
-_COORDINATE_LIMITS = {
-    "x": (LARGEST_NUMBER, "values within ±1e15"),
-    "y": (LARGEST_NUMBER, "values within ±1e15"),
-    "lat": (MOST_LATITUDE, "a latitude within ±90"),
-    "lon": (MOST_LONGITUDE, "a longitude within ±360"),
-}
-_SUMMARY_WORD = re.compile(
-    r"""
-    (grand[ ] | sub)?
-    (totals? | totale | sum | summe | soma | somme | suma | average | mean) \b
-    | gesamt  # German joins more words on, as in Gesamtergebnis.
-    """,
-    re.VERBOSE | re.IGNORECASE,
-)
-_PLAIN_INTEGER = re.compile("0|[1-9][0-9]{0,14}")
-"""Without a leading zero, and short enough for a float to hold."""
-_LEAST_ROWS_FOR_A_SUM = 4
-"""Among fewer, a row is too often the sum of the others by chance."""
+PLACE_OPTIONS = ("matrix", "sheet", "cost", "no_edge", "id", "name", "x", "y", "lat", "lon")
+_SURENESS_OF_A_LIST_BESIDE_COSTS = 0.4
+_SURENESS_OF_A_SHEET_OF_COSTS = 0.3
+_SURENESS_OF_A_ROW_OF_COSTS = 0.05
+_ROW_THAT_ENDS_IN_A_COST = re.compile(r"""[,;|\t ] ["$€£]? \d [^\n]{0,20} $""", re.VERBOSE | re.MULTILINE)
+_LEAST_SHARED_CELLS = 2
 
 
 class Places(NamedTuple):
+    """The problem's reader takes its own columns from `choice`, and then calls `finished`."""
+
     network: NetworkFields
-    values: dict[str, Array]
-    """Those of the wanted columns that the table has."""
+    choice: ColumnChoice
+    are_costs_in_minutes: bool
+
+    def finished(self, values: list[Array]) -> NetworkFields:
+        """With all notes, and the columns to hand back. `values` are those that a row of totals would sum."""
+        network = self.network
+        network["notes"] += self.choice.all_notes()
+        network["notes"] += doubt_totals(self.choice.table, values, network.get("points"))
+        if columns := self.choice.columns_to_hand_back():
+            network["columns"] = columns
+        return network
 
 
-def read_places(source: Source, survey: Survey, options: Mapping[str, str], wanted: Sequence[str]) -> Places:
-    """The option `matrix` names a file of costs, and one named like a wanted column names another column
-    for it."""
-    column_for = {what: column_name(options.get(what, what)) for what in wanted}
-    chosen_columns = [column for what, column in column_for.items() if what in options]
-    table = _read_table(source, survey, chosen_columns)
-    ids = _ids(table)
-    axes = _axes(table, has_matrix="matrix" in options)
-
-    notes = thousands_notes(source)
-    network = NetworkFields(name=source.stem, metric=EXPLICIT, ids=ids, notes=notes)
-    if "id" in table.header and "name" in table.header:
-        network["labels"] = table.texts("name")
-    if axes is not None:
-        network["metric"] = METRIC_OF_AXES[axes]
-        network["points"] = _points(table, ids, axes)
-    if "matrix" in options:
-        costs = read_source(file_beside(options["matrix"], Path(source.name).parent), source.encoding)
-        matrix, matrix_notes = read_matrix(costs, ids, network.get("labels"))
-        set_matrix(network, matrix)
-        notes += matrix_notes
-
-    _check_columns_exist(table, chosen_columns)
-    values = {what: _numbers(table, column) for what, column in column_for.items() if column in table.header}
-    for what, numbers in values.items():
-        _check_values(table, ids, what, numbers)
-    notes += _unused_column_notes(table, used=[*column_for.values(), *(axes or ())])
-    notes += _doubt_totals(table, list(values.values()), network.get("points"))
-    return Places(network, values)
+def sureness_of_places(source: Source) -> float:
+    """Among the sheets of a workbook, a table of places comes before its costs, and these before the rest."""
+    sureness = survey_of(source).sureness
+    if not source.is_sheet:
+        has_costs = _ROW_THAT_ENDS_IN_A_COST.search(source.text[:TOP_CHARACTERS]) is not None
+        return max(sureness, _SURENESS_OF_A_ROW_OF_COSTS if has_costs else 0)
+    if sureness > SURENESS_WITH_A_COLUMN:
+        return sureness
+    if not source.others or holds_costs(source):
+        return _SURENESS_OF_A_SHEET_OF_COSTS
+    if sureness and any(holds_costs(other) and _may_go_with(source, other) for other in source.others):
+        return max(sureness, _SURENESS_OF_A_LIST_BESIDE_COSTS)
+    return min(sureness, SURENESS_WITH_A_WORD)
 
 
-def _read_table(source: Source, survey: Survey, chosen_columns: Sequence[str]) -> Table:
-    """With standard names in its header, except for the columns that the user has chosen by name."""
+def _may_go_with(table: Source, costs: Source) -> bool:
+    """Whether the two share names, or the costs have none."""
+    in_table, in_costs = (
+        set(re.split('[,\n"]', loose(each.text[:TOP_CHARACTERS]))) for each in (table, costs)
+    )
+    names = {cell.strip() for cell in in_costs if re.search(r"[^\W\d]", cell)}
+    if len(names) <= _LEAST_SHARED_CELLS:
+        return True
+    return len(names.intersection(cell.strip() for cell in in_table)) >= _LEAST_SHARED_CELLS
 
-    def is_header(names: list[str]) -> bool:
-        """The first row with coordinates or, if there is none, with any column that we know of."""
-        known = known_among(names)
-        if survey.axes is not None:
-            return known.issuperset(survey.axes)
-        return bool(known) or any(column in names for column in chosen_columns)
 
-    table = read_table(source, is_header, expected="columns such as name, x, y, prize and penalty")
-    header = [name if name in chosen_columns else standard_name(name) for name in table.header]
-    for name in KNOWN_COLUMNS:
-        if header.count(name) > 1:
-            raise source.error(f"two columns both give the {name}")
+def read_places(
+    source: Source, survey: Survey, options: Mapping[str, str], *, is_table: bool
+) -> Places | None:
+    """None if the file has neither the shape of a matrix nor, if it `is_table`, a header."""
+    if "sheet" in options and "matrix" not in options:
+        raise source.error("a sheet is named, but this is no workbook")
+    has_coordinates = survey.axes is not None or any(axis in options for axis in ("x", "lat"))
+    if not has_coordinates and "matrix" not in options:
+        alone = read_costs_alone(source, options)
+        if alone is not None:
+            return _places_in(alone.table, options, alone.costs)
+    chosen = [column_name(options[role]) for role in STANDARD_COLUMNS if role in options]
+    header = header_of(source, survey, chosen) if is_table else None
+    if header is None:
+        return None
+    table = table_under(source, header)
     if not 1 <= len(table.rows) <= MOST_POINTS:
         raise source.error(
             f"it has {len(table.rows)} places; there must be from 1 to the limit of {MOST_POINTS:,}"
         )
-    return table._replace(header=header)
+    return _places_in(table, options, costs=None)
 
 
-def _ids(table: Table) -> Ids:
-    """Numbers if all are plainly numbers, so that 007 stays as it is. Without a column, rows count from 1."""
-    column = "id" if "id" in table.header else "name"
-    if column not in table.header:
-        return list(range(1, len(table.rows) + 1))
-    texts = table.texts(column)
-    line_of: dict[str, int] = {}
-    for row, text in enumerate(texts):
-        if not text:
-            raise table.error(row, f"the {column} is empty")
-        if text in line_of:
-            raise table.error(row, f"the {column} {text!r} is given twice, first on line {line_of[text]}")
-        line_of[text] = table.rows[row].line
-    if all(_PLAIN_INTEGER.fullmatch(text) for text in texts):
-        return [int(text) for text in texts]
-    return texts
+def no_header(source: Source) -> InputError:
+    return source.error(
+        "no header row was found; expected columns such as name, x, y and prize, or a square matrix of "
+        "costs. Name other columns with options such as --set lat=COLUMN"
+    )
 
 
-def _axes(table: Table, has_matrix: bool) -> Axes | None:
-    """Beside a matrix, coordinates serve only for drawing, so there may be any number of pairs."""
-    pairs = axes_among(table.header)
-    if has_matrix:
-        return pairs[0] if pairs else None
-    if not pairs:
-        raise table.source.error(
-            "it has neither x, y nor lat, lon; add one pair, or give the costs with --set matrix=FILE"
+def _places_in(table: Table, options: Mapping[str, str], costs: Costs | None) -> Places:
+    source = table.source
+    choice = ColumnChoice(table, options)
+    cost_source = find_costs(source, options) if costs is None else None
+    has_matrix = costs is not None or cost_source is not None
+    notes = thousands_notes(source) if costs is None else []
+
+    position = find_position(choice, has_matrix)
+    points = None
+    if position is not None:
+        notes += drop_total_without_position(table, position.columns) if costs is None else []
+        points = read_points(choice, position, has_matrix)
+    elif not has_matrix:
+        raise source.error(
+            "it has neither x, y nor lat, lon; add one pair, name them as with --set lat=COLUMN --set "
+            "lon=COLUMN, or give the costs with --set matrix=FILE"
         )
-    if len(pairs) > 1:
-        raise table.source.error("it has both x, y and lat, lon; keep one pair")
-    return pairs[0]
+    names = read_names(choice, options, points)
+
+    network = NetworkFields(name=source.stem, metric=EXPLICIT, ids=names.ids, notes=notes)
+    if names.labels is not None:
+        network["labels"] = names.labels
+    if position is not None and points is not None:
+        check_points(table, names.ids, position, points)
+        network["metric"] = METRIC_OF_AXES[position.axes]
+        network["points"] = points
+        if not has_matrix:
+            notes += stray_notes(points, names.ids, is_on_globe=position.axes == GLOBE)
+    if cost_source is not None:
+        costs = _costs_beside(choice, names, cost_source, options)
+    if costs is None:
+        _refuse_cost_options(source, options)
+        notes += _unused_matrix_notes(table, names)
+        return Places(network, choice, are_costs_in_minutes=False)
+    set_matrix(network, costs.matrix)
+    notes += costs.notes
+    return Places(network, choice, costs.are_minutes)
 
 
-def _points(table: Table, ids: Ids, axes: Axes) -> Array:
-    """The instance checks its numbers too, but it knows no lines."""
-    columns = [_numbers(table, axis) for axis in axes]
-    for axis, numbers in zip(axes, columns, strict=True):
-        limit, rule = _COORDINATE_LIMITS[axis]
-        is_wrong = np.abs(numbers) > limit
-        if is_wrong.any():
-            row = int(is_wrong.argmax())
-            raise table.error(row, f"the coordinates of vertex {ids[row]} must have {rule}")
-    return np.column_stack(columns)
+def _costs_beside(choice: ColumnChoice, names: Names, source: Source, options: Mapping[str, str]) -> Costs:
+    if "matrix" in options:
+        return read_costs_for(source, _namings(choice, names), options)
+    has_points = "x" in choice.taken or "lat" in choice.taken
+    advice = "; to use the coordinates instead, add --set matrix=none" if has_points else ""
+    try:
+        costs = read_costs_for(source, _namings(choice, names), options)
+    except InputError as error:
+        raise InputError(f"{error}{advice}") from None
+    return costs._replace(notes=[f"the costs are taken from {called(source)}{advice}", *costs.notes])
 
 
-def _numbers(table: Table, column: str) -> Array:
-    values = table.numbers(column)
-    if None in values:
-        cause = f"{column}: the cell is empty; write 0 if that is meant, or is the file cut short?"
-        raise table.error(values.index(None), cause)
-    return np.array(values, float)
+def _namings(choice: ColumnChoice, names: Names) -> list[Naming]:
+    """All that the costs may call the places."""
+    table = choice.table
+    namings: list[Naming] = [[str(each) for each in names.ids]]
+    if names.labels is not None:
+        namings.append(names.labels)
+    namings += [table.texts_at(column) for column in choice.likely("name")]
+    if names.is_guessed or table.source.row_labels:
+        namings.append(row_numbers(table))
+    return namings
 
 
-def _check_columns_exist(table: Table, columns: Sequence[str]) -> None:
-    for column in columns:
-        if column not in table.header:
-            named = [name for name in table.header if name]
-            raise table.source.error(str(InputError.unknown("column", column, named)))
+def _refuse_cost_options(source: Source, options: Mapping[str, str]) -> None:
+    for key in ("cost", "no_edge"):
+        if key in options:
+            raise source.error(f"the option {key} is for a matrix or a table of edges, and there is none")
 
 
-def _check_values(table: Table, ids: Ids, what: str, numbers: Array) -> None:
-    """A huge penalty is a way to say that a place must be visited, so it is left to the problem."""
-    limit = np.inf if what == "penalty" else LARGEST_NUMBER
-    is_wrong = (numbers < 0) | (numbers > limit)
-    if is_wrong.any():
-        row = int(is_wrong.argmax())
-        number = numbers[row]
-        raise table.error(row, f"the {what} of vertex {ids[row]} is {fault_of(number)} ({number:g})")
-
-
-def _unused_column_notes(table: Table, used: Sequence[str]) -> list[str]:
-    unused = [name for name in table.header if name and name not in ("id", "name", *used)]
-    return [f"these columns are not used: {', '.join(unused)}"] if unused else []
-
-
-def _doubt_totals(table: Table, values: list[Array], points: Array | None) -> list[str]:
-    """A row that is both called a total and sums a column is refused. Either alone gets a note."""
-    columns = values if points is None else [*values, points]
-    if not columns:
+def _unused_matrix_notes(table: Table, names: Names) -> list[str]:
+    """For a table that has coordinates, and also a column for each of its places."""
+    if not 1 < len(names.ids) <= len(table.titles) or table.source.row_labels:
         return []
-    numbers = np.column_stack(columns)
-    with np.errstate(all="ignore"):
-        # The sum of the others is half of the sum of all.
-        is_sum = np.isfinite(numbers) & np.isclose(2 * numbers, numbers.sum(axis=0))
-    is_telling_sum = is_sum & (numbers != 0)
-
-    notes = []
-    for row in np.flatnonzero(is_telling_sum.any(axis=1)).tolist():
-        if any(_SUMMARY_WORD.match(cell) for cell in table.rows[row].cells):
-            raise table.error(row, "this row holds totals, not a place; remove it")
-        sums_every_column = is_sum[row].all() and is_telling_sum[row].sum() > 1
-        if values and sums_every_column and len(numbers) >= _LEAST_ROWS_FOR_A_SUM:
-            notes.append(f"line {table.rows[row].line} is the sum of the others, but is read as a place")
-    called_total = next((row for row in table.rows if _SUMMARY_WORD.match(row.cells[0])), None)
-    if called_total is not None:
-        notes.append(f"line {called_total.line} ({called_total.cells[0]}) is read as a place")
-    return notes
+    if not set(table.titles).issuperset(map(str, names.labels or names.ids)):
+        return []
+    option = f"matrix={table.source.title or table.source.name}"
+    return [f'costs come from the coordinates; to use the matrix beside them, add --set "{option}"']

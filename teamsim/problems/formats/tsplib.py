@@ -8,12 +8,16 @@ import numpy as np
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
+from teamsim.problems.formats.stray_places import stray_notes
 from teamsim.problems.formats.tsplib_document import Document
 from teamsim.problems.geometry.metrics import METRICS
 from teamsim.problems.geometry.network import (
     EXPLICIT,
+    MOST_LATITUDE,
+    MOST_LONGITUDE,
     MOST_MATRIX_ROWS,
     MOST_POINTS,
+    Ids,
     NetworkFields,
     set_matrix,
 )
@@ -81,7 +85,7 @@ def _from_coordinates(document: Document, size: int, metric: str) -> NetworkFiel
     if "EDGE_WEIGHT_SECTION" in document.sections:
         raise document.error("EDGE_WEIGHT_SECTION", f"weights are listed, but EDGE_WEIGHT_TYPE is {metric}")
     ids, points = document.table("NODE_COORD_SECTION", size, columns=METRICS[metric].dimensions)
-    notes = _rounding_notes(metric, points)
+    notes = _rounding_notes(metric, points) + _position_notes(metric, ids, points)
     return NetworkFields(name=document.source.stem, metric=metric, ids=ids, points=points.copy(), notes=notes)
 
 
@@ -118,6 +122,20 @@ def _rounding_notes(metric: str, points: Array) -> list[str]:
         return []
     advice = f"scale the coordinates up, or use EXACT_{points.shape[1]}D"
     return [f"{metric} rounds most distances to 0 or 1; {advice}"]
+
+
+def _position_notes(metric: str, ids: Ids, points: Array) -> list[str]:
+    if metric != "GEO":
+        return stray_notes(points, ids, is_on_globe=False)
+    is_beyond = (np.abs(points) > [MOST_LATITUDE, MOST_LONGITUDE]).any(axis=1)
+    if not is_beyond.any():
+        return stray_notes(points, ids, is_on_globe=True)
+    vertex = int(is_beyond.argmax())
+    latitude, longitude = points[vertex]
+    return [
+        f"GEO means latitudes and longitudes, but {latitude:g}, {longitude:g} (vertex {ids[vertex]}) "
+        "cannot be degrees; for points in a plane, write EDGE_WEIGHT_TYPE : EUC_2D"
+    ]
 
 
 def _dimension(document: Document, limit: int) -> int:

@@ -45,7 +45,10 @@ def _read_sections(source: Source) -> dict[str, Any]:
     leaves, numbers = document.table("ASSIGNMENT_SECTION", leaf_count, columns=1)
     # With all its digits, a whole number is spelled as its id is, and any other names no vertex.
     hubs = [f"{number:.17g}" for number in numbers[:, 0]]
-    return {"ring": document.id_list("RING_SECTION"), "assignment": dict(zip(leaves, hubs, strict=True))}
+    ring = document.id_list("RING_SECTION")
+    if len(ring) > 1 and ring[0] == ring[-1]:  # People often close the ring by writing its first hub again.
+        ring.pop()
+    return {"ring": ring, "assignment": dict(zip(leaves, hubs, strict=True))}
 
 
 def _read_table(network: Network, source: Source) -> dict[str, Any]:
@@ -54,7 +57,11 @@ def _read_table(network: Network, source: Source) -> dict[str, Any]:
         raise source.error("a ring-star solution needs the columns id and hub")
     ids = ids_in(network, table.texts("id"))
     hubs = ids_in(network, table.texts("hub"))
-    if len(set(ids)) < len(ids):
+    rows = list(zip(ids, hubs, strict=True))
+    ring_rows = [row for row, (each, hub) in enumerate(rows) if each == hub]
+    if len(ring_rows) > 1 and rows[ring_rows[0]] == rows[ring_rows[-1]]:
+        del rows[ring_rows[-1]]
+    assignment = dict(rows)
+    if len(assignment) < len(rows):
         raise Infeasible("a vertex has more than one row")
-    assignment = dict(zip(ids, hubs, strict=True))
     return {"ring": [each for each, hub in assignment.items() if each == hub], "assignment": assignment}

@@ -9,8 +9,11 @@ from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
 from teamsim.files.numbers import finite_number
-from teamsim.problems.formats.place_columns import Survey, is_table, survey_of
-from teamsim.problems.formats.places import read_places
+from teamsim.problems.formats.cost_files import holds_costs
+from teamsim.problems.formats.place_columns import is_table, survey_of
+from teamsim.problems.formats.place_names import with_ids_for_names
+from teamsim.problems.formats.place_values import find_column, read_amounts
+from teamsim.problems.formats.places import PLACE_OPTIONS, Places, no_header, read_places, sureness_of_places
 from teamsim.problems.formats.tsplib import looks_like_tsplib, read_network
 from teamsim.problems.formats.tsplib_document import Document
 from teamsim.problems.geometry.network import NetworkFields, root_vertex
@@ -18,7 +21,9 @@ from teamsim.problems.geometry.numbers import narrowed
 from teamsim.problems.ring_star.brandt_file import is_brandt_file, read_brandt_file
 from teamsim.problems.ring_star.instance import RingStar
 
-TABLE_OPTIONS = ("matrix", "weight")
+TABLE_OPTIONS = (*PLACE_OPTIONS, "weight")
+_RING_OPTIONS = ("alpha", "gamma", "capacity", "weight")
+_LEAD_OVER_A_TOUR = 0.01
 _SUM_OF_FACTORS = 10
 """Labbé and others (2004) charge alpha for the ring, and 10 - alpha for the attachments."""
 
@@ -36,37 +41,57 @@ def recognises(source: Source) -> float:
     if is_brandt_file(source):
         return 1
     columns = survey_of(source).columns
-    if "weight" in columns and "prize" not in columns and "penalty" not in columns:
-        return 1
-    return 0
+    if "weight" not in columns or "prize" in columns or "penalty" in columns or holds_costs(source):
+        return 0
+    return sureness_of_places(source) + _LEAD_OVER_A_TOUR if source.is_sheet else 1
 
 
 def read(source: Source, options: Mapping[str, str]) -> RingStar:
-    survey = survey_of(source)
-    is_brandts = is_brandt_file(source)
-    is_tsplib = not is_brandts and looks_like_tsplib(source)
-    if is_table(source, survey, options, TABLE_OPTIONS, fits_another_format=is_brandts or is_tsplib):
-        fields = _read_table(source, survey, options)
-    elif is_tsplib:
-        network = read_network(Document(source))
-        fields = RingStarFields(**network, weights=None, capacity=None, ring_factor=None)
-    else:
-        network, weights, capacity, gamma = read_brandt_file(source)
-        fields = RingStarFields(**network, weights=weights, capacity=capacity, ring_factor=gamma)
+    fields = _read_fields(source, options)
     try:
-        return assemble(fields, options)
+        return assemble(fields, with_ids_for_names(options, fields["ids"], fields.get("labels")))
     except InputError as error:
         raise source.error(str(error)) from None
 
 
-def _read_table(source: Source, survey: Survey, options: Mapping[str, str]) -> RingStarFields:
-    network, values = read_places(source, survey, options, wanted=("weight",))
+def _read_fields(source: Source, options: Mapping[str, str]) -> RingStarFields:
+    survey = survey_of(source)
+    is_brandts = is_brandt_file(source)
+    is_tsplib = not is_brandts and not source.is_sheet and looks_like_tsplib(source)
+    fits_another_format = is_brandts or is_tsplib
+    seems_a_table = is_table(source, survey, options, TABLE_OPTIONS, fits_another_format=fits_another_format)
+    if seems_a_table or not fits_another_format:
+        places = read_places(source, survey, options, is_table=seems_a_table or source.is_sheet)
+        if places is not None:
+            return _table_fields(places, options)
+        if seems_a_table or source.is_sheet:
+            raise no_header(source)
+    if is_tsplib:
+        network = read_network(Document(source))
+        return RingStarFields(**network, weights=None, capacity=None, ring_factor=None)
+    network, weights, capacity, gamma = read_brandt_file(source)
+    return RingStarFields(**network, weights=weights, capacity=capacity, ring_factor=gamma)
+
+
+def _table_fields(places: Places, options: Mapping[str, str]) -> RingStarFields:
+    choice = places.choice
+    weights = None
+    column = find_column(choice, "weight", may_guess=False)
+    if column is not None:
+        choice.take("weight", column)
+        weights = read_amounts(choice, "weight", column, places.network["ids"]).values
+    network = places.finished([] if weights is None else [weights])
     notes = network["notes"]
+    if weights is not None and options.keys().isdisjoint(_RING_OPTIONS):
+        notes.append(
+            "a table with a column weight is taken for a ring-star; for a tour of its places, add "
+            "--problem pctsp, or a limit with --max-length"
+        )
     if "alpha" not in options and "gamma" not in options:
         notes.append("the ring's cost factor is 1; change it with --set gamma=V")
-    if "weight" in values and "capacity" not in options:
+    if weights is not None and "capacity" not in options:
         notes.append("hubs have no capacity, so the weights do not matter; give one with --set capacity=V")
-    return RingStarFields(**network, weights=values.get("weight"), capacity=None, ring_factor=1)
+    return RingStarFields(**network, weights=weights, capacity=None, ring_factor=1)
 
 
 def assemble(fields: RingStarFields, options: Mapping[str, str]) -> RingStar:
@@ -84,6 +109,7 @@ def assemble(fields: RingStarFields, options: Mapping[str, str]) -> RingStar:
         matrix=fields.get("matrix"),
         forbidden=fields.get("forbidden"),
         points=fields.get("points"),
+        columns=fields.get("columns"),
         weights=narrowed(np.ones(len(ids)) if weights is None else weights),
         capacity=_capacity(fields.get("capacity"), options),
         ring_factor=ring_factor,

@@ -1,5 +1,5 @@
-"""Reads the files of both kinds of tour: tables of places, TSPLIB's layout with its prize extensions, and
-plain matrices."""
+"""Reads the files of both kinds of tour: tables of places and of costs, TSPLIB's layout with its prize
+extensions, and rows of prizes and penalties above a matrix."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -7,18 +7,21 @@ from collections.abc import Callable, Mapping
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
-from teamsim.files.numbers import Block
+from teamsim.files.numbers import Block, is_number_with_either_mark
 from teamsim.files.text import TOP_CHARACTERS
-from teamsim.problems.formats.place_columns import Survey, is_table, survey_of
-from teamsim.problems.formats.places import read_places
+from teamsim.problems.formats.column_choice import NONE
+from teamsim.problems.formats.place_columns import SURENESS_WITH_A_WORD, is_table, survey_of
+from teamsim.problems.formats.place_names import with_ids_for_names
+from teamsim.problems.formats.places import PLACE_OPTIONS, no_header, read_places, sureness_of_places
 from teamsim.problems.formats.tsplib import looks_like_tsplib, read_network
 from teamsim.problems.formats.tsplib_document import Document
 from teamsim.problems.geometry.network import EXPLICIT, MOST_MATRIX_ROWS, Ids, NetworkFields, set_matrix
 from teamsim.problems.tours.contents import Contents
 from teamsim.problems.tours.options import is_amount
 from teamsim.problems.tours.round import Round
+from teamsim.problems.tours.table_reader import table_contents
 
-TABLE_OPTIONS = ("matrix", "prize", "penalty")
+TABLE_OPTIONS = (*PLACE_OPTIONS, "prize", "penalty", "required")
 _PRIZE_SECTIONS = ("NODE_SCORE_SECTION", "NODE_PRIZE_SECTION", "PRIZE_SECTION")
 _PENALTY_SECTIONS = ("NODE_PENALTY_SECTION", "PENALTY_SECTION")
 _PLAIN_TYPES = ("TSP", "ATSP", "STSP")
@@ -47,10 +50,14 @@ _SURENESS_OF_MATRICES = 0.1
 _MATRICES_LAYOUT = "a row of prizes, a row of penalties and a full matrix"
 _MOST_PLACE_COLUMNS = 5
 """Rows this short may be a table of places that lacks its header."""
+_EDGE_WIDTH = 2
+_EDGE_LIST_ADVICE = "if these are the edges of a graph, add --problem covering"
 
 
 def recognises(source: Source) -> float:
-    sureness = survey_of(source).sureness
+    sureness = sureness_of_places(source)
+    if source.is_sheet:
+        return sureness
     if looks_like_tsplib(source):
         return max(sureness, _SURENESS_OF_TSPLIB)
     if _STARTS_WITH_NUMBER.match(_TEXT_LINE.sub("", source.text[:TOP_CHARACTERS])):
@@ -59,34 +66,53 @@ def recognises(source: Source) -> float:
 
 
 def has_length_limit(source: Source) -> bool:
-    return _COST_LIMIT.search(source.text[:TOP_CHARACTERS]) is not None
+    return not source.is_sheet and _COST_LIMIT.search(source.text[:TOP_CHARACTERS]) is not None
 
 
 def read(
     source: Source, options: Mapping[str, str], assemble: Callable[[Contents, Mapping[str, str]], Round]
 ) -> Round:
     """`assemble` makes the problem's instance of what the file gives."""
-    # The option `service` is either the time at every stop, or the name of a column.
-    columns = {key: value for key, value in options.items() if key != "service" or not is_amount(value)}
-    survey = survey_of(source)
-    is_tsplib = looks_like_tsplib(source)
-    if is_table(source, survey, columns, (*TABLE_OPTIONS, "service"), fits_another_format=is_tsplib):
-        contents = _read_table(source, survey, columns)
-    elif is_tsplib:
-        contents = _read_tsplib(source)
-    else:
-        contents = _read_matrices(source)
+    contents = _read_contents(source, options)
+    network = contents.network
     try:
-        return assemble(contents, options)
+        return assemble(contents, with_ids_for_names(options, network["ids"], network.get("labels")))
     except InputError as error:
         raise source.error(str(error)) from None
 
 
-def _read_table(source: Source, survey: Survey, options: Mapping[str, str]) -> Contents:
-    network, values = read_places(source, survey, options, wanted=("prize", "penalty"))
-    if not values and "max_length" not in options:
-        network["notes"].append("there is no column prize or penalty, so every place is visited")
-    return Contents(network, values.get("prize"), values.get("penalty"))
+def _read_contents(source: Source, options: Mapping[str, str]) -> Contents:
+    # The option `service` is either the time at every stop, or the name of a column.
+    has_one_service_time = is_amount(options.get("service", ""))
+    table_options = TABLE_OPTIONS if has_one_service_time else (*TABLE_OPTIONS, "service")
+    survey = survey_of(source)
+    is_tsplib = not source.is_sheet and looks_like_tsplib(source)
+    seems_a_table = is_table(source, survey, options, table_options, fits_another_format=is_tsplib)
+    if is_tsplib and not seems_a_table:
+        return _read_tsplib(source)
+    is_surely_a_table = (
+        source.is_sheet
+        or survey.sureness > SURENESS_WITH_A_WORD
+        or not options.keys().isdisjoint(table_options)
+    )
+    if not is_surely_a_table and _has_two_rows_above_a_matrix(source):
+        return _read_matrices(source)
+
+    columns = {**options, "service": NONE} if has_one_service_time else options
+    places = read_places(source, survey, columns, is_table=seems_a_table or source.is_sheet)
+    if places is not None:
+        return table_contents(places, columns)
+    if is_surely_a_table or not _STARTS_WITH_NUMBER.match(_TEXT_LINE.sub("", source.text)):
+        raise no_header(source)
+    return _read_matrices(source)  # It says what is wrong with the rows.
+
+
+def _has_two_rows_above_a_matrix(source: Source) -> bool:
+    rows = [line for line in _TEXT_LINE.sub("", source.text).split("\n") if line.strip(" \t,;")]
+    if not rows:
+        return False
+    first = Block(Source(source.name), rows[0], first_line=1).tidied().text.split()
+    return len(rows) == len(first) + 2 and all(map(is_number_with_either_mark, first))
 
 
 def _read_tsplib(source: Source) -> Contents:
@@ -139,6 +165,8 @@ def _read_matrices(source: Source) -> Contents:
     rows = values.reshape(size + 2, size)
     network = NetworkFields(name=source.stem, ids=list(range(size)), metric=EXPLICIT, notes=[])
     set_matrix(network, rows[2:])
+    if size == _EDGE_WIDTH and rows[2:].diagonal().any():
+        network["notes"].append(f"the file is read as {_MATRICES_LAYOUT}; {_EDGE_LIST_ADVICE}")
     return Contents(network, prizes=rows[0], penalties=rows[1], root=0)
 
 
@@ -152,11 +180,17 @@ def _size_of_matrices(block: Block) -> int:
         raise source.error(f"it has {size} vertices, and the limit for a matrix is {MOST_MATRIX_ROWS:,}")
     for line, width in width_by_line.items():
         if width != size:
-            cause = f"this row has {width} numbers and the first has {size}; expected {_MATRICES_LAYOUT}"
+            expected = f"expected a square matrix, or {_MATRICES_LAYOUT}"
+            cause = f"this row has {width} numbers and the first has {size}; {expected}"
             raise source.error(cause, line)
     if len(width_by_line) != size + 2:
-        cause = f"it has {len(width_by_line)} rows of {size} numbers; {_MATRICES_LAYOUT} make {size + 2} rows"
+        cause = (
+            f"it has {len(width_by_line)} rows of {size} numbers; a matrix alone is square, with a diagonal "
+            f"that is all alike, and {_MATRICES_LAYOUT} make {size + 2} rows"
+        )
         if size <= _MOST_PLACE_COLUMNS:
             cause += "; a table of places needs a header, such as name,x,y"
+        if size == _EDGE_WIDTH:
+            cause += f"; {_EDGE_LIST_ADVICE}"
         raise source.error(cause)
     return size

@@ -11,11 +11,8 @@ import pytest
 import teamsim
 from teamsim import InputError
 from teamsim.core.problem import as_solution
-from teamsim.core.source import Source
 from teamsim.loading.instances import read_instance
 from teamsim.loading.solutions import read_solution
-from teamsim.problems.formats.place_columns import survey_of
-from teamsim.problems.formats.places import read_places
 from teamsim.problems.geometry.graph import build_graph, cost
 from teamsim.running.stored_instance import encode_instance
 
@@ -36,7 +33,7 @@ def with_matrix(text, places=NO_POINTS):
 
 
 def content_of(instance):
-    return encode_instance(dataclasses.replace(instance, notes=[]))
+    return encode_instance(dataclasses.replace(instance, notes=[], columns=None))
 
 
 def test_distances_are_not_rounded_and_the_answer_has_the_names():
@@ -71,7 +68,10 @@ def test_a_table_reads_the_same_however_it_was_saved(content):
     ("text", "cause"),
     [
         (CLEAN[:-6], "line 4: penalty: the cell is empty"),
-        (CLEAN.replace("C,", "B,"), "line 4: the name 'B' is given twice, first on line 3"),
+        (
+            CLEAN.replace("C,", "B,").replace("name", "id"),
+            "line 4: the id 'B' is given twice, first on line 3",
+        ),
         (CLEAN.replace("4.5", "NaN"), "line 3: y: 'NaN' is not a number"),
         (CLEAN.replace("4.5", "4,5"), "line 3: this row has more cells"),
         (CLEAN.replace("4.5", "inf"), "line 3: the coordinates of vertex B"),
@@ -116,12 +116,8 @@ def test_an_address_may_have_commas_and_several_lines(address):
 
 
 def test_an_infinite_penalty_is_passed_on_and_not_taken_for_a_total():
-    source = Source("places.csv", "name,x,y,penalty\nA,0,0,1\nTotal Wine,1,5,inf\nC,3,2,2\n")
-    assert read_places(source, survey_of(source), {}, ["penalty"]).values["penalty"].tolist() == [
-        1,
-        math.inf,
-        2,
-    ]
+    instance = read("name,x,y,penalty\nA,0,0,1\nTotal Wine,1,5,inf\nC,3,2,2\n")
+    assert instance.required_stops.tolist() == [False, True, False]
 
 
 def test_ids_stay_as_they_were_written():
@@ -179,12 +175,10 @@ def test_a_matrix_reads_the_same_with_or_without_names(text):
         ("1,2,3\n0,1,2\n3,0,4\n", "looks like a header"),
         (",1,2,3\n1,0,1,2\n2,3,0,4\n", "line 1"),
         ("0,1,2\n3,0\n5,6,0\n", "line 2: this row has 2 costs"),
-        ("0,,2\n3,0,4\n5,6,0\n", "write inf"),
-        ("-1,1,2\n3,-1,-1\n5,6,-1\n", r"^costs.csv, line 2: the cost -1 is negative; write inf for an edge"),
+        ("-1,1,2\n3,-1,-2\n5,6,-1\n", r"^costs.csv, line 2: the cost -2 is negative; write inf for an edge"),
         ("0,1,2\n3,0,4\n-inf,6,0\n", r"^costs.csv, line 3: the cost -inf is negative"),
         ("0,1e30,2\n3,0,4\n5,6,0\n", r"^costs.csv, line 1: the cost 1e30 is above the limit.*write inf"),
-        ("0,1,2\n3,0,null\n5,6,0\n", r"^costs.csv, line 2: cost: 'null' is not a number; write inf"),
-        ("0,nan,2\n3,0,4\n5,6,0\n", "'nan' is not a number"),
+        ("0,1,2\n3,0,far\n5,6,0\n", r"^costs.csv, line 2: cost: 'far' is not a number; write inf"),
         (",1,2,4\n1,0,1,2\n2,3,0,4\n3,5,6,0\n", "unknown place '4'"),
         (",1,2,3\n1,0,1,2\n1,3,0,4\n3,5,6,0\n", "line 3: '1' is given twice"),
         ("0,1,2,3\n4,0,5,6\n7,8,0,9\n1,2,3,0\n", "unknown place '4'"),

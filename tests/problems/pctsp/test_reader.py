@@ -120,7 +120,7 @@ def test_weight_types(metric, point, distance):
     ("old", "new", "message"),
     [
         ("EOF", "FIXED_EDGES_SECTION\n1 2\n-1", "line 21: FIXED_EDGES_SECTION is not supported"),
-        ("PRIZE_LIMIT", "COST_LIMIT", "line 4: COST_LIMIT is not supported"),
+        ("PRIZE_LIMIT", "CAPACITY", "line 4: CAPACITY is not supported"),
         ("PC-TSP", "CVRP", "line 2: TYPE CVRP"),
         ("EUC_2D", "SPECIAL", "line 5: unknown EDGE_WEIGHT_TYPE 'SPECIAL'"),
         ("DIMENSION : 3", "DIMENSION : 4", "has 3 lines, and DIMENSION is 4"),

@@ -1,0 +1,91 @@
+"""Finds the costs that go with a table of places: in the file that the option `matrix` names, or on another
+sheet of the table's workbook."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from teamsim.core.errors import InputError
+from teamsim.core.source import Source
+from teamsim.files.text import file_beside, is_file, loose
+from teamsim.files.workbook import read_sheets, sheet_named, shown
+from teamsim.problems.formats.column_choice import NONE
+from teamsim.problems.formats.edge_table import edge_costs, find_edge_header, read_edges
+from teamsim.problems.formats.matrix_costs import Costs
+from teamsim.problems.formats.matrix_file import read_matrix
+from teamsim.problems.formats.matrix_grid import read_grid
+from teamsim.problems.formats.matrix_layout import find_layout
+from teamsim.problems.formats.place_columns import survey_of
+from teamsim.problems.formats.place_index import Naming, PlaceIndex
+from teamsim.problems.geometry.network import MOST_MATRIX_ROWS
+
+_BEFORE_A_SHEET = "#"
+
+
+def holds_costs(source: Source) -> bool:
+    """Whether it is a matrix or a table of edges, if perhaps a faulty one."""
+    if survey_of(source).axes is not None:
+        return False
+    try:
+        grid = read_grid(source)
+        return find_edge_header(grid) is not None or find_layout(grid) is not None
+    except InputError:
+        return True
+
+
+def find_costs(table: Source, options: Mapping[str, str]) -> Source | None:
+    name = options.get("matrix")
+    if name is None:
+        sheets = [sheet for sheet in table.others if not sheet.is_hidden and holds_costs(sheet)]
+        return _only_one(table, sheets, option="matrix=") if sheets else None
+    for sheet in (*table.others, table):
+        if sheet.is_sheet and loose(name) == loose((sheet.title or sheet.name).strip()):
+            return sheet
+    folder = Path(table.name).parent
+    if is_file(file_beside(name, folder)):
+        return _in_file(file_beside(name, folder), options.get("sheet"), table.encoding)
+    if name.lower() == NONE:
+        return None
+    file_name, _, title = name.rpartition(_BEFORE_A_SHEET)
+    if file_name and is_file(file_beside(file_name, folder)):
+        return _in_file(file_beside(file_name, folder), title, table.encoding)
+    if table.title and not Path(name).suffix:
+        titles = [sheet.title for sheet in table.others]
+        raise InputError.at(table.name, None, str(InputError.unknown("sheet", name, titles)))
+    return _in_file(file_beside(name, folder), None, table.encoding)
+
+
+def _in_file(path: Path, title: str | None, encoding: str | None) -> Source:
+    sheets = read_sheets(path, encoding)
+    if title is not None:
+        if not sheets[0].is_sheet:
+            raise sheets[0].error("a sheet is named, but this is no workbook")
+        return sheet_named(sheets, title)
+    if len(sheets) == 1:
+        return sheets[0]
+    with_costs = list(filter(holds_costs, shown(sheets))) or shown(sheets)
+    return _only_one(sheets[0], with_costs, option=f"matrix={path.name}{_BEFORE_A_SHEET}")
+
+
+def _only_one(workbook: Source, sheets: Sequence[Source], option: str) -> Source:
+    if len(sheets) > 1:
+        titles = " or ".join(repr(sheet.title) for sheet in sheets)
+        cause = f'the costs may be on sheet {titles}; choose, as with --set "{option}{sheets[0].title}"'
+        raise InputError.at(workbook.name, None, cause)
+    return sheets[0]
+
+
+def read_costs_for(source: Source, namings: Sequence[Naming], options: Mapping[str, str]) -> Costs:
+    """In the order of the table, whose places have these `namings`."""
+    index = PlaceIndex(source, namings)
+    if index.size > MOST_MATRIX_ROWS:
+        raise source.error(
+            f"there are {index.size} places, and the limit for a matrix is {MOST_MATRIX_ROWS:,}"
+        )
+    grid = read_grid(source)
+    header = find_edge_header(grid)
+    if header is None:
+        costs = read_matrix(grid, index, options)
+    else:
+        edges = read_edges(grid, header, options)
+        costs = edge_costs(edges, index.among(edges.labels))
+    return costs._replace(notes=[*source.notes, *costs.notes])

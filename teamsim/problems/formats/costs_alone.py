@@ -1,0 +1,96 @@
+"""Reads a matrix or a table of edges that comes without a table of places, and makes that table from it."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from teamsim.core.source import Source
+from teamsim.files.cells import doubted_marks
+from teamsim.files.table import Row, Table, column_name
+from teamsim.problems.formats.column_names import STANDARD_COLUMNS, is_usual_column
+from teamsim.problems.formats.edge_table import EdgeHeader, edge_costs, find_edge_header, read_edges
+from teamsim.problems.formats.matrix_costs import Costs, read_costs
+from teamsim.problems.formats.matrix_grid import Grid, PackedRow, may_be_cost, read_grid
+from teamsim.problems.formats.matrix_layout import Layout, find_layout
+from teamsim.problems.geometry.network import MOST_MATRIX_ROWS
+
+_COUNT_ON_A_LINE = re.compile(r"\s*(\d{1,5})[ \t]*\n")
+_NUMBERED = re.compile(r"\d")
+
+
+class CostsAlone(NamedTuple):
+    table: Table
+    """The labels, and what the matrix has in further columns."""
+    costs: Costs
+
+
+def read_costs_alone(source: Source, options: Mapping[str, str]) -> CostsAlone | None:
+    """None if the file is neither."""
+    grid = _unwrapped(source) or read_grid(source)
+    header = find_edge_header(grid)
+    if header is not None:
+        return _from_edges(grid, header, options)
+    layout = find_layout(grid)
+    if layout is None:
+        return None
+    _refuse_missing_rows(source, layout, options)
+    return CostsAlone(_table_round(grid, layout), read_costs(grid, layout, options, is_alone=True))
+
+
+def _unwrapped(source: Source) -> Grid | None:
+    """Of a count n and then n times n numbers, whose lines end anywhere."""
+    count = _COUNT_ON_A_LINE.match(source.text)
+    size = int(count[1]) if count else 0
+    if count is None or not 2 <= size <= MOST_MATRIX_ROWS:
+        return None
+    lines = source.text.split("\n")
+    first = source.text.count("\n", 0, count.end())
+    lengths = [len(line.split()) for line in lines[first:]]
+    if sum(lengths) != size * size or set(lengths) <= {0, size}:
+        return None
+    rows = []
+    cells: list[str] = []
+    for line, text in enumerate(lines[first:], first + 1):
+        cells += text.split()
+        whole = len(cells) // size * size
+        rows += [PackedRow(line, "\0".join(cells[at : at + size]), size) for at in range(0, whole, size)]
+        del cells[:whole]
+    return Grid(source, " ", rows)
+
+
+def _from_edges(grid: Grid, header: EdgeHeader, options: Mapping[str, str]) -> CostsAlone:
+    edges = read_edges(grid, header, options)
+    places = list(range(len(edges.labels)))
+    if all(label.isdecimal() for label in edges.labels):
+        places.sort(key=lambda place: float(edges.labels[place]))
+    rows = [Row(int(edges.lines[0]), [edges.labels[place]]) for place in places]
+    return CostsAlone(Table(grid.source, "", ["name"], rows, ["name"]), edge_costs(edges, places))
+
+
+def _refuse_missing_rows(source: Source, layout: Layout, options: Mapping[str, str]) -> None:
+    """A further column of numbers may be the costs to a place whose row was lost."""
+    chosen = {column_name(options[role]) for role in STANDARD_COLUMNS if role in options}
+    for column in layout.other_columns():
+        title = layout.title(column)
+        name = column_name(title)
+        is_explained = name in chosen or (is_usual_column(name) and not _NUMBERED.search(name))
+        if column < min(layout.columns) or is_explained:
+            continue
+        if all(may_be_cost(row.cell(column)) for row in layout.rows):
+            raise source.error(
+                f"{title or column + 1!r} has a column, but no row; is the file whole? If it is no place, "
+                "put it before the costs"
+            )
+
+
+def _table_round(grid: Grid, layout: Layout) -> Table:
+    further = [column for column in layout.other_columns() if column != layout.label_column]
+    titles = [layout.title(column) for column in further]
+    rows = [Row(row.line, [row.cell(column) for column in further]) for row in layout.rows]
+    if layout.labels is not None:
+        names = set(map(column_name, titles))
+        titles.insert(0, next((role for role in ("name", "id") if role not in names), "label"))
+        for row, label in zip(rows, layout.labels, strict=True):
+            row.cells.insert(0, label)
+    header = [column_name(title) for title in titles]
+    return Table(grid.source, doubted_marks(grid.source, grid.delimiter), header, rows, titles)

@@ -37,8 +37,9 @@ def _numbered_by_rows(instance: Any) -> Instance | None:
     columns = getattr(instance, "columns", None)
     if not isinstance(columns, dict) or not {"id", "name"}.isdisjoint(map(column_name, columns)):
         return None
-    names = getattr(instance, "labels", None) or getattr(instance, "ids", None)
-    if names not in columns.values():
+    if not getattr(instance, "has_named_vertices", False):
+        return None
+    if (instance.labels or instance.ids) not in columns.values():
         return None
     return dataclasses.replace(instance, ids=list(range(1, instance.size + 1)))
 

@@ -98,3 +98,16 @@ def test_suites():
         "file,value,n,proven,min_prize\na.tsp,12,5,yes,50%\nb.tsp,1.5,7,no,\n",
         lambda: read_suite(Path("file")),
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c,Value\na,0,1.5,2,$3\nb,3,0,null,\nc,5,6,0,4\n",
+        "from,to,time\na,b,0:35\nb,c,2\nc,a,3\n",
+        'Stop,GPS,Score,Duration,Must\na,"47.1, 8.2",1,0:10,x\na,"47.2, 8.1",,5,\n',
+    ],
+    ids=["matrix", "edges", "sheet"],
+)
+def test_tables_of_other_shapes(text):
+    fuzz(text, lambda: read_instance("file", options={"max_length": 500}))

@@ -123,7 +123,12 @@ class ColumnChoice:
                 f"columns taken: {', '.join(uses)}; to change that, --set {self._guessed[-1]}=COLUMN"
             )
         used = {*self.taken.values(), *self._mentioned}
-        unused = [name for column, name in enumerate(self.table.header) if name and column not in used]
+        # A first column without a header usually numbers the rows.
+        unused = [
+            name or f"column {column + 1}"
+            for column, name in enumerate(self.table.header)
+            if column not in used and (name or (column > 0 and any(self.table.texts_at(column))))
+        ]
         if unused:
             more = ", …" if len(unused) > _MOST_LISTED else ""
             notes.append(f"these columns are not used: {', '.join(unused[:_MOST_LISTED])}{more}")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from teamsim.core.errors import InputError
 from teamsim.core.source import Source
+from teamsim.files.table import MOST_TITLE_ROWS, top_rows
 from teamsim.files.text import file_beside, is_file, loose
 from teamsim.files.workbook import read_sheets, sheet_named, shown
 from teamsim.problems.formats.column_choice import NONE
@@ -14,16 +15,33 @@ from teamsim.problems.formats.matrix_costs import Costs
 from teamsim.problems.formats.matrix_file import read_matrix
 from teamsim.problems.formats.matrix_grid import read_grid
 from teamsim.problems.formats.matrix_layout import find_layout
-from teamsim.problems.formats.place_columns import survey_of
+from teamsim.problems.formats.place_columns import Survey, survey_of
 from teamsim.problems.formats.place_index import Naming, PlaceIndex
 from teamsim.problems.geometry.network import MOST_MATRIX_ROWS
 
 _BEFORE_A_SHEET = "#"
 
 
+def has_axes(source: Source, survey: Survey) -> bool:
+    """Whether it has coordinates under their standard names. A matrix may have places called X and Y."""
+    if survey.axes is None:
+        return False
+    widest = max(len(row.names) for row in top_rows(source))
+    if source.text.count("\n") > 2 * (widest + MOST_TITLE_ROWS):
+        return True
+    try:
+        layout = find_layout(read_grid(source))
+    except InputError:
+        return True
+    if layout is None:
+        return True
+    titles = {loose(layout.title(column)) for column in layout.columns}
+    return not titles.issuperset(survey.axes) or titles != set(map(loose, layout.labels or ()))
+
+
 def holds_costs(source: Source) -> bool:
     """Whether it is a matrix or a table of edges, if perhaps a faulty one."""
-    if survey_of(source).axes is not None:
+    if has_axes(source, survey_of(source)):
         return False
     try:
         grid = read_grid(source)

@@ -49,11 +49,16 @@ class Edges(NamedTuple):
 
 def find_edge_header(grid: Grid) -> EdgeHeader | None:
     """None if the file is no table of edges."""
-    for row, below in itertools.pairwise(grid.rows[: MOST_TITLE_ROWS + 1]):
+    for at, (row, below) in enumerate(itertools.pairwise(grid.rows[: MOST_TITLE_ROWS + 1])):
         header = _as_header(row, below) if _WIDTH <= row.length <= _MOST_COLUMNS else None
-        if header is not None:
+        if header is not None and not _is_a_square(grid.rows[at + 1 :], row.length):
             return header
     return EdgeHeader(0, ["from", "to", "cost"], 0, 1, [2]) if _lists_all_pairs(grid.rows) else None
+
+
+def _is_a_square(rows: list[PackedRow], width: int) -> bool:
+    """The places of a matrix may be called Start and End."""
+    return len(rows) == width and all(row.cell(at) in ("0", "0.0") for at, row in enumerate(rows))
 
 
 def _as_header(row: PackedRow, below: PackedRow) -> EdgeHeader | None:

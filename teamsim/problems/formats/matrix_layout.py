@@ -4,7 +4,6 @@ Where the labels above the columns are those before the rows, they show where th
 shape does, and the diagonal, whose cells are all alike, bears it out.
 """
 
-import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -12,7 +11,7 @@ from typing import NamedTuple
 
 from teamsim.core.source import Source
 from teamsim.files.sheet_text import as_shown
-from teamsim.files.shown_numbers import shown_number
+from teamsim.files.shown_numbers import holds_amount, shown_number
 from teamsim.files.table import MOST_TITLE_ROWS, column_name
 from teamsim.files.text import loose
 from teamsim.problems.formats.column_names import describes_places
@@ -21,6 +20,7 @@ from teamsim.problems.formats.totals import is_called_total
 from teamsim.problems.geometry.network import MOST_MATRIX_ROWS
 
 _TRANSPOSED_CORNER = re.compile(r"to\b.*\bfrom", re.IGNORECASE)
+_TOO_LARGE = f"it has more places than the limit for a matrix, {MOST_MATRIX_ROWS:,}"
 _MOST_LABEL_COLUMNS = 12
 _LEAST_TELLING_SIZE = 3
 """In a smaller matrix, cells are alike or in order by chance."""
@@ -56,12 +56,24 @@ def find_layout(grid: Grid) -> Layout | None:
     rows = grid.rows
     if len(rows) > MOST_GRID_ROWS:
         if rows[-1].length > MOST_MATRIX_ROWS:
-            raise grid.source.error(f"it has more places than the limit for a matrix, {MOST_MATRIX_ROWS:,}")
+            raise grid.source.error(_TOO_LARGE)
         return None
     layout = _by_labels(grid) or _by_shape(grid)
-    if layout is not None and len(layout.rows) > MOST_MATRIX_ROWS:
-        raise grid.source.error(f"it has more places than the limit for a matrix, {MOST_MATRIX_ROWS:,}")
+    if layout is None:
+        return None
+    if len(layout.rows) > MOST_MATRIX_ROWS:
+        raise grid.source.error(_TOO_LARGE)
+    _refuse_long_rows(grid.source, layout)
     return layout
+
+
+def _refuse_long_rows(source: Source, layout: Layout) -> None:
+    """A number past the last column, in some rows only, shows that their cells have slipped."""
+    width = max(len(layout.header), max(layout.columns) + 1)
+    long_rows = [row for row in layout.rows if row.length > width and holds_amount(row.cell(row.length - 1))]
+    if long_rows and (len(long_rows) < len(layout.rows) or len({row.length for row in long_rows}) > 1):
+        row = max(long_rows, key=lambda row: row.length)
+        raise source.error("this row has more cells than the others", row.line)
 
 
 def refuse_transposed(source: Source, corner: str, line: int) -> None:
@@ -164,7 +176,7 @@ def _if_numbers_are_labels(layout: Layout, corner: str) -> Layout | None:
         is_sure = len(diagonal) == 1 or shown_number(corner) is None
         return layout if is_sure else None
     numbers = [float(label) for label in layout.labels]
-    counts = numbers[0] <= 1 and all(second == first + 1 for first, second in itertools.pairwise(numbers))
+    counts = _is_counting(layout.labels)
     rises = numbers == sorted(numbers) and len(numbers) >= _LEAST_SIZE_WITH_ANY_DIAGONAL
     if len(numbers) < _LEAST_TELLING_SIZE or not (counts or rises):
         return None
@@ -210,8 +222,8 @@ def _by_shape(grid: Grid) -> Layout | None:
 
 def _is_title(row: PackedRow, rows_below: int) -> bool:
     """Words, or the count of the places."""
-    if row.length == 1 and row.text.isdecimal():
-        return row.text in (str(rows_below), str(rows_below - 1))
+    if row.length <= _MOST_TITLE_CELLS and set(row.cells) in ({str(rows_below)}, {str(rows_below - 1)}):
+        return True
     amounts = row.count_amounts()
     words = sum(not may_be_cost(cell) for cell in row.cells[:MOST_TITLE_ROWS])
     return amounts == 0 or amounts <= min(words, _MOST_TITLE_CELLS) < rows_below
@@ -287,8 +299,9 @@ def _with_labels(source: Source, above: PackedRow | None, titles: list[str], lay
     in_numbers = [column for column in filled if len(set(named[column])) == size]
     if in_words or in_numbers:
         column = (in_words or in_numbers)[0]
-        is_numbered = header_labels in (_counting(0, size), _counting(1, size))
-        if header_labels != named[column] and not is_numbered and set(header_labels) & set(named[column]):
+        shared = set(header_labels).intersection(named[column])
+        both_count = _is_counting(header_labels) and _is_counting(named[column])
+        if shared and header_labels != named[column] and not both_count:
             return None
         differ = "the rows and the columns have different labels, and are taken to be in the same order"
         notes = (differ,) if header_labels and header_labels != named[column] else ()
@@ -297,11 +310,15 @@ def _with_labels(source: Source, above: PackedRow | None, titles: list[str], lay
         return None
     if not header_labels:
         return layout
-    are_numbers = all(map(may_be_cost, header_labels))
-    if not all(header_labels) or (are_numbers and len(set(header_labels)) < size):
+    if not all(header_labels):
         return None
-    return layout._replace(labels=header_labels)
+    if _is_counting(header_labels) or not all(map(may_be_cost, header_labels)):
+        return layout._replace(labels=header_labels)
+    # Numbers in no order may as well be prizes.
+    if not all(map(str.isdecimal, header_labels)) or header_labels != sorted(set(header_labels), key=float):
+        return None
+    return layout._replace(labels=header_labels, notes=("the first row is read as labels",))
 
 
-def _counting(first: int, count: int) -> list[str]:
-    return [str(number) for number in range(first, first + count)]
+def _is_counting(labels: list[str]) -> bool:
+    return any(labels == [str(first + at) for at in range(len(labels))] for first in (0, 1))

@@ -17,6 +17,7 @@ from teamsim.problems.geometry.network import Ids
 from teamsim.problems.geometry.numbers import LARGEST_NUMBER, fault_of
 
 _DASHES = ("-", "–", "—")
+_BARE_TIMES = ("time", "time_min", "time_minutes", "minutes")
 _ALWAYS_CHECKED = ("prize", "penalty", "weight")
 """A column with one of these names is read whatever it holds. One called `service` may hold kinds of
 service, and one called `required` quantities."""
@@ -32,7 +33,8 @@ def find_column(choice: ColumnChoice, role: str, may_guess: bool) -> int | None:
     if choice.is_chosen(role) or (named is not None and role in _ALWAYS_CHECKED):
         return named
     fits = _holds_answers if role == "required" else _holds_amounts
-    likely = [column for column in choice.likely(role) if fits(choice, column)]
+    candidates = choice.likely(role) + (_times_with_a_unit(choice) if role == "service" else [])
+    likely = [column for column in candidates if fits(choice, column)]
     if named in likely:
         return named
     if not likely:
@@ -40,6 +42,13 @@ def find_column(choice: ColumnChoice, role: str, may_guess: bool) -> int | None:
     for column in likely[1:] if may_guess else likely:
         choice.offer(role, column)
     return likely[0] if may_guess else None
+
+
+def _times_with_a_unit(choice: ColumnChoice) -> list[int]:
+    """`Time (min)` is a length of time, while `Time` may be the hour of an appointment."""
+    table = choice.table
+    named = [column for column in choice.free() if table.header[column] in _BARE_TIMES]
+    return [column for column in named if minutes_per_unit(table.titles[column]) is not None]
 
 
 def _holds_amounts(choice: ColumnChoice, column: int) -> bool:

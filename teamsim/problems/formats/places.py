@@ -12,7 +12,7 @@ from teamsim.files.table import Table, column_name, table_under
 from teamsim.files.text import TOP_CHARACTERS, loose
 from teamsim.problems.formats.column_choice import ColumnChoice
 from teamsim.problems.formats.column_names import STANDARD_COLUMNS
-from teamsim.problems.formats.cost_files import find_costs, holds_costs, read_costs_for
+from teamsim.problems.formats.cost_files import find_costs, has_axes, holds_costs, read_costs_for
 from teamsim.problems.formats.costs_alone import read_costs_alone
 from teamsim.problems.formats.matrix_costs import Costs, called
 from teamsim.problems.formats.place_columns import (
@@ -61,7 +61,7 @@ def sureness_of_places(source: Source) -> float:
     if not source.is_sheet:
         has_costs = _ROW_THAT_ENDS_IN_A_COST.search(source.text[:TOP_CHARACTERS]) is not None
         return max(sureness, _SURENESS_OF_A_ROW_OF_COSTS if has_costs else 0)
-    if sureness > SURENESS_WITH_A_COLUMN:
+    if sureness > SURENESS_WITH_A_COLUMN and not holds_costs(source):
         return sureness
     if not source.others or holds_costs(source):
         return _SURENESS_OF_A_SHEET_OF_COSTS
@@ -87,7 +87,7 @@ def read_places(
     """None if the file has neither the shape of a matrix nor, if it `is_table`, a header."""
     if "sheet" in options and "matrix" not in options:
         raise source.error("a sheet is named, but this is no workbook")
-    has_coordinates = survey.axes is not None or any(axis in options for axis in ("x", "lat"))
+    has_coordinates = has_axes(source, survey) or any(axis in options for axis in ("x", "lat"))
     if not has_coordinates and "matrix" not in options:
         alone = read_costs_alone(source, options)
         if alone is not None:

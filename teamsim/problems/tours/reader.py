@@ -111,8 +111,8 @@ def _has_two_rows_above_a_matrix(source: Source) -> bool:
     rows = [line for line in _TEXT_LINE.sub("", source.text).split("\n") if line.strip(" \t,;")]
     if not rows:
         return False
-    first = Block(Source(source.name), rows[0], first_line=1).tidied().text.split()
-    return len(rows) == len(first) + 2 and all(map(is_number_with_either_mark, first))
+    first, last = (Block(Source(source.name), row, 1).tidied().text.split() for row in (rows[0], rows[-1]))
+    return len(rows) - 2 == len(first) == len(last) and all(map(is_number_with_either_mark, first))
 
 
 def _read_tsplib(source: Source) -> Contents:

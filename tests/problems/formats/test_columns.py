@@ -59,7 +59,7 @@ def test_columns_that_hold_something_else_are_left_alone():
 
 
 @pytest.mark.parametrize(
-    ("header", "minutes"), [("Duration (h)", 120), ("service_time_s", 1 / 30), ("Stay", 2)]
+    ("header", "minutes"), [("Duration (h)", 120), ("service_time_s", 1 / 30), ("Time (min)", 2)]
 )
 def test_a_header_may_give_the_unit_of_service(header, minutes):
     assert read(f"x,y,{header}\n0,0,0\n1,1,2\n", speed=5).service[1] == pytest.approx(minutes)

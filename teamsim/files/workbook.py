@@ -10,7 +10,8 @@ from teamsim.core.errors import InputError
 from teamsim.core.source import Source
 from teamsim.files.sheet_text import csv_line
 from teamsim.files.text import OLE_START, ZIP_START, loose, read_bytes, stem_of, text_source
-from teamsim.files.workbook_scan import Faults, Refused, Room, scan
+from teamsim.files.workbook_scan import scan
+from teamsim.files.xml_scanner import Faults, Refused, Room
 
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 """The name of the stream in which an .xlsx with a password keeps its content."""

@@ -11,10 +11,10 @@ from teamsim.files.text import file_beside, is_file, loose
 from teamsim.files.workbook import read_sheets, sheet_named, shown
 from teamsim.problems.formats.column_choice import NONE
 from teamsim.problems.formats.edge_table import edge_costs, find_edge_header, read_edges
+from teamsim.problems.formats.layout_search import find_layout
 from teamsim.problems.formats.matrix_costs import Costs
 from teamsim.problems.formats.matrix_file import read_matrix
 from teamsim.problems.formats.matrix_grid import read_grid
-from teamsim.problems.formats.matrix_layout import find_layout
 from teamsim.problems.formats.place_columns import Survey, survey_of
 from teamsim.problems.formats.place_index import Naming, PlaceIndex
 from teamsim.problems.geometry.network import MOST_MATRIX_ROWS

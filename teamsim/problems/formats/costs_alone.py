@@ -4,17 +4,20 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from teamsim.core.errors import InputError
 from teamsim.core.source import Source
 from teamsim.files.cells import doubted_marks
 from teamsim.files.table import Row, Table, column_name
 from teamsim.problems.formats.column_names import STANDARD_COLUMNS, is_usual_column
 from teamsim.problems.formats.edge_table import EdgeHeader, edge_costs, find_edge_header, read_edges
+from teamsim.problems.formats.layout_search import find_layout
 from teamsim.problems.formats.matrix_costs import Costs, read_costs
 from teamsim.problems.formats.matrix_grid import Grid, PackedRow, may_be_cost, read_grid
-from teamsim.problems.formats.matrix_layout import Layout, find_layout
+from teamsim.problems.formats.matrix_layout import Layout
 from teamsim.problems.geometry.network import MOST_MATRIX_ROWS
 
 _COUNT_ON_A_LINE = re.compile(r"\s*(\d{1,5})[ \t]*\n")
+_MANY_NUMBERS = 8
 _NUMBERED = re.compile(r"\d")
 
 
@@ -94,3 +97,16 @@ def _table_round(grid: Grid, layout: Layout) -> Table:
             row.cells.insert(0, label)
     header = [column_name(title) for title in titles]
     return Table(grid.source, doubted_marks(grid.source, grid.delimiter), header, rows, titles)
+
+
+def misshapen(source: Source) -> InputError | None:
+    """The error for rows that are nearly all numbers, and yet no matrix. None for any other file."""
+    rows = read_grid(source).rows
+    middle = rows[len(rows) // 2] if rows else None
+    if middle is None or middle.count_amounts() < max(2, min(middle.length - 1, _MANY_NUMBERS)):
+        return None
+    width = max(row.length for row in rows)
+    return source.error(
+        f"it has {len(rows)} rows of up to {width} cells; a matrix must be square, with the same labels for "
+        "rows and columns or none, and a table of places needs a header, such as name,x,y"
+    )

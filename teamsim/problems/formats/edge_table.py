@@ -64,7 +64,12 @@ def _is_a_square(rows: list[PackedRow], width: int) -> bool:
 def _as_header(row: PackedRow, below: PackedRow) -> EdgeHeader | None:
     names = [column_name(cell) for cell in row.cells]
     tails, heads = likeliest(names, "from"), likeliest(names, "to")
-    if not tails or not heads or minutes_in(below.cell(tails[0])) is not None:  # Those are opening hours.
+    if not tails or not heads:
+        return None
+    if not below.cell(tails[0]) or minutes_in(below.cell(tails[0])) is not None:
+        return None  # These are opening hours.
+    # A table of places has one position in a row, and may have hours too. An edge has two positions or none.
+    if any(len(likeliest(names, role)) == 1 for role in ("lat", "x", "position")):
         return None
     # A matrix may have `from` in its corner, and places called U and V.
     if loose(below.cell(tails[0])) in map(loose, filter(None, row.cells)):
@@ -122,10 +127,21 @@ def read_edges(grid: Grid, header: EdgeHeader, options: Mapping[str, str]) -> Ed
     if len(header.costs) > 1 and "cost" not in options:
         notes.append(f"the costs are the column {header.titles[column]!r}; for another, --set cost=COLUMN")
     factor = None if reader.has_times else minutes_per_unit(header.titles[column])
-    tails, heads = np.array(ends).reshape(-1, 2).T
-    labels = list(map(as_shown, number_of))
+    labels, pairs = _merged(list(map(as_shown, number_of)), np.array(ends).reshape(-1, 2))
+    tails, heads = pairs.T
     are_minutes = reader.has_times or factor is not None
     return Edges(source, labels, tails, heads, costs * (factor or 1), np.array(lines), notes, are_minutes)
+
+
+def _merged(labels: list[str], pairs: Array) -> tuple[list[str], Array]:
+    """Labels that differ only in their letter case are one place, unless an edge joins two such."""
+    place_of: dict[str, int] = {}
+    places = np.array([place_of.setdefault(loose(label), len(place_of)) for label in labels])
+    merged = places[pairs]
+    if ((merged[:, 0] == merged[:, 1]) & (pairs[:, 0] != pairs[:, 1])).any():
+        return labels, pairs
+    _, first_spellings = np.unique(places, return_index=True)
+    return [labels[each] for each in first_spellings], merged
 
 
 def _check_label(source: Source, label: str, line: int) -> None:

@@ -12,9 +12,10 @@ from teamsim.core.errors import InputError
 from teamsim.core.source import Source
 from teamsim.files.sheet_text import as_shown
 from teamsim.files.table import MOST_TITLE_ROWS
+from teamsim.problems.formats.layout_search import find_layout
 from teamsim.problems.formats.matrix_costs import Costs, read_costs
 from teamsim.problems.formats.matrix_grid import Grid, PackedRow, may_be_cost
-from teamsim.problems.formats.matrix_layout import Layout, find_layout, refuse_transposed
+from teamsim.problems.formats.matrix_layout import Layout, refuse_transposed
 from teamsim.problems.formats.place_index import PlaceIndex
 
 

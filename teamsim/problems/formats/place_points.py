@@ -13,6 +13,7 @@ from teamsim.files.shown_numbers import holds_amount
 from teamsim.files.table import Table
 from teamsim.problems.formats.column_choice import ColumnChoice
 from teamsim.problems.formats.place_columns import METRIC_OF_AXES, Axes
+from teamsim.problems.formats.totals import is_called_total
 from teamsim.problems.geometry.network import MOST_LATITUDE, MOST_LONGITUDE, Ids
 from teamsim.problems.geometry.numbers import LARGEST_NUMBER
 
@@ -197,6 +198,8 @@ def check_points(table: Table, ids: Ids, position: Position, points: Array) -> N
         is_wrong = np.abs(numbers) > limit
         if is_wrong.any():
             row = int(is_wrong.argmax())
+            if is_called_total(str(ids[row])):
+                raise table.error(row, "this row holds totals, not a place; remove it")
             cause = f"the coordinates of vertex {ids[row]} must have {rule}"
             if position.columns[0] == position.columns[1] and axis in GLOBE:
                 cause += f"; if they lie in a plane, add --set x={position.columns[0] + 1}"

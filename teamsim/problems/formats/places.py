@@ -13,7 +13,7 @@ from teamsim.files.text import TOP_CHARACTERS, loose
 from teamsim.problems.formats.column_choice import ColumnChoice
 from teamsim.problems.formats.column_names import STANDARD_COLUMNS
 from teamsim.problems.formats.cost_files import find_costs, has_axes, holds_costs, read_costs_for
-from teamsim.problems.formats.costs_alone import read_costs_alone
+from teamsim.problems.formats.costs_alone import misshapen, read_costs_alone
 from teamsim.problems.formats.matrix_costs import Costs, called
 from teamsim.problems.formats.place_columns import (
     METRIC_OF_AXES,
@@ -105,9 +105,19 @@ def read_places(
 
 
 def no_header(source: Source) -> InputError:
-    return source.error(
+    return misshapen(source) or source.error(
         "no header row was found; expected columns such as name, x, y and prize, or a square matrix of "
         "costs. Name other columns with options such as --set lat=COLUMN"
+    )
+
+
+def _no_costs(table: Table) -> InputError:
+    """A header of numbers shows that a matrix was meant."""
+    is_numbered = sum(map(str.isdecimal, table.header)) > len(table.header) / 2
+    error = misshapen(table.source) if is_numbered else None
+    return error or table.source.error(
+        "it has neither x, y nor lat, lon; add one pair, name them as with --set lat=COLUMN --set "
+        "lon=COLUMN, or give the costs with --set matrix=FILE"
     )
 
 
@@ -124,10 +134,7 @@ def _places_in(table: Table, options: Mapping[str, str], costs: Costs | None) ->
         notes += drop_total_without_position(table, position.columns) if costs is None else []
         points = read_points(choice, position, has_matrix)
     elif not has_matrix:
-        raise source.error(
-            "it has neither x, y nor lat, lon; add one pair, name them as with --set lat=COLUMN --set "
-            "lon=COLUMN, or give the costs with --set matrix=FILE"
-        )
+        raise _no_costs(table)
     names = read_names(choice, options, points)
 
     network = NetworkFields(name=source.stem, metric=EXPLICIT, ids=names.ids, notes=notes)

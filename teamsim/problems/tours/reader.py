@@ -43,6 +43,7 @@ _TEXT_LINE = re.compile(
     re.VERBOSE | re.IGNORECASE | re.MULTILINE,
 )
 _COST_LIMIT = re.compile(r"^\s*COST_LIMIT\b", re.IGNORECASE | re.MULTILINE)
+_CELLS_BETWEEN_COMMAS = re.compile(r"\d,[\d.]+,\d")
 _STARTS_WITH_NUMBER = re.compile(r"\s*[-+.\d]")
 _SURENESS_OF_TSPLIB = 0.9
 _SURENESS_OF_MATRICES = 0.1
@@ -102,7 +103,9 @@ def _read_contents(source: Source, options: Mapping[str, str]) -> Contents:
     places = read_places(source, survey, columns, is_table=seems_a_table or source.is_sheet)
     if places is not None:
         return table_contents(places, columns)
-    if is_surely_a_table or not _STARTS_WITH_NUMBER.match(_TEXT_LINE.sub("", source.text)):
+    if is_surely_a_table or _CELLS_BETWEEN_COMMAS.search(source.text, 0, TOP_CHARACTERS):
+        raise no_header(source)
+    if not _STARTS_WITH_NUMBER.match(_TEXT_LINE.sub("", source.text)):
         raise no_header(source)
     return _read_matrices(source)  # It says what is wrong with the rows.
 

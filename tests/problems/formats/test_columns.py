@@ -129,6 +129,7 @@ def test_a_wrong_cell_is_refused_with_its_cause(text, cause):
 def test_windows_and_vehicles_get_a_note():
     notes = notes_of(read("x,y,Ready time,Due date,Vehicle\n0,0,8:00,9:00,1\n1,1,8:00,9:00,2\n"))
     assert "time windows (Ready time, Due date)" in notes
+    assert "time windows (From, To)" in notes_of(read('Stop,GPS,From,To,Value\na,"47.1, 8.2",8,17,5\n'))
     assert "several vehicles or their capacities (Vehicle)" in notes
 
 

@@ -40,6 +40,7 @@ EDGES = "".join(f"{a},{b},{COSTS[i][j]}\n" for i, a in enumerate("abcd") for j, 
         ("Origin ID;Destination ID;Distance (km)\n" + EDGES.replace(",", ";"), LETTERS),
         ("source target weight\n" + EDGES.replace(",", " "), LETTERS),
         (EDGES, LETTERS),
+        (EDGES.replace("d,a", "D,A"), LETTERS),
     ],
 )
 def test_costs_alone_are_a_tsp(text, ids):
@@ -133,6 +134,8 @@ def test_places_with_one_name_are_matched_in_their_order():
         ("from,to,cost\na,b,1\nb,c,2,5\n", "line 3: this row has 4 cells"),
         (",a,b,c,d\n" + NAMED.replace(",5,6", ",5,5,6"), "line 3: this row has more cells"),
         ("5 9 2\n0 3 5\n3 0 4\n5 4 0\n", "4 rows of 3 numbers"),
+        (BARE.replace("11,12,13,0\n", ""), "3 rows of up to 4 cells"),
+        ("inf,7,8\n7,0,5\n8,5,0\n", "must be square"),
         ("1 5 7\n2 9 3\n3 4 4\n4 1 8\n", "needs a header"),
     ],
 )

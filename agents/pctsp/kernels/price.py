@@ -20,8 +20,8 @@ from teamsim.problems.tours.model import NO_LIMIT, Model, is_limited, is_require
 from .cycle import detour
 
 _SLACK_IN_MEAN_PRIZES = 10
-_SLACK_IN_MEAN_EDGES = 10
-_REFUND = 0.5
+_SLACK_IN_MEAN_EDGES = 20
+_REFUND = 0.15
 _RATE_FACTOR = 1.03
 """By which one adaptation raises or lowers the rate."""
 _LEAST_RATE_IN_MEAN_EDGES = 0.02

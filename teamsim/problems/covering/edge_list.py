@@ -1,5 +1,6 @@
-"""Reads a graph that is nothing but a list of edges: two numbers on each line."""
+"""Reads a graph that is nothing but a list of edges: two numbers or names on each line."""
 
+import csv
 import re
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ _WORDS_ABOVE = re.compile(r"(?:[ \n]*[^\d \n].*\n)*")
 _EDGE = r"[ ]*+ \d{1,15} [ ]++ \d{1,15}"
 _NOT_AN_EDGE = re.compile(rf"^ (?! {_EDGE} (?![^ \n]) | [ ]*$ ) .*", _FLAGS | re.VERBOSE)
 _AFTER_AN_EDGE = re.compile(rf"^ ({_EDGE}) [ ]++ \S.*", _FLAGS | re.VERBOSE)
+_REMARK = ("#", "%")
 _NO_DATA = " {}"
 """What NetworkX writes after an edge."""
 _MOST_LINES_OF_WORDS = 2
@@ -37,23 +39,26 @@ class EdgeList(NamedTuple):
     size: int
     first_id: int
     notes: list[str]
+    ids: list[int] | list[str] | None = None
+    """Where the vertices are not numbered one after another."""
 
 
 def recognises(source: Source) -> float:
     """Pairs of numbers may also be coordinates. Those of a graph leave out no number, and pair none with
     itself."""
     words, top = _split(source.text[:TOP_CHARACTERS])
-    if _names_two_ends(words):
+    if _names_two_ends(words) or _names_two_ends(words.strip().partition("\n")[0]):
         return _SURENESS_WITH_A_HEADER
     whole_lines = top.rpartition("\n")[0]
     if words.strip() or _NOT_AN_EDGE.search(whole_lines) or _AFTER_AN_EDGE.search(whole_lines):
         return 0
     try:
-        edges = read_edge_list(source).edges
+        found = read_edge_list(source)
     except InputError:
         return 0
     is_small_tour = len(top.split()) == 2 * _ROWS_OF_A_SMALL_TOUR and not re.search(r"\d,\d", source.text)
-    return 0 if is_small_tour or (edges[:, 0] == edges[:, 1]).any() else _SURENESS_WITHOUT
+    has_loop = (found.edges[:, 0] == found.edges[:, 1]).any()
+    return 0 if is_small_tour or has_loop or found.ids is not None else _SURENESS_WITHOUT
 
 
 def _split(text: str) -> tuple[str, str]:
@@ -71,8 +76,10 @@ def _names_two_ends(words: str) -> bool:
 
 def read_edge_list(source: Source) -> EdgeList:
     words, body = _split(source.text)
-    _refuse_other_lines(source, words, body)
     notes = ["the file is read as a list of edges, for the covering problem"]
+    if sum(bool(line.strip()) for line in words.split("\n")) > _MOST_LINES_OF_WORDS or not body.strip():
+        return _read_named_edges(source, notes)
+    _refuse_other_lines(source, words, body)
     body, longer_lines = _AFTER_AN_EDGE.subn(r"\1", body)
     if longer_lines:
         notes.append("what follows the two vertices of an edge is ignored")
@@ -84,15 +91,44 @@ def read_edge_list(source: Source) -> EdgeList:
         first_id = min(1, int(edges[1:].min()))
         return EdgeList(edges[1:] - first_id, size, first_id, notes)
     ids = np.unique(edges)
+    if len(ids) > MOST_VERTICES:
+        raise source.error(f"it has more vertices than the limit of {MOST_VERTICES:,}")
     gaps = np.flatnonzero(np.diff(ids) > 1)
     if len(gaps):
-        raise source.error(
-            f"no edge has the vertex {ids[gaps[0]] + 1}; number the vertices without gaps or, if some have "
-            "no edge, start with the line `p ds VERTICES EDGES`"
+        notes.append(
+            f"a number that no edge has, such as {ids[gaps[0]] + 1}, is no vertex; if it is one, start with "
+            "the line `p ds VERTICES EDGES`"
         )
-    if ids[-1] > MOST_VERTICES:
-        raise source.error(f"the vertex {ids[-1]} is above the limit of {MOST_VERTICES:,}")
+    if len(gaps) or ids[-1] > MOST_VERTICES:
+        return EdgeList(np.searchsorted(ids, edges), len(ids), 1, notes, ids.tolist())
     return EdgeList(edges - ids[0], len(ids), int(ids[0]), notes)
+
+
+def _read_named_edges(source: Source, notes: list[str]) -> EdgeList:
+    """Names may have spaces in them if something else separates the two."""
+    numbered = enumerate(source.text.replace(_NO_DATA, "").split("\n"), 1)
+    lines = {
+        number: text.strip() for number, text in numbered if text.strip() and not text.startswith(_REMARK)
+    }
+    first = next(iter(lines.values()), "")
+    delimiter = next((each for each in "\t;,|" if each in first), " ")
+    vertex_of: dict[str, int] = {}
+    ends = []
+    for number, text in lines.items():
+        try:
+            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise source.error(str(error), number) from None
+        names = [cell.strip() for cell in cells]
+        if len(names) != 2 or not all(names):
+            raise source.error(
+                f"expected the two vertices of an edge, found {text[:LONGEST_QUOTED]!r}", number
+            )
+        if ends or not _names_two_ends(" ".join(names)):
+            ends += [vertex_of.setdefault(name, len(vertex_of)) for name in names]
+    if not 0 < len(vertex_of) <= MOST_VERTICES:
+        raise source.error(f"it has {len(vertex_of)} vertices; there must be from 1 to {MOST_VERTICES:,}")
+    return EdgeList(np.reshape(ends, (-1, 2)), len(vertex_of), 1, notes, list(vertex_of))
 
 
 def _fits(edges: Array, size: int) -> bool:
@@ -101,9 +137,6 @@ def _fits(edges: Array, size: int) -> bool:
 
 
 def _refuse_other_lines(source: Source, words: str, body: str) -> None:
-    lines_of_words = sum(bool(line.strip()) for line in words.split("\n"))
-    if lines_of_words > _MOST_LINES_OF_WORDS or not body.strip():
-        raise source.error("each edge needs a line with two vertices, and these must be numbers")
     wrong = _NOT_AN_EDGE.search(body)
     if wrong is not None:
         line = 1 + words.count("\n") + body.count("\n", 0, wrong.start())

@@ -11,6 +11,7 @@ import numpy as np
 from teamsim.core.errors import Infeasible, InputError
 from teamsim.core.problem import Array, Drawing, Histogram, Instance, Solution, frozen
 from teamsim.core.source import Source
+from teamsim.files.display import printable
 from teamsim.problems.covering import solution_files
 from teamsim.problems.covering.field import prime_power
 from teamsim.problems.covering.words import (
@@ -58,6 +59,8 @@ class Covering(Instance):
     """Of a graph's vertices. Without them, each costs 1."""
     first_id: int = 1
     """What the input calls a graph's first vertex."""
+    ids: list[int] | list[str] | None = None
+    """Of a graph whose vertices have names, or numbers with gaps."""
     alphabets: list[int] | None = None
     """Of a code: how many symbols each place has."""
     radius: int = 1
@@ -160,12 +163,20 @@ class Covering(Instance):
 
     def describe(self, solution: Solution) -> dict[str, Any]:
         members = members_of(solution)
+        if self.ids is not None:
+            return {"members": [self.ids[member] for member in members]}
         if self.alphabets is None:
             return {"members": (members + self.first_id).tolist()}
         return {"members": symbols_of(members, self.alphabets).tolist()}
 
     def solution_from(self, description: Mapping[str, Any]) -> Solution:
         members = list(description["members"])
+        if self.ids is not None:
+            vertex_of = {printable(each): vertex for vertex, each in enumerate(self.ids)}
+            for each in members:
+                if printable(each) not in vertex_of:
+                    raise Infeasible(f"the graph has no vertex {each}")
+            return np.array([vertex_of[printable(each)] for each in members], np.int32)
         if self.alphabets is None:
             for each in members:
                 if not _is_within(each, self.first_id, self.first_id + self.size - 1):
@@ -179,9 +190,11 @@ class Covering(Instance):
     def format_solution(self, solution: Solution) -> str:
         members = self.describe(solution)["members"]
         lines = [len(members), *members] if self.alphabets is None else [_spelled(word) for word in members]
-        return "".join(f"{line}\n" for line in lines)
+        return "".join(f"{printable(line)}\n" for line in lines)
 
     def read_solution(self, source: Source) -> Solution:
+        if self.ids is not None and isinstance(self.ids[0], str):
+            return self.solution_from({"members": solution_files.read_names(source)})
         if self.alphabets is None:
             return self.solution_from({"members": solution_files.read_vertices(source)})
         return self.solution_from({"members": solution_files.read_words(source, len(self.alphabets))})

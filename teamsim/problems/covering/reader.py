@@ -114,7 +114,12 @@ def _from_edge_list(source: Source) -> Covering:
     found = edge_list.read_edge_list(source)
     edges = simple_edges(found.edges, found.size)
     return Covering(
-        name=source.stem, notes=found.notes, vertices=found.size, edges=edges, first_id=found.first_id
+        name=source.stem,
+        notes=found.notes,
+        vertices=found.size,
+        edges=edges,
+        first_id=found.first_id,
+        ids=found.ids,
     )
 
 

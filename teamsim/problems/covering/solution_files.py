@@ -31,6 +31,14 @@ def read_vertices(source: Source) -> list[int]:
     return numbers[1:]
 
 
+def read_names(source: Source) -> list[str]:
+    """A count, then that many names, each on a line."""
+    lines = [line.strip() for line in source.text.split("\n") if line.strip()]
+    if lines[:1] != [str(len(lines) - 1)]:
+        raise source.error("it must begin with the number of names that follow, each on a line")
+    return lines[1:]
+
+
 def read_words(source: Source, length: int) -> list[list[int]]:
     """Symbols of one digit need nothing between them."""
     words = []

@@ -9,6 +9,9 @@ from teamsim.files.text import read_source
 from teamsim.loading import plugins
 from teamsim.loading.instances import problem_of_name
 
+_NOT_OPTIONS = {"id", "name", "x", "y", "lat", "lon", "cost", "required"}
+"""As options these choose a table's columns, but in a suite such a column more likely describes its row."""
+
 
 class SuiteRow(NamedTuple):
     file: str
@@ -28,7 +31,7 @@ def read_suite(path: Path, encoding: str | None = None) -> list[SuiteRow]:
     table = read_table(
         read_source(path, encoding), lambda names: {"file", "value"} <= set(names), "file and value"
     )
-    option_names = {option for problem in plugins.problems() for option in problem.options}
+    option_names = {option for problem in plugins.problems() for option in problem.options} - _NOT_OPTIONS
     sizes = table.numbers("n") if "n" in table.header else [None] * len(table.rows)
     rows = []
     for row, value, size in zip(table.rows, table.numbers("value"), sizes, strict=True):

@@ -32,12 +32,27 @@ def test_four_pairs_are_a_graph_only_on_request():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (PATH + "6 8\n", "no edge has the vertex 7"),
         (PATH + "6\n", "line 6: expected the numbers of the two vertices"),
-        ("from,to\na,b\nb,c\n", "must be numbers"),
+        ("from,to\na,b\nb,c\nd\n", "line 4: expected the two vertices"),
         ("p edge 3 3\ne 1 2\ne 2 3\n", "should have 3 edges, and has 2"),
     ],
 )
 def test_a_wrong_graph_is_refused_with_its_cause(text, cause):
     with pytest.raises(InputError, match=cause):
         read(text, problem="covering")
+
+
+@pytest.mark.parametrize(
+    ("text", "middle"),
+    [
+        ('from,to\nSão Paulo,Rio\nRio,"Natal, RN"\n', "Rio"),
+        ("source target\na c {}\nc b {}\n", "c"),
+        ("# a crawl\nfrom to\n10 5000000000\n5000000000 7\n", 5000000000),
+    ],
+)
+def test_the_vertices_of_an_edge_list_keep_their_own_ids(text, middle):
+    instance = read(text)
+    solution = instance.solution_from({"members": [middle]})
+    assert (instance.size, instance.objective(solution)) == (3, 1)
+    assert instance.describe(solution) == {"members": [middle]}
+    assert instance.read_solution(Source("best.sol", instance.format_solution(solution))) == solution

@@ -64,6 +64,20 @@ def tours() -> dict[str, Any]:
     }
 
 
+def rounds() -> dict[str, Any]:
+    rng = np.random.default_rng(0)
+
+    def limited(size: int, **more: Any) -> teamsim.Instance:
+        points, prizes = rng.random((size, 2)), rng.integers(1, 100, size)
+        return teamsim.orienteering(points=points, prizes=prizes, max_length=0.35 * size**0.5, **more)
+
+    return {
+        "closed-120": limited(120),
+        "open-60": limited(60, end="any", required=[1, 2], service=0.02),
+        "large-12000": limited(12_000),
+    }
+
+
 def rings() -> dict[str, Any]:
     rng = np.random.default_rng(0)
     weights = rng.integers(10, 80, 260)
@@ -87,7 +101,8 @@ def covers() -> dict[str, Any]:
 
 
 def runs() -> Iterator[Run]:
-    for package, instances in (("pctsp", tours()), ("ring_star", rings()), ("covering", covers())):
+    packages = {"pctsp": tours(), "orienteering": rounds(), "ring_star": rings(), "covering": covers()}
+    for package, instances in packages.items():
         files = Path(teamsim_agents.__path__[0], package).rglob("*.toml")
         teams: dict[str, Any] = {
             f"bound-{file.stem}" if file.parent.name == "bounds" else file.stem: file for file in files

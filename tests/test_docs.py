@@ -94,6 +94,15 @@ def test_the_steel_coils_are_sequenced_without_a_forbidden_changeover():
     assert sum(float(coils[name][3]) for name in rolled) >= 500
 
 
+def test_one_command_leads_from_the_workbook_to_the_page_with_the_route():
+    (words,) = commands_on("plan-a-round.md")
+    result = commands.document(*words, "--iterations", 20, "--workers", 0)
+    page = Path("runs/day/report.html").read_text()
+    assert {"Depot", "Birch Bakery", "Larch Dairy", "Rowan Tools"} < set(result["solution"]["tour"])
+    assert all(name in page for name in result["solution"]["tour"])
+    assert [name for name in ("csv", "gpx", "geojson") if not Path(f"runs/day/best.{name}").exists()] == []
+
+
 def test_a_problem_of_ones_own_has_every_command_once_it_is_installed():
     folder = Path("examples/own_problem").resolve()
     groups = tomllib.loads((folder / "pyproject.toml").read_text())["project"]["entry-points"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from teamsim.core.stop import StopRule
+from teamsim.core.stop import StopRule, reaches
 from teamsim.loading.solutions import read_solution
 from teamsim.loading.team_file import resolve_team
 from teamsim.running.inputs import open_instance
@@ -26,6 +26,8 @@ def test_a_stored_run_checks_reports_and_resumes(stored):
     folder = Path(shutil.copytree(stored.parent, "run"))
     then, instance = json.loads((folder / "result.json").read_text()), open_instance(folder)
     for file in [*folder.glob("best.*"), folder / "result.json"]:
+        if file.suffix in (".geojson", ".gpx"):
+            continue
         assert instance.objective(read_solution(instance, file)) == pytest.approx(
             then["objective"], rel=1e-12
         )
@@ -33,7 +35,7 @@ def test_a_stored_run_checks_reports_and_resumes(stored):
     with Pool(0) as pool:
         now = Launcher(pool, 0).resume(folder, StopRule.of(iterations=then["iterations"] + 10))
     assert now.iterations > then["iterations"]
-    assert now.objective <= then["objective"] * (1 + 1e-12)
+    assert reaches(now.objective, then["objective"], now.sense)
     assert [each.benched for each in now.agents if each.benched] == []
 
 

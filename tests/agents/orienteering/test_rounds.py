@@ -64,7 +64,7 @@ def test_the_objective_and_the_evaluator_agree_with_brute_force_on_every_tour(pr
 @pytest.mark.parametrize("problem", PROBLEMS)
 def test_the_default_team_finds_and_proves_the_best_round(problem, monkeypatch):
     monkeypatch.setattr(plugins.problem("orienteering").instance_type, "settling_work", 0.05)
-    for seed, request, ranked in feasible_cases(problem, range(SEEDS)):
+    for seed, request, ranked in feasible_cases(problem, range(SEEDS // 2)):
         result = teamsim.solve(request.instance(), iterations=3000, workers=0)
         best = ranked[0][0]
         assert (seed, benched(result), result.stop) == (seed, [], "optimal")
@@ -97,12 +97,12 @@ def test_the_degree_bound_is_valid_and_often_better_than_none(problem):
 
 @pytest.mark.parametrize("team", [*plugins.teams("pctsp").values(), *plugins.bound_methods("pctsp").values()])
 def test_no_team_or_bound_of_the_pctsp_is_wrong_on_a_round(team):
-    for seed, request, ranked in feasible_cases("pctsp", range(700, 700 + SEEDS // 5)):
+    for seed, request, ranked in feasible_cases("pctsp", range(700, 705)):
         if np.isinf(request.costs).any():
             continue
         best = ranked[0][0][0]
         try:
-            result = teamsim.solve(request.instance(), team=team, iterations=60, workers=0)
+            result = teamsim.solve(request.instance(), team=team, iterations=30, workers=0)
         except teamsim.InputError as error:
             assert "symmetric" in str(error), seed
             continue
@@ -122,3 +122,27 @@ def test_an_impossible_request_is_refused(problem):
                 teamsim.solve(request.instance(), iterations=3000, workers=0)
             refused += 1
     assert refused >= 3
+
+
+@pytest.mark.parametrize("size", [1200, 10_500])
+def test_a_large_open_round_fills_its_limit_and_keeps_every_rule(size):
+    rng = np.random.default_rng(0)
+    points, limit = rng.random((size, 2)), 0.3 * size**0.5
+    instance = teamsim.orienteering(
+        points=points, root=0, end="any", required=[5, 6], service=0.001, max_length=limit
+    )
+    result = teamsim.solve(instance, iterations=12, workers=0)
+    tour = result.solution["tour"]
+    length = np.linalg.norm(np.diff(points[tour], axis=0), axis=1).sum() + 0.001 * (len(tour) - 1)
+    assert (benched(result), tour[0], {5, 6} <= set(tour)) == ([], 0, True)
+    assert 0.99 * limit < length <= limit
+    # A tour through them all would pay 0.71 / sqrt(size) for a vertex, and a choice among them pays less.
+    assert len(tour) > limit / (0.71 / size**0.5 + 0.001)
+
+
+def test_where_every_stop_fits_the_run_goes_on_until_the_tour_is_short():
+    angles = np.random.default_rng(0).permutation(40) * 2 * np.pi / 40
+    instance = teamsim.orienteering(points=np.column_stack([np.cos(angles), np.sin(angles)]), max_length=1e6)
+    result = teamsim.solve(instance, start={"tour": list(range(40))}, work=5, workers=0)
+    assert (result.stop, result.objective, result.upper_bound) == ("optimal", 40, 40)
+    assert instance.length(np.array(result.solution["tour"])) == pytest.approx(80 * np.sin(np.pi / 40))

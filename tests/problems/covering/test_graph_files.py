@@ -2,6 +2,7 @@ import pytest
 from tables import read
 
 from teamsim import InputError
+from teamsim.core.source import Source
 
 PATH = "1 2\n3 2\n3 4\n4 5\n5 6\n"
 

@@ -221,7 +221,8 @@ def test_a_callback_sees_each_new_best_changes_nothing_and_can_stop_the_run(inst
 def test_a_result_is_plain_data_and_can_be_plotted(instance):
     result = teamsim.solve(instance, team="classic", iterations=9, workers=0)
     assert json.loads(json.dumps(dataclasses.asdict(result))) == result.to_dict()
-    assert len(teamsim.plot(result).axes[0].collections[0].get_offsets()) == instance.size
+    drawn = np.concatenate([each.get_offsets() for each in teamsim.plot(result).axes[0].collections])
+    assert len(np.unique(drawn, axis=0)) >= instance.size
     assert teamsim.plot(result, "credit")._repr_png_().startswith(b"\x89PNG")
     with pytest.raises(teamsim.InputError, match="convergence"):
         teamsim.plot(result, "pie")

@@ -54,7 +54,7 @@ def find_clusters(table: Array, budget: Budget) -> Clusters:
 
     # The first `count` are single vertices, and the last is all of them.
     chosen = count + np.argsort(-remoteness[count:-1], kind="stable")[:_MOST_CLUSTERS]
-    return Clusters(np.argsort(starts[:count]), starts[chosen], starts[chosen] + sizes[chosen])
+    return Clusters(np.argsort(starts[:count], kind="stable"), starts[chosen], starts[chosen] + sizes[chosen])
 
 
 def _may_branch_on(model: Model, members: Array) -> Array:
@@ -73,7 +73,7 @@ class ClusteredProgram(Formulation):
     def __init__(self, tours: TourProgram, clusters: Clusters) -> None:
         self.program = tours.program
         self._tours = tours
-        places = np.argsort(clusters.order)
+        places = np.argsort(clusters.order, kind="stable")
         self._members = (clusters.starts[:, None] <= places) & (places < clusters.stops[:, None])
         self._is_open = _may_branch_on(tours.model, self._members)
         self._cut_numbers = {

@@ -113,7 +113,7 @@ def _read_named_edges(source: Source, notes: list[str]) -> EdgeList:
     first = next(iter(lines.values()), "")
     delimiter = next((each for each in "\t;,|" if each in first), " ")
     vertex_of: dict[str, int] = {}
-    ends = []
+    ends: list[int] = []
     for number, text in lines.items():
         try:
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))

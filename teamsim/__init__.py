@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from teamsim.core.problem import Instance, Problem
     from teamsim.loading.own_agents import agent
     from teamsim.problems.builders import covering, orienteering, pctsp, ring_star
+    from teamsim.problems.geometry.distance import distance
     from teamsim.running.progress import Progress
     from teamsim.running.result import Result
     from teamsim.running.solve import solve
@@ -28,6 +29,7 @@ __all__ = [
     "ablate",
     "agent",
     "covering",
+    "distance",
     "orienteering",
     "pctsp",
     "plot",
@@ -41,6 +43,7 @@ _HOMES = {
     "core.problem": ("Instance", "Problem"),
     "loading.own_agents": ("agent",),
     "problems.builders": ("covering", "orienteering", "pctsp", "ring_star"),
+    "problems.geometry.distance": ("distance",),
     "running.progress": ("Progress",),
     "running.result": ("Result",),
     "running.solve": ("solve",),

@@ -6,6 +6,10 @@ modern heuristics and its prover, each of which reads from the model which of th
 
 from ..pctsp.bounds.branch_and_cut import branch_and_cut
 from ..pctsp.bounds.degree_bound import degree_bound
+from ..pctsp.large.merge_revisions import merge_revisions
+from ..pctsp.large.plan_districts import plan_districts
+from ..pctsp.large.quick_start import quick_start
+from ..pctsp.large.search_district import search_district
 from ..pctsp.modern.edge_assembly import combine_gains, edge_assembly
 from ..pctsp.modern.exchange_clusters import exchange_clusters
 from ..pctsp.modern.guided_search import guided_search
@@ -21,6 +25,10 @@ HEURISTICS = [
     edge_assembly,
     region_search,
     combine_gains,
+    quick_start,
+    plan_districts,
+    search_district,
+    merge_revisions,
     branch_and_cut,
     guided_search,
     merge_tours,

@@ -21,6 +21,10 @@ from .dissertation.rebuild_from_edges import rebuild_from_edges
 from .dissertation.rebuild_from_vertices import rebuild_from_vertices
 from .dissertation.static_insertion import static_insertion
 from .dissertation.swap_vertices import swap_vertices
+from .large.merge_revisions import merge_revisions
+from .large.plan_districts import plan_districts
+from .large.quick_start import quick_start
+from .large.search_district import search_district
 from .literature.aabv import aabv
 from .literature.goemans_williamson import goemans_williamson
 from .literature.hmgc import hmgc, hmgc_population
@@ -59,6 +63,10 @@ HEURISTICS = [
     edge_assembly,
     region_search,
     combine_gains,
+    quick_start,
+    plan_districts,
+    search_district,
+    merge_revisions,
     branch_and_cut,
     guided_search,
     merge_tours,

@@ -118,6 +118,10 @@ class Block(NamedTuple):
         lines = enumerate(self.text.split("\n"), self.first_line)
         return [(number, line.split()) for number, line in lines if line.strip()]
 
+    def widths(self) -> list[int]:
+        """How many words each of the `rows` has. This is many times as quick on a large block."""
+        return [len(words) for words in map(str.split, self.text.split("\n")) if words]
+
     def numbers(self) -> Array:
         """Every word as a float."""
         try:

@@ -4,16 +4,20 @@ import itertools
 import json
 import os
 import re
+import uuid
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from teamsim.core.errors import InputError
+from teamsim.core.problem import Array
 from teamsim.files.display import printable
 
 _PARTIAL = ".partial"
+_ROWS_AT_ONCE = 2000
 _NEEDS_QUOTES = re.compile(r'[,;|"]')
 _FORMULA_START = re.compile(
     r"""
@@ -37,6 +41,8 @@ _NEGATIVE_NUMBER = re.compile(
 )
 _INDENTED_NUMBERS = re.compile(r"\[\n([-+\d\s,.e]+)\]")
 """A JSON list of nothing but numbers, spread over several lines."""
+
+Column = Sequence[Any] | Array
 
 
 class InputCell(str):
@@ -63,24 +69,43 @@ def is_partial(path: Path) -> bool:
 
 def json_text(document: Any) -> str:
     """Indented JSON, but with each list of numbers on one line."""
-    text = json.dumps(document, indent=2)
-    return _INDENTED_NUMBERS.sub(lambda found: "[" + " ".join(found[1].split()) + "]", text) + "\n"
+    long_lists: dict[str, str] = {}
+    text = json.dumps(_without_long_lists(document, long_lists), indent=2)
+    text = _INDENTED_NUMBERS.sub(lambda found: "[" + " ".join(found[1].split()) + "]", text)
+    for placeholder, numbers in long_lists.items():
+        text = text.replace(f'"{placeholder}"', numbers)
+    return text + "\n"
+
+
+def _without_long_lists(value: Any, long_lists: dict[str, str]) -> Any:
+    """Indenting is slow, so a long list of integers is spelled apart, and leaves a placeholder."""
+    if isinstance(value, dict):
+        return {key: _without_long_lists(each, long_lists) for key, each in value.items()}
+    if isinstance(value, list) and len(value) > _ROWS_AT_ONCE and set(map(type, value)) == {int}:
+        placeholder = uuid.uuid4().hex
+        long_lists[placeholder] = json.dumps(value)
+        return placeholder
+    return value
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return "".join(",".join(map(_csv_field, row)) + "\n" for row in itertools.chain([header], rows))
 
 
-def csv_text_by_column(columns: Mapping[str, Sequence[Any]]) -> str:
-    """For long tables. Their numbers must be finite."""
-    rows = zip(*map(_csv_fields, columns.values()), strict=True)
-    return csv_text(list(columns), []) + "".join([",".join(row) + "\n" for row in rows])
+def csv_text_by_column(columns: Mapping[str, Column]) -> str:
+    """For long tables, a few rows at a time so that they stay in the processor's cache. Their numbers must be
+    finite."""
+    parts = [csv_text(list(columns), [])]
+    for first in range(0, max(map(len, columns.values())), _ROWS_AT_ONCE):
+        fields = [_csv_fields(column[first : first + _ROWS_AT_ONCE]) for column in columns.values()]
+        parts.append("\n".join(map(",".join, zip(*fields, strict=True))) + "\n")
+    return "".join(parts)
 
 
-def _csv_fields(column: Sequence[Any]) -> list[str]:
+def _csv_fields(column: Column) -> list[str]:
     """msgspec spells numbers several times as fast as `str` does, and as exactly."""
-    if column and set(map(type, column)) <= {int, float}:
-        return msgspec.json.encode(list(column)).decode()[1:-1].split(",")
+    if isinstance(column, np.ndarray) and column.dtype != object:
+        return msgspec.json.encode(column.tolist()).decode()[1:-1].split(",")
     return list(map(_csv_field, column))
 
 

@@ -66,7 +66,7 @@ class Kernel:
 
         from teamsim.jit import numba_patches
 
-        _teach_numba_kernels()
+        teach_numba_kernels()
         options = numba_patches.known_options(self.targetoptions)
         dispatcher = numba.njit(error_model="numpy", **options)(self.py_func)
         numba_patches.widen_calls(dispatcher)
@@ -76,7 +76,7 @@ class Kernel:
 
 
 @functools.cache
-def _teach_numba_kernels() -> None:
+def teach_numba_kernels() -> None:
     """Let compiled code call a `Kernel`."""
     import numba.extending
 

@@ -21,7 +21,12 @@ _STEPS_PER_EDGE = 70
 
 
 def greedy_tour(
-    model: Model, vertices: Array, rng: np.random.Generator, noise: float, budget: Budget
+    model: Model,
+    vertices: Array,
+    rng: np.random.Generator,
+    noise: float,
+    budget: Budget,
+    most_ends: int = _MOST_ENDS_COMPARED,
 ) -> Solution:
     """Each edge's cost is raised by a random part of itself, up to `noise`."""
     paths = new_paths(model)
@@ -39,7 +44,7 @@ def greedy_tour(
     join_cheapest_first(vertices, model.graph.neighbours[vertices, :_CANDIDATES])
     ends = path_ends(paths)
     earlier_count = math.inf
-    while _MOST_ENDS_COMPARED < len(ends) < _STALLED * earlier_count:
+    while most_ends < len(ends) < _STALLED * earlier_count:
         earlier_count = len(ends)
         join_cheapest_first(ends, _nearest_ends(model.graph, ends))
         ends = path_ends(paths)

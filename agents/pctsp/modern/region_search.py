@@ -7,8 +7,10 @@ however large the instance is.
 import numpy as np
 
 from teamsim.kit import (
+    RETIRE,
     Array,
     Budget,
+    Pace,
     Solution,
     StepCost,
     as_solution,
@@ -42,9 +44,13 @@ def region_search(
     budget: Budget,
     size: int = 1000,
     depth: int = 4,
-) -> Solution | None:
-    """Descend and kick within random regions of about SIZE vertices."""
+    longest: int = 0,
+) -> Solution | Pace | None:
+    """Descend and kick within random regions of about SIZE vertices. If LONGEST is not 0, it retires at a
+    tour of more vertices."""
     tour = inputs[0]
+    if 0 < longest < len(tour):
+        return RETIRE
     size = max(1, size)
     stream = random_stream(rng)
     budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)

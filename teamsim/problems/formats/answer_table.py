@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
 
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
@@ -11,7 +10,7 @@ from teamsim.files.display import printable
 from teamsim.files.numbers import is_number_with_either_mark
 from teamsim.files.table import Row, Table, column_name, find_header, read_table
 from teamsim.files.text import BYTE_ORDER_MARK, loose, loose_index
-from teamsim.files.writing import InputCell, csv_cell, csv_text_by_column
+from teamsim.files.writing import Column, InputCell, csv_cell, csv_text_by_column
 from teamsim.problems.geometry.network import Network
 
 _SOLUTION_SECTION = re.compile(r"^(TOUR|RING)_SECTION", re.IGNORECASE | re.MULTILINE)
@@ -21,18 +20,17 @@ _LONGEST_HEADER_READ = 100
 
 
 def format_answer(
-    network: Network, vertices: Array, order: Sequence[object], more_columns: Mapping[str, Sequence[Any]]
+    network: Network, vertices: Array, order: Column, more_columns: Mapping[str, Column]
 ) -> str:
     """The columns are `order`, the id, the name and coordinates if there are any, `more_columns`, and the
     input's other columns."""
-    places = vertices.tolist()
-    columns: dict[str, Sequence[Any]] = {"order": order, "id": [network.ids[each] for each in places]}
+    columns: dict[str, Column] = {"order": order, "id": network.ids_of(vertices)}
     if network.labels is not None:
-        columns["name"] = [network.labels[each] for each in places]
+        columns["name"] = [network.labels[each] for each in vertices.tolist()]
     if network.points is not None:
         axes = ("lat", "lon") if network.is_on_globe else ("x", "y", "z")
         for axis, coordinates in zip(axes, network.points[vertices].T, strict=False):
-            columns[axis] = coordinates.tolist()
+            columns[axis] = coordinates
     columns |= more_columns
     columns = with_input_columns(columns, network, vertices, as_cell=InputCell)
     text = csv_text_by_column(columns)
@@ -41,16 +39,15 @@ def format_answer(
 
 
 def with_input_columns(
-    own: Mapping[str, Sequence[Any]], network: Network, vertices: Array, as_cell: Callable[[str], str] = str
-) -> dict[str, Sequence[Any]]:
+    own: Mapping[str, Column], network: Network, vertices: Array, as_cell: Callable[[str], str] = str
+) -> dict[str, Column]:
     """Our own columns for these vertices, and then the input's. Readers pass over letter case and units, so a
     header that would be taken for an earlier one gets a prefix. A column that only repeats ours, as `Lat`
     does `lat`, is not given twice."""
     columns = dict(own)
     taken = {"", *own}
-    places = vertices.tolist()
     for header, all_cells in (network.columns or {}).items():
-        cells = [as_cell(all_cells[vertex]) for vertex in places]
+        cells = [as_cell(all_cells[vertex]) for vertex in vertices.tolist()]
         name = header.strip().lower()
         if name in _OF_A_PLACE and name in own and repeats(cells, own[name]):
             continue
@@ -71,7 +68,7 @@ def _as_read(header: str) -> str:
     return column_name(csv_cell(header).strip()[:_LONGEST_HEADER_READ])
 
 
-def repeats(cells: Sequence[str], values: Sequence[object]) -> bool:
+def repeats(cells: Sequence[str], values: Column) -> bool:
     """Whether a column of the input has just these names or numbers."""
     return all(
         cell == str(value) or (is_number_with_either_mark(cell) and float(cell.replace(",", ".")) == value)

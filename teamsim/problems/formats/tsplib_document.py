@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
+import numpy as np
+
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Array
 from teamsim.core.source import Source
@@ -118,27 +120,32 @@ class Document:
         """A section with one line for each vertex: its ids, and the numbers after them."""
         block = self.sections[section]
         values = block.numbers()
-        rows = block.rows()
-        for line, words in rows:
-            if len(words) != 1 + columns:
-                raise self.source.error(
-                    f"expected an id and {columns} number(s), found {len(words)} in all", line
-                )
-        if len(rows) != size:
-            raise self.error(section, f"{section} has {len(rows)} lines, and DIMENSION is {size}")
+        widths = np.array(block.widths())
+        is_wrong = widths != 1 + columns
+        if is_wrong.any():
+            line, words = block.rows()[is_wrong.argmax()]
+            raise self.source.error(
+                f"expected an id and {columns} number(s), found {len(words)} in all", line
+            )
+        if len(widths) != size:
+            raise self.error(section, f"{section} has {len(widths)} lines, and DIMENSION is {size}")
         values = values.reshape(size, 1 + columns)
-        seen = set()
-        for (line, words), each in zip(rows, values[:, 0].tolist(), strict=True):
-            if not each.is_integer() or not 0 <= each < EXACT_INTEGERS:
-                raise self.source.error(f"the id {words[0]} is not a whole number of 0 or more", line)
-            if each in seen:
-                raise self.source.error(f"the id {words[0]} is given twice", line)
-            seen.add(each)
-        return values[:, 0].astype(int).tolist(), values[:, 1:]
+        ids = values[:, 0]
+        is_whole = (ids == np.trunc(ids)) & (ids >= 0) & (ids < EXACT_INTEGERS)
+        is_first = np.zeros(size, bool)
+        is_first[np.unique(ids, return_index=True)[1]] = True
+        if not (is_whole & is_first).all():
+            row = (is_whole & is_first).argmin()
+            line, words = block.rows()[row]
+            fault = "is given twice" if is_whole[row] else "is not a whole number of 0 or more"
+            raise self.source.error(f"the id {words[0]} {fault}", line)
+        return ids.astype(int).tolist(), values[:, 1:]
 
     def table_for(self, section: str, ids: Ids, columns: int) -> Array:
         """The same, in the order of known ids."""
         listed, values = self.table(section, len(ids), columns)
+        if listed == ids:
+            return values
         strangers = set(listed).difference(ids)
         if strangers:
             raise self.error(section, f"{section} names the vertex {min(strangers)}, which does not exist")

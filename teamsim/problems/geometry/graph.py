@@ -24,6 +24,9 @@ from teamsim.problems.geometry.network import Network
 from teamsim.problems.geometry.numbers import are_integers
 
 NEIGHBOURS = 24
+_FEWER_NEIGHBOURS = 8
+_MOST_WITH_ALL_NEIGHBOURS = 200_000
+"""Above this, finding them all would take seconds, and the searches find their own."""
 MOST_TABULATED = 1000
 """Up to this many vertices, looking a cost up is faster than computing it."""
 MOST_TABULATED_GEO = 2000
@@ -132,7 +135,9 @@ def build_graph(network: Network, scale: int, tabulate: bool | None = None) -> G
     """The network with every cost multiplied by `scale` and rounded. A forbidden edge is only very dear."""
     if tabulate is None:
         tabulate = network.size <= (MOST_TABULATED_GEO if network.is_on_globe else MOST_TABULATED)
-    neighbour_count = min(NEIGHBOURS, network.size - 1)
+    neighbour_count = min(
+        NEIGHBOURS if network.size <= _MOST_WITH_ALL_NEIGHBOURS else _FEWER_NEIGHBOURS, network.size - 1
+    )
     stretch = 1.0
     multiple = 1
     if network.matrix is not None or tabulate:

@@ -1,5 +1,8 @@
 """Each vertex's nearest neighbours, from a matrix or from coordinates."""
 
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
 import numpy as np
 
 from teamsim.core.problem import Array
@@ -8,6 +11,9 @@ from teamsim.problems.geometry.network import Network
 
 _ROWS_AT_ONCE = 256
 _POINTS_AT_ONCE = 8192
+_THREADS = 2
+_MOST_BALANCED = 100_000
+"""A larger tree is split at midpoints instead of medians, which is twice as quick."""
 _JITTER = 1e-12
 """As a part of the points' extent."""
 
@@ -30,23 +36,36 @@ def nearest_by_cost(matrix: Array, count: int) -> Array:
 
 def nearest_points(points: Array, count: int) -> Array:
     """For each point, the indices of the `count + 1` nearest, among which is its own."""
+    tree = _tree_of(points)
+    return tree.query(tree.data, k=np.arange(1, count + 2))[1]
+
+
+def _tree_of(points: Array) -> Any:
     from scipy.spatial import cKDTree
 
     # A k-d tree takes quadratic time on points that coincide, so they are moved apart by a hair.
     points = points - points.min(axis=0)
     points += np.random.default_rng(0).random(points.shape) * (points.max() or 1.0) * _JITTER
-    return cKDTree(points).query(points, k=np.arange(1, count + 2))[1]
+    return cKDTree(points, balanced_tree=len(points) <= _MOST_BALANCED)
 
 
 def nearest_in_space(network: Network, count: int) -> Array:
     """For each vertex, `count` others that are near it, cheapest first."""
-    found = nearest_points(_embedded(network), count)
-    everyone = np.arange(network.size)
-    batches = np.array_split(everyone, 1 + network.size // _POINTS_AT_ONCE)
-    costs = np.concatenate([network.costs(rows[:, None], found[rows]) for rows in batches])
-    costs[found == everyone[:, None]] = -1  # A vertex must come first in its own row, to be dropped.
-    order = np.argsort(costs, axis=1, kind="stable")
-    return np.take_along_axis(found, order, axis=1)[:, 1:]
+    tree = _tree_of(_embedded(network))
+    nearest = np.empty((network.size, count), np.int32)
+
+    def fill(rows: Array) -> None:
+        found = tree.query(tree.data[rows], k=np.arange(1, count + 2))[1]
+        costs = network.costs(rows[:, None], found)
+        costs[found == rows[:, None]] = -1  # A vertex must come first in its own row, to be dropped.
+        order = np.argsort(costs, axis=1, kind="stable")
+        nearest[rows] = np.take_along_axis(found, order, axis=1)[:, 1:]
+
+    # In the tree's own order, a batch's points lie together and stay in the processor's cache.
+    batches = np.array_split(tree.indices, 1 + network.size // _POINTS_AT_ONCE)
+    with ThreadPoolExecutor(_THREADS) as threads:
+        list(threads.map(fill, batches))
+    return nearest
 
 
 def _embedded(network: Network) -> Array:

@@ -23,11 +23,10 @@ from teamsim.problems.geometry.metrics import (
     on_sphere,
 )
 from teamsim.problems.geometry.numbers import LARGEST_NUMBER, are_integers, fault_of, narrowed
+from teamsim.problems.geometry.viewed_costs import MOST_VIEWED_POINTS, NoMatrix
 
 MOST_POINTS = 1_000_000
 MOST_MATRIX_ROWS = 10_000
-MOST_VIEWED_POINTS = 5000
-"""Up to this many, users' agents get a matrix of the costs between coordinates."""
 MOST_LATITUDE = 90
 MOST_LONGITUDE = 360
 """Longitudes may run from -180 to 180, or from 0 to 360."""
@@ -123,6 +122,13 @@ class Network(Instance):
         """From an id, as text, to its vertex."""
         return {str(each): vertex for vertex, each in enumerate(self.ids)}
 
+    @cached_property
+    def _id_array(self) -> Array:
+        return np.array(self.ids, object if self.has_named_vertices else np.int64)
+
+    def ids_of(self, vertices: Array) -> Array:
+        return self._id_array[vertices]
+
     @property
     def is_on_globe(self) -> bool:
         """Whether the points are latitudes and longitudes."""
@@ -186,7 +192,9 @@ class Network(Instance):
         if self.matrix is not None:
             return self.matrix[tails, heads]
         assert self.points is not None
-        distances = METRICS[self.metric].between(self.points[tails], self.points[heads])
+        distances = METRICS[self.metric].between(
+            self.points.take(tails, axis=0), self.points.take(heads, axis=0)
+        )
         distances = np.where(tails == heads, 0, distances)  # GEO's formula gives 1 from a vertex to itself.
         return distances if self.speed is None else distances * self.cost_per_distance
 
@@ -252,7 +260,7 @@ class Network(Instance):
     def viewed_costs(self) -> Array:
         """The matrix that users' agents get: infinite for a forbidden edge, and empty if too large."""
         if self.matrix is None and self.size > MOST_VIEWED_POINTS:
-            return frozen(np.zeros((0, 0)), float)
+            return frozen(np.zeros((0, 0)), float).view(NoMatrix)
         everyone = np.arange(self.size)
         costs = self.costs(everyone[:, None], everyone)
         if self.forbidden is not None:

@@ -20,6 +20,7 @@ from teamsim.problems.geometry.numbers import (
     fault_of,
     total,
 )
+from teamsim.problems.geometry.viewed_costs import Measure
 from teamsim.problems.orienteering.prizes import WholePrizes, whole_prizes
 from teamsim.problems.tours.model import Model, is_too_long
 from teamsim.problems.tours.reach import check_reach
@@ -43,6 +44,7 @@ class OrienteeringView(NamedTuple):
     required: Array
     max_length: float
     root: int
+    measure: Measure
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -142,6 +144,7 @@ class Orienteering(Round):
             required=frozen(self.viewed(self.must_visit, extra=True), bool),
             max_length=float(self.max_length),
             root=self.root,
+            measure=self.measure(self.model.graph, self.scale),
         )
 
     def objective(self, solution: Solution) -> float:

@@ -18,6 +18,7 @@ from teamsim.problems.geometry.numbers import (
     slack_of,
     total,
 )
+from teamsim.problems.geometry.viewed_costs import Measure
 from teamsim.problems.pctsp import scaling
 from teamsim.problems.pctsp.penalties import Penalties, is_infinite
 from teamsim.problems.tours.model import Model
@@ -37,6 +38,7 @@ class PctspView(NamedTuple):
     penalties: Array
     min_prize: float
     root: int
+    measure: Measure
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,6 +117,7 @@ class Pctsp(Round):
             penalties=self.viewed(self.penalties, extra=math.inf),
             min_prize=float(self.min_prize),
             root=self.model.root,
+            measure=self.measure(self.model.graph, self.scale),
         )
 
     def objective(self, solution: Solution) -> float:

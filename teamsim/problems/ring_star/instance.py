@@ -13,10 +13,12 @@ from teamsim.core.errors import Infeasible, InputError
 from teamsim.core.problem import Array, Drawing, Solution, frozen
 from teamsim.core.source import Source
 from teamsim.files.display import show_number
+from teamsim.jit.toolkit import HUGE
 from teamsim.problems.geometry.graph import build_graph
 from teamsim.problems.geometry.network import Network
 from teamsim.problems.geometry.numbers import check_totals, slack_of, total
 from teamsim.problems.geometry.sketches import on_a_circle, partial_drawing
+from teamsim.problems.geometry.viewed_costs import Measure
 from teamsim.problems.ring_star import design_file, scaling
 from teamsim.problems.ring_star.model import LEAST_HUBS, RingModel, evaluate_design, joined
 from teamsim.problems.tours.model import INVALID
@@ -38,6 +40,7 @@ class RingStarView(NamedTuple):
     ring_factor: float
     star_factor: float
     root: int
+    measure: Measure
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,6 +118,9 @@ class RingStar(Network):
             ring_factor=float(self.ring_factor),
             star_factor=float(self.star_factor),
             root=self.model.tours.root,
+            measure=Measure(
+                self.model.tours.graph, float(self._cost_scale), HUGE, frozen(np.zeros(self.size), float)
+            ),
         )
 
     def _parts(self, solution: Solution) -> tuple[Solution, Solution]:

@@ -98,7 +98,7 @@ class Closing(NamedTuple):
 
     def _extended_neighbours(self, neighbours: Array, leaving: Array, entering: Array) -> Array:
         """An extra vertex comes first in a list if it costs nothing, and else last."""
-        width = min(NEIGHBOURS, self.size + self.extra_count - 1)
+        width = min(NEIGHBOURS, neighbours.shape[1] + self.extra_count)
         candidates = np.column_stack(
             [neighbours, np.broadcast_to(self.extras, (self.size, self.extra_count))]
         )

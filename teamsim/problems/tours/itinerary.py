@@ -61,7 +61,7 @@ class Itinerary(NamedTuple):
             return None
         return _running_totals(self.legs / self.network.cost_per_distance)
 
-    def figures(self) -> dict[str, list[float]]:
+    def figures(self) -> dict[str, Array]:
         """The columns of numbers that the files have, by name."""
         columns = {
             "prize": self.prizes,
@@ -71,7 +71,7 @@ class Itinerary(NamedTuple):
             "running_length": self.running_lengths,
             "running_distance": self.running_distances,
         }
-        return {name: values.tolist() for name, values in columns.items() if values is not None}
+        return {name: values for name, values in columns.items() if values is not None}
 
 
 def _running_totals(amounts: Array) -> Array:

@@ -1,6 +1,6 @@
 """A tour on the globe for other programs: GeoJSON (RFC 7946) for maps, and GPX 1.1 for navigation."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from html import escape
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from teamsim.core.problem import Array
 from teamsim.files.display import printable
+from teamsim.files.writing import Column
 from teamsim.problems.formats.answer_table import with_input_columns
 from teamsim.problems.geometry.metrics import FULL_CIRCLE
 from teamsim.problems.tours.itinerary import Itinerary
@@ -45,13 +46,14 @@ def _positions(degrees: Array) -> Array:
 
 def _geojson(itinerary: Itinerary, positions: Array) -> str:
     """The line, the stops in their order, and the places that are left out: a feature on each line."""
-    stops, left_out, figures = itinerary.stops, itinerary.left_out, itinerary.figures()
+    stops, left_out = itinerary.stops, itinerary.left_out
+    figures = {name: values.tolist() for name, values in itinerary.figures().items()}
     of_others: dict[str, list[Any]] = {name: [None] * len(left_out) for name in figures}
     if itinerary.all_prizes is not None:
         of_others["prize"] = itinerary.all_prizes[left_out].tolist()
 
     vertices, network = np.concatenate([stops, left_out]), itinerary.network
-    columns: dict[str, Sequence[Any]] = {
+    columns: dict[str, Column] = {
         "kind": ["stop"] * len(stops) + ["left out"] * len(left_out),
         "order": [*range(1, len(stops) + 1), *[None] * len(left_out)],
         "id": [network.ids[vertex] for vertex in vertices.tolist()],

@@ -13,9 +13,12 @@ from teamsim.core.problem import Array, Drawing, Solution, frozen
 from teamsim.core.source import Source
 from teamsim.files.display import show_number
 from teamsim.files.durations import show_minutes
+from teamsim.jit.toolkit import HUGE
+from teamsim.problems.geometry.graph import Graph
 from teamsim.problems.geometry.network import Network
 from teamsim.problems.geometry.numbers import are_integers, total
 from teamsim.problems.geometry.sketches import on_a_circle, partial_drawing
+from teamsim.problems.geometry.viewed_costs import Measure
 from teamsim.problems.tours import tour_file
 from teamsim.problems.tours.closing import ANYWHERE, Closing
 from teamsim.problems.tours.itinerary import Itinerary
@@ -127,6 +130,10 @@ class Round(Network):
             costs = costs + halves[:, None] + halves
         return frozen(costs, float)
 
+    def measure(self, graph: Graph, scale: int) -> Measure:
+        barred = HUGE if self.closing is None else int(graph.matrix[-1].max())
+        return Measure(graph, float(scale), barred, self.viewed(self.service_times / 2))
+
     def viewed_points(self) -> Array:
         points = super().viewed_points()
         return points if self.closing is None else frozen(self.closing.extended_points(points), float)
@@ -137,7 +144,7 @@ class Round(Network):
         return frozen(np.concatenate([values, extras]), float)
 
     def describe(self, solution: Solution) -> dict[str, Any]:
-        return {"tour": [self.ids[vertex] for vertex in self.stops(solution).tolist()]}
+        return {"tour": self.ids_of(self.stops(solution)).tolist()}
 
     def solution_from(self, description: Mapping[str, Any]) -> Solution:
         return self._solution_of(self.vertices_named(description["tour"]))

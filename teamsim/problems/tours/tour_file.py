@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from teamsim.core.source import Source
 from teamsim.files.display import printable
 from teamsim.problems.formats.answer_table import format_answer, ids_in, is_answer, read_answer
@@ -20,7 +22,7 @@ def format_tour(name: str, ids: Sequence[object], objective: float) -> str:
 
 
 def format_table(itinerary: Itinerary) -> str:
-    order = range(1, len(itinerary.stops) + 1)
+    order = np.arange(1, len(itinerary.stops) + 1)
     return format_answer(itinerary.network, itinerary.stops, order, more_columns=itinerary.figures())
 
 

@@ -1,0 +1,86 @@
+"""The neighbour lists of a part."""
+
+import numpy as np
+
+from teamsim.kit import Array, Graph, cost, frozen, inline, kernel, loading, nearest_points
+from teamsim.problems.tours.model import Model
+
+_JITTER = 1e-7
+"""As a part of the points' extent. It keeps them off each other, and off one line or circle."""
+
+
+def with_nearest(model: Model, count: int) -> Model:
+    return _with_candidates(model, nearest_points(model.graph.points, min(count, model.graph.size - 1)))
+
+
+def with_delaunay(model: Model, count: int) -> Model:
+    """A point's neighbours in the Delaunay triangulation, which lead across gaps too, and then its nearest.
+    Points in space are seen along their narrowest axis."""
+    with loading():
+        from scipy.spatial import Delaunay
+
+    size = model.graph.size
+    extents = np.ptp(model.graph.points, axis=0)
+    points = np.delete(model.graph.points, extents.argmin(), axis=1)
+    points = (points - points.min(axis=0)) / (extents.max() or 1.0)
+    points += _JITTER * np.random.default_rng(0).random(points.shape)
+    starts, adjacent = Delaunay(points).vertex_neighbor_vertices
+    nearest = nearest_points(model.graph.points, min(count, size - 1))
+    return _with_candidates(model, _adjacent_first(model.graph, starts, adjacent, nearest))
+
+
+def _with_candidates(model: Model, candidates: Array) -> Model:
+    neighbours = frozen(_by_cost(model.graph, candidates), np.int32)
+    return model._replace(graph=model.graph._replace(neighbours=neighbours))
+
+
+@kernel
+def _adjacent_first(graph: Graph, starts: Array, adjacent: Array, nearest: Array) -> Array:
+    """Rows like those of `nearest`, in which adjacent vertices have taken the places of the farthest
+    others."""
+    chosen = nearest.copy()
+    is_kept = np.zeros(nearest.shape[1], np.bool_)
+    for vertex in range(graph.size):
+        row = chosen[vertex]
+        others = adjacent[starts[vertex] : starts[vertex + 1]]
+        for place in range(len(row)):
+            is_kept[place] = row[place] == vertex or _is_among(row[place], others)
+        place = len(row) - 1
+        for other in others:
+            while place >= 0 and is_kept[place]:
+                place -= 1
+            if place >= 0 and not _is_among(other, row):
+                row[place] = other
+                place -= 1
+    return chosen
+
+
+@inline
+def _is_among(vertex: int, vertices: Array) -> bool:
+    for each in vertices:
+        if each == vertex:
+            return True
+    return False
+
+
+@kernel
+def _by_cost(graph: Graph, candidates: Array) -> Array:
+    """Each row without its own vertex, the cheapest first."""
+    width = candidates.shape[1] - 1
+    neighbours = np.empty((graph.size, width), np.int32)
+    costs = np.empty(width, np.int64)
+    for vertex in range(graph.size):
+        count = 0
+        for other in candidates[vertex]:
+            if other == vertex or count == width:
+                continue
+            other_cost = cost(graph, vertex, other)
+            place = count
+            while place > 0 and costs[place - 1] > other_cost:
+                costs[place] = costs[place - 1]
+                neighbours[vertex, place] = neighbours[vertex, place - 1]
+                place -= 1
+            costs[place] = other_cost
+            neighbours[vertex, place] = other
+            count += 1
+    return neighbours

@@ -40,5 +40,8 @@ def test_a_users_compiled_agent_can_ask_for_distances_on_a_large_instance():
         return tour if length(instance, tour) == pytest.approx(2 * 5000) else None
 
     line = teamsim.pctsp(points=np.column_stack([np.arange(5001), np.zeros(5001)]))
-    team = {"memories": {"tours": {}}, "initialisers": {"in-order": {"function": in_order, "writes": "tours"}}}
+    team = {
+        "memories": {"tours": {}},
+        "initialisers": {"in-order": {"function": in_order, "writes": "tours"}},
+    }
     assert teamsim.solve(line, team=team, iterations=1, workers=1).objective == 10_000

@@ -1,6 +1,7 @@
 """The program of a worker process."""
 
 import ctypes
+import importlib
 import os
 import pickle
 import signal
@@ -57,7 +58,8 @@ def _exit_with(parent: int) -> None:
 def serve(channel: int, shared: int, parent: int) -> None:
     """Answer each task with ("done", result), after any number of ("compiling", news). Before the first
     task come the import path and, if the shared file could not be written, the runner; ("ready", None)
-    answers those."""
+    answers those. None in place of a task drops the runner; ("free", None) answers that, and then all begins
+    again."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
@@ -73,16 +75,23 @@ def serve(channel: int, shared: int, parent: int) -> None:
     watch = Watch(lambda compiling: send("compiling", compiling))
     listener.set(watch.hear)
     try:
-        sys.path[:], sent = pickle.loads(connection.recv_bytes())
-        try:
-            runner = read_shared(shared) if sent is None else pickle.loads(sent)
-        except Exception as error:
-            send("broken", f"{type(error).__name__}: {error}")
-            while True:
-                connection.recv_bytes()  # Or the pool could block in sending a task.
-        send("ready", None)
+        runner = None
         while True:
-            task = pickle.loads(connection.recv_bytes())
-            send("done", runner(task, watch))
+            message = pickle.loads(connection.recv_bytes())
+            if message is None:
+                runner = None
+                send("free", None)
+            elif runner is not None:
+                send("done", runner(message, watch))
+            else:
+                sys.path[:], sent = message
+                importlib.invalidate_caches()
+                try:
+                    runner = read_shared(shared) if sent is None else pickle.loads(sent)
+                except Exception as error:
+                    send("broken", f"{type(error).__name__}: {error}")
+                    while True:
+                        connection.recv_bytes()  # Or the pool could block in sending a task.
+                send("ready", None)
     except (EOFError, ConnectionError):
         sys.exit(0)

@@ -1,6 +1,7 @@
 """Measures the engine's overheads and response times, through the command line, on an idle machine.
 
 python benchmarks/engine.py DATA_FOLDER
+python benchmarks/engine.py DATA_FOLDER workers    only the workers' time in heuristics
 """
 
 import csv
@@ -22,6 +23,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 TEAMSIM = [sys.executable, "-m", "teamsim"]
+INSTANCE = "pctsp-generated/t500-50.pctsp"
 REPEATS = 3
 ITERATIONS = 900
 WARM_UP_ITERATIONS = 100
@@ -173,8 +175,17 @@ def measure_once(base: list[str]) -> dict[str, float]:
     }
 
 
+def measure_workers(data: Path) -> None:
+    for team in ("classic", "default"):
+        base = [str(data / INSTANCE), "--team", team]
+        run([*base, "--iterations", str(WARM_UP_ITERATIONS)])
+        values = [100 * speed(base, workers=2).in_kernels for _ in range(REPEATS)]
+        spread = f"{min(values):.1f} to {max(values):.1f}"
+        print(f"in kernels, {team}, %  {statistics.median(values):.1f}  ({spread})")
+
+
 def main(data: Path) -> None:
-    base = [str(data / "pctsp-generated" / "t500-50.pctsp"), "--team", "classic"]
+    base = [str(data / INSTANCE), "--team", "classic"]
     warm_up = [*base, "--iterations", str(WARM_UP_ITERATIONS)]
     with tempfile.TemporaryDirectory() as empty_cache:
         began = time.monotonic()
@@ -188,4 +199,4 @@ def main(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    (measure_workers if sys.argv[2:] == ["workers"] else main)(Path(sys.argv[1]))

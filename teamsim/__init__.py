@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from teamsim.running.result import Result
     from teamsim.running.solve import solve
     from teamsim.studies.ablate import ablate
+    from teamsim.studies.many.solve_many import solve_many
     from teamsim.studies.report.plot import plot
     from teamsim.studies.statistics.study_result import StudyResult
 
@@ -33,6 +34,7 @@ __all__ = [
     "plot",
     "ring_star",
     "solve",
+    "solve_many",
 ]
 
 # Imported on first use, so that `teamsim --help` does not wait for NumPy.
@@ -45,6 +47,7 @@ _HOMES = {
     "running.result": ("Result",),
     "running.solve": ("solve",),
     "studies.ablate": ("ablate",),
+    "studies.many.solve_many": ("solve_many",),
     "studies.report.plot": ("plot",),
     "studies.statistics.study_result": ("StudyResult",),
 }

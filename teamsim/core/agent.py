@@ -47,6 +47,7 @@ class Agent:
         self.tally = board.state.tallies[name]
         self.source = None if self.spec.reads is None else board.memories[self.spec.reads]
         self.target = board.memories[self.spec.writes]
+        self._random = Random(0)
         self.reader = None if self.heuristic.repeats else name
         self.budget = round(self.spec.job_seconds(board.instance.size) * STEPS_PER_SECOND)
 
@@ -59,13 +60,17 @@ class Agent:
                 async with self._source_lock():
                     self.state.flight = self._new_flight()
             flight = self.state.flight
+            share = self._share()
+            self.clock.busy_shares += share
             ticket = self._submit(flight)
             await self.clock.commit_at(Turn(flight.due, self._seed("tie")), self.name, ticket)
+            self.clock.busy_shares -= share
             report = self._report_of(ticket)
             async with self.target.lock:
-                self.board.commit(self.name, self.copy, flight.calls, report, Random(self._seed("commit")))
-            async with self._source_lock():
-                self._give_back(flight.calls[report.calls :])
+                self.board.commit(self.name, self.copy, flight.calls, report, self._random_for("commit"))
+            if unused := flight.calls[report.calls :]:
+                async with self._source_lock():
+                    self._give_back(unused)
             self._remember(report, flight)
 
     @property
@@ -122,6 +127,14 @@ class Agent:
         label = f"{self._run_seed} {self.name} {self.copy} {self.state.jobs} {purpose}"
         return int.from_bytes(hashlib.blake2b(label.encode(), digest_size=8).digest())
 
+    def _random_for(self, purpose: str) -> Random:
+        self._random.seed(self._seed(purpose))
+        return self._random
+
+    def _share(self) -> float:
+        """Of this copy, which the team's width does not change."""
+        return self.board.share(self.name) * self.state.pace / self.spec.copies
+
     def _new_flight(self) -> Flight:
         calls = self._take_inputs() if self.state.held is None else [self.state.held]
         return Flight(self.clock.now + self._duration(len(calls)), calls)
@@ -131,12 +144,11 @@ class Agent:
         if self.is_initialiser and self.copy == 0 and self.state.jobs == 0:
             return 0
         steps = max(self.budget, calls * (self.spec.price or 0) * STEPS_PER_SECOND)
-        share = self.board.share(self.name) * self.state.pace / self.spec.copies
         luck = self._seed("jitter") / 2**64
         # The agents start out of step, each part of the way through a job. Else one with long jobs would get
         # less than its share of a short run.
         stretch = luck if self.state.jobs == 0 else 1 + JITTER * (2 * luck - 1)
-        return max(1, round(steps / share * stretch))
+        return max(1, round(steps / self._share() * stretch))
 
     def _batch_size(self) -> int:
         """As many calls as would spend the budget, going by the earlier ones."""
@@ -153,7 +165,7 @@ class Agent:
         if self.source is None:
             calls: list[list[Entry]] = [[] for _ in range(count)]
         else:
-            random = Random(self._seed("select"))
+            random = self._random_for("select")
             calls = self.source.take(count, self.heuristic.inputs, self.reader, self.spec.selection, random)
         self.tally.calls_claimed += len(calls)
         return calls
@@ -169,10 +181,7 @@ class Agent:
     def _expected_running_time(self) -> float:
         """About how much simulated time the other workers get through while one does this job. Starting a
         long job that much earlier keeps it from holding up the others. It cannot change a result."""
-        busy_shares = 0.0
-        for name, copies in self.board.state.copies.items():
-            share = self.board.share(name) / len(copies)
-            busy_shares += sum(share * copy.pace for copy in copies if copy.flight)
+        busy_shares = max(self.clock.busy_shares, self._share())  # The sum may have been rounded to 0.
         return self.budget * max(0, self.pool.size - 1) / busy_shares
 
     def _report_of(self, ticket: Ticket) -> Report:

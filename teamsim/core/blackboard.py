@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable
+from functools import cached_property
 from random import Random
 
 from teamsim.core.credit import Gains, Improvement
@@ -49,12 +50,12 @@ class Blackboard:
 
     @property
     def is_optimal(self) -> bool:
-        bound = self.state.lower_bound
+        bound, best = self.state.lower_bound, self.objective
         if bound is None:
             bound = self._signed_trivial_bound
-        if self.objective is None or bound is None:
+        if best is None or bound is None:
             return False
-        objective = self._signed(self.objective)
+        objective = self._signed(best)
         if isinstance(objective, int):
             return bound >= objective
         return bound >= objective - OPTIMALITY_TOLERANCE * abs(objective)
@@ -71,7 +72,7 @@ class Blackboard:
             return self.objective
         return None if self.state.lower_bound is None else self._signed(self.state.lower_bound)
 
-    @property
+    @cached_property
     def _signed_trivial_bound(self) -> float | None:
         bound = self.instance.trivial_bound
         return None if bound is None else self._signed(bound)
@@ -120,8 +121,9 @@ class Blackboard:
         self.state.digest = digest.digest()
 
         target = self.memories[self.members[agent].writes]
-        if isinstance(target, RankedMemory) and any(self._refills(name, target) for name in self.members):
-            has_restarted = target.restart_if_stale(self.state.entries_made + 1, self.instance.size)
+        if isinstance(target, RankedMemory) and self._may_restart(target):
+            next_line, width = self.state.entries_made + 1, self.team.spec.width or 1
+            has_restarted = target.restart_if_stale(next_line, self.instance.size, width)
             if has_restarted:
                 self.state.timeline.add_restart(self.state.iterations)
         if self.state.timeline.is_due(self.state.iterations):
@@ -235,6 +237,11 @@ class Blackboard:
             state.lower_bound = bound
             if math.isfinite(bound):
                 state.ledger.record_bound(agent, bound, self.work, self._signed_trivial_bound)
+
+    def _may_restart(self, memory: Memory) -> bool:
+        return memory.spec.renew_after is not None and any(
+            self._refills(name, memory) for name in self.members
+        )
 
     def _refills(self, agent: str, memory: Memory) -> bool:
         """Whether it would make new solutions for this memory if that were emptied."""

@@ -35,9 +35,12 @@ class Clock:
 
     def __init__(self) -> None:
         self.now = 0
+        self.busy_shares = 0.0
+        """Of the jobs in flight together."""
         self._in_flight: list[_InFlight] = []
         self._waiting: list[_Waiting] = []
         self._parked: asyncio.Future[None] | None = None
+        self._is_settling = False
 
     async def until(self, turn: Turn, can_go_on: Callable[[], bool]) -> None:
         """Park until the condition holds. `turn` says since when the agent has waited. It parks even if the
@@ -70,20 +73,32 @@ class Clock:
         due = heapq.heappop(self._in_flight)
         self.now = due.turn.time
         due.alarm.set_result(None)
-        await self._until_parked()
-        await self.settle()
+        await self._until_settled()
 
     async def settle(self) -> None:
         """Wake waiting agents, the one that has waited longest first, until none can go on."""
-        while ready := next((each for each in self._waiting if each.can_go_on()), None):
-            self._waiting.remove(ready)
-            ready.alarm.set_result(None)
-            await self._until_parked()
+        if self._wake_next():
+            await self._until_settled()
+
+    def _wake_next(self) -> bool:
+        for place, waiting in enumerate(self._waiting):
+            if waiting.can_go_on():
+                del self._waiting[place]
+                waiting.alarm.set_result(None)
+                return True
+        return False
 
     async def _park(self, alarm: asyncio.Future[None]) -> None:
+        """An agent that parks wakes the next itself, which saves two turns of the event loop."""
         assert self._parked is not None
-        self._parked.set_result(None)
+        if not (self._is_settling and self._wake_next()):
+            self._parked.set_result(None)
         await alarm
+
+    async def _until_settled(self) -> None:
+        self._is_settling = True
+        await self._until_parked()
+        self._is_settling = False
 
     async def _until_parked(self) -> None:
         self._parked = asyncio.get_running_loop().create_future()

@@ -131,10 +131,10 @@ class Ledger(Struct):
         self.history = [structs.replace(each, credit=each.credit + nothing) for each in self.history]
 
     def trail(self, author: str, parents: list[Array]) -> Array:
-        trail = np.zeros(len(self.names))
-        for parent in parents:
-            trail += parent
-        trail *= DISCOUNT / max(1, len(parents))
+        if parents:
+            trail = sum(parents[1:], start=parents[0]) * (DISCOUNT / len(parents))
+        else:
+            trail = np.zeros(len(self.names))
         trail[self.names.index(author)] += 1
         return trail
 

@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 import numpy as np
@@ -122,23 +123,25 @@ class Heuristic:
     def summary(self) -> str:
         return summary_of(self.function)
 
+    @cached_property
+    def _arguments(self) -> dict[str, inspect.Parameter]:
+        return dict(inspect.signature(self.function).parameters)
+
     @property
     def has_state(self) -> bool:
-        return "state" in inspect.signature(self.function).parameters
+        return "state" in self._arguments
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The tunable parameters with their defaults."""
-        extra = list(inspect.signature(self.function).parameters.values())[FIXED_ARGUMENTS:]
+        extra = list(self._arguments.values())[FIXED_ARGUMENTS:]
         named = [each for each in extra if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
         return {each.name: each.default for each in named if each.name != "state"}
 
     @property
     def choices(self) -> dict[str, tuple[Any, ...]]:
         """The values allowed for each parameter that is annotated with a `Literal`."""
-        annotations = {
-            name: each.annotation for name, each in inspect.signature(self.function).parameters.items()
-        }
+        annotations = {name: each.annotation for name, each in self._arguments.items()}
         return {name: get_args(each) for name, each in annotations.items() if get_origin(each) is Literal}
 
     def __reduce__(self) -> str | tuple[Any, ...]:
@@ -148,7 +151,7 @@ class Heuristic:
         is_importable = module is not None and module.__name__ != "__main__"
         if is_importable and getattr(module, name, None) is self and not self.is_own:
             return getattr, (module, name)
-        return Heuristic, tuple(vars(self).values())
+        return Heuristic, tuple(getattr(self, each.name) for each in fields(self))
 
 
 def summary_of(function: Callable[..., Any]) -> str:

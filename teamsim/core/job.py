@@ -95,6 +95,9 @@ class JobPool(Protocol):
     def submit(self, job: Job, start_by: float) -> Ticket:
         """Waiting jobs are started in the order of `start_by`, a simulated time."""
 
+    def dispatch(self) -> None:
+        """Submitted jobs may wait for this, so that the most urgent of several starts first."""
+
     async def progress(self, timeout: float) -> None:
         """Return when some job is done, or after the timeout."""
 

@@ -2,8 +2,10 @@
 
 import asyncio
 from abc import ABC, abstractmethod
-from bisect import insort
+from bisect import bisect_left, bisect_right
 from collections import deque
+from contextlib import suppress
+from itertools import compress
 from random import Random
 
 from msgspec import Struct, field, structs
@@ -105,16 +107,18 @@ class RankedMemory(Memory):
     def __init__(self, name: str, spec: MemorySpec, capacity: int) -> None:
         super().__init__(name, spec, capacity)
         self._keys: set[bytes] = set()
-        self._up_to_date: set[str] = set()
-        """Readers known to have seen every entry, which saves looking again."""
+        self._values: list[float] = []
+        self._unseen: dict[str, bytearray] = {}
+        """For each reader, a 1 in the place of each entry that is new to it. This and `_values` spare a job
+        the visit to every entry, which in a large memory would be most of its cost."""
 
     def can_give(self, count: int, reader: str | None) -> bool:
-        if len(self.entries) < count or reader in self._up_to_date:
-            return False
-        if reader is None or any(reader not in entry.seen_by for entry in self.entries):
-            return True
-        self._up_to_date.add(reader)
-        return False
+        return len(self.entries) >= count and (reader is None or 1 in self._unseen_by(reader))
+
+    def _unseen_by(self, reader: str) -> bytearray:
+        if reader not in self._unseen:
+            self._unseen[reader] = bytearray(reader not in entry.seen_by for entry in self.entries)
+        return self._unseen[reader]
 
     def take(
         self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
@@ -123,23 +127,37 @@ class RankedMemory(Memory):
         if reader is None:
             firsts = [self.entries[select(len(self.entries), random)] for _ in range(calls)]
         else:
-            unseen = [entry for entry in self.entries if reader not in entry.seen_by]
-            firsts = [unseen.pop(select(len(unseen), random)) for _ in range(min(calls, len(unseen)))]
-            for entry in firsts:
+            flags = self._unseen_by(reader)
+            unseen = list(compress(range(len(flags)), flags))
+            places = [unseen.pop(select(len(unseen), random)) for _ in range(min(calls, len(unseen)))]
+            firsts = [self.entries[place] for place in places]
+            for place, entry in zip(places, firsts, strict=True):
+                flags[place] = 0
                 entry.seen_by.add(reader)
         return [[first, *self._partners(first, count - 1, select, random)] for first in firsts]
 
     def _partners(self, first: Entry, count: int, select: Choice, random: Random) -> list[Entry]:
         if not count:
             return []
-        others = self.entries.copy()
-        others.remove(first)
-        return [others.pop(select(len(others), random)) for _ in range(count)]
+        taken, partners = [self._place_of(first)], []
+        for _ in range(count):
+            place = select(len(self.entries) - len(taken), random)
+            for other in sorted(taken):
+                place += other <= place
+            taken.append(place)
+            partners.append(self.entries[place])
+        return partners
+
+    def _place_of(self, entry: Entry) -> int:
+        """Raises ValueError if it is not here."""
+        first, last = bisect_left(self._values, entry.value), bisect_right(self._values, entry.value)
+        return self.entries.index(entry, first, last)
 
     def give_back(self, inputs: list[Entry], reader: str | None) -> None:
         if reader is not None:
             inputs[0].seen_by.discard(reader)
-            self._up_to_date.discard(reader)
+            with suppress(ValueError):
+                self._unseen_by(reader)[self._place_of(inputs[0])] = 1
 
     def is_duplicate(self, entry: Entry) -> bool:
         return entry.key in self._keys
@@ -150,30 +168,45 @@ class RankedMemory(Memory):
         if self.spec.keeps_lines and (relative := self._of_line(entry.line)):
             if entry.value >= relative.value:
                 return False
-            self.entries.remove(relative)
-            self._keys.remove(relative.key)
+            self._remove(self._place_of(relative))
         elif entry.line < self.epoch.oldest_line:
             return False
         elif len(self.entries) >= self.capacity:
             best, worst = self.entries[0].value, self.entries[-1].value
             if not ACCEPTANCE[self.spec.acceptance](entry.value, best, worst, self.spec.tolerance):
                 return False
-            victim = self.entries.pop(DESTRUCTION[self.spec.destruction](len(self.entries), random))
-            self._keys.remove(victim.key)
-        insort(self.entries, entry, key=lambda each: each.value)
-        self._keys.add(entry.key)
-        self._up_to_date.clear()
+            self._remove(DESTRUCTION[self.spec.destruction](len(self.entries), random))
+        self._insert(entry)
         return True
 
-    def _of_line(self, line: int) -> Entry | None:
-        return next((entry for entry in self.entries if entry.line == line), None)
+    def _insert(self, entry: Entry) -> None:
+        place = bisect_right(self._values, entry.value)
+        self.entries.insert(place, entry)
+        self._values.insert(place, entry.value)
+        self._keys.add(entry.key)
+        for reader, flags in self._unseen.items():
+            flags.insert(place, reader not in entry.seen_by)
 
-    def restart_if_stale(self, next_line: int, instance_size: int) -> bool:
+    def _remove(self, place: int) -> None:
+        self._keys.remove(self.entries.pop(place).key)
+        del self._values[place]
+        for flags in self._unseen.values():
+            del flags[place]
+
+    def _of_line(self, line: int) -> Entry | None:
+        for entry in self.entries:
+            if entry.line == line:
+                return entry
+        return None
+
+    def restart_if_stale(self, next_line: int, instance_size: int, width: int = 1) -> bool:
         """Called after each job that writes here. When the median has stopped improving, the memory is
         emptied and made larger, for the initialisers to fill. So a run gains for as long as it lasts.
 
         A restart keeps the best entry outside the memory, or the new population would come to copy it. It is
         added again once that population has converged. Returns whether the memory was emptied.
+
+        A wider team waits for more jobs, because more of those that commit began before the latest gain.
         """
         epoch = self.epoch
         if self.spec.renew_after is None or not self.entries:
@@ -181,7 +214,7 @@ class RankedMemory(Memory):
         median = self.entries[len(self.entries) // 2].value
         epoch.stale_jobs = epoch.stale_jobs + 1 if median == epoch.median else 0
         epoch.median = median
-        if epoch.stale_jobs < self.spec.renew_after * epoch.capacity:
+        if epoch.stale_jobs < self.spec.renew_after * epoch.capacity * width:
             return False
         if epoch.champion is not None and epoch.champion.key not in self._keys:
             entries = [epoch.champion, *self.entries[: epoch.capacity - 1]]
@@ -196,7 +229,8 @@ class RankedMemory(Memory):
     def restore(self, entries: list[Entry], epoch: Epoch) -> None:
         super().restore(entries, epoch)
         self._keys = {entry.key for entry in entries}
-        self._up_to_date.clear()
+        self._values = [entry.value for entry in entries]
+        self._unseen.clear()
 
 
 class QueueMemory(Memory):

@@ -34,7 +34,7 @@ def change_team(checkpoint: Checkpoint, old: Team, new: Team, instance_size: int
         tally = state.tallies.setdefault(name, Tally())
         tally.left_as, tally.share, tally.is_off = None, None, False
         if name not in before or not _differ_only_in_share(before[name], after[name]):
-            _begin_afresh(checkpoint, name, after[name].copies)
+            _begin_afresh(checkpoint, name, new.spec.copies_of(name))
     _carry_memories(checkpoint, old, new, instance_size)
     state.ledger.admit([name for name in change.joined if name not in state.ledger.names])
     for entry in _all_entries(checkpoint):

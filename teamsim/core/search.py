@@ -55,6 +55,7 @@ class Search:
         self._controller = Controller()
         self._held_at: float | None = None
         """The elapsed time, which stands still during a pause."""
+        self.was_held = False
         self._observers: Sequence[Observer] = ()
         self._observed_objective: float | None = None
 
@@ -69,8 +70,8 @@ class Search:
         environment = Environment(self._board, self._clock, pool, seed, known_losses)
         self._agents = [
             Agent(environment, name, number)
-            for name, member in team.spec.members.items()
-            for number in range(member.copies)
+            for name in team.spec.members
+            for number in range(team.spec.copies_of(name))
         ]
 
     async def run(
@@ -109,16 +110,19 @@ class Search:
             await asyncio.gather(*tasks, return_exceptions=True)
 
     async def _step(self) -> None:
-        """Commit the job that is due next, or wait a little for it to be done."""
+        """Wait a little for the job that is due next, and commit it if it is done."""
         ticket = self._clock.next_ticket
         is_held = self._controller.holds(self._board.state.iterations) or ticket is None
         self._hold_time(is_held)
+        self._pool.dispatch()
         if is_held:
             await asyncio.sleep(POLL_SECONDS)
-        elif ticket is not None and ticket.done:
-            await self._clock.advance()
-        else:
-            await self._pool.progress(POLL_SECONDS)
+        elif ticket is not None:
+            deadline = time.monotonic() + POLL_SECONDS
+            while not ticket.done and time.monotonic() < deadline:
+                await self._pool.progress(POLL_SECONDS)
+            if ticket.done:
+                await self._clock.advance()
 
     def _next_command(self) -> Command | ChangeTeam | None:
         state = self._board.state
@@ -156,6 +160,7 @@ class Search:
             instance=self.instance,
             team=self.team.name,
             seed=self.seed,
+            width=self.team.spec.width or 1,
             stop=self.stop,
             elapsed=self._elapsed(),
             seconds=self._seconds(),
@@ -186,7 +191,7 @@ class Search:
 
     def _hold_time(self, is_held: bool) -> None:
         if is_held:
-            self._held_at = self._elapsed()
+            self._held_at, self.was_held = self._elapsed(), True
         elif self._held_at is not None:
             held_at, self._held_at = self._held_at, None
             self._began += self._elapsed() - held_at

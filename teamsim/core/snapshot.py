@@ -106,6 +106,7 @@ class Snapshot(NamedTuple):
     restarts: tuple[int, ...]
     checkpoint: Checkpoint | None
     """A copy, which is made only on request."""
+    width: int = 1
 
     @property
     def tracebacks(self) -> dict[str, str]:

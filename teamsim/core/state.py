@@ -90,7 +90,7 @@ class RunState(Struct):
     @classmethod
     def first(cls, team: TeamSpec, warm_start: bool) -> "RunState":
         names = [WARM_START, *team.members] if warm_start else [*team.members]
-        copies = {name: [CopyState() for _ in range(each.copies)] for name, each in team.members.items()}
+        copies = {name: [CopyState() for _ in range(team.copies_of(name))] for name in team.members}
         return cls(Ledger.of(names), {name: Tally() for name in names}, copies)
 
 

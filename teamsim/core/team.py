@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from msgspec import Meta, Struct, field, structs
 
 from teamsim.core.errors import InputError
 from teamsim.core.heuristic import COMPLETE, Heuristic
 from teamsim.core.problem import Instance
+from teamsim.core.stop import whole_number
 
 TEAM_FORMAT = 1
 WARM_START = "start"
@@ -19,11 +20,36 @@ MOST_NUMBERS = 4_000_000
 """A memory of n solutions of n numbers each is quadratic, so a size of "n" is capped by these two."""
 _FEWEST_ENTRIES = 4
 
+GREATEST_WIDTH = 64
+
 Count = Annotated[int, Meta(ge=1, le=100_000)]
+Copies = Annotated[int, Meta(ge=1, le=256)]
+Share = Annotated[float, Meta(ge=1e-6, le=1e6)]
+Seconds = Annotated[float, Meta(ge=1e-6, le=1e5)]
 
 
 def most_entries(instance_size: int) -> int:
     return min(MOST_ENTRIES, MOST_NUMBERS // instance_size)
+
+
+def checked_width(width: object) -> int:
+    return whole_number("the width", width, least=1, most=GREATEST_WIDTH)
+
+
+class Tier(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """Settings that take the place of a memory's or a member's own, on instances up to a size."""
+
+    up_to: Annotated[int, Meta(ge=1)]
+
+
+class MemoryTier(Tier, frozen=True):
+    size: Count | None = None
+
+
+class AgentTier(Tier, frozen=True):
+    copies: Copies | None = None
+    share: Share | None = None
+    budget: Seconds | None = None
 
 
 class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
@@ -35,6 +61,7 @@ class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
     destruction: str = "worst"
     keeps_lines: bool = False
     renew_after: Annotated[float, Meta(gt=0, le=1e9)] | None = None
+    tiers: list[MemoryTier] | None = None
 
     def capacity(self, instance_size: int) -> int:
         if self.size == "n":
@@ -50,9 +77,11 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     reads: str | None = None
     writes: str
     parameters: dict[str, Any] = field(default_factory=dict)
-    copies: Annotated[int, Meta(ge=1, le=256)] = 1
-    share: Annotated[float, Meta(ge=1e-6, le=1e6)] = 1.0
-    budget: Annotated[float, Meta(ge=1e-6, le=1e5)] = 0.01
+    copies: Copies = 1
+    max_copies: Copies | None = None
+    """The width gives it no more than these. A second prover would only repeat the first."""
+    share: Share = 1.0
+    budget: Seconds = 0.01
     budget_per_item: Annotated[float, Meta(ge=0, le=1)] = 1e-5
     price: Annotated[float, Meta(ge=1e-9, le=1e5)] | None = None
     """The seconds of work that each call is charged, whatever it counts itself."""
@@ -63,6 +92,7 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """Outside these sizes of instance, it stands down."""
     count: Count | None = None
     """How many calls it makes before it retires. An initialiser's default fills its memory."""
+    tiers: list[AgentTier] | None = None
 
     def job_seconds(self, instance_size: int) -> float:
         """The budget of one job, in seconds of work."""
@@ -73,11 +103,30 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
         return max(self.job_seconds(instance_size), self.price or 0.0)
 
 
+Spec = TypeVar("Spec", MemorySpec, AgentSpec)
+
+
+def _in_tier(spec: Spec, instance_size: int) -> Spec:
+    """With the settings of the lowest tier that holds this size, and no tiers."""
+    holding = [tier for tier in spec.tiers or [] if instance_size <= tier.up_to]
+    settings = structs.asdict(min(holding, key=lambda tier: tier.up_to)) if holding else {}
+    given = {key: value for key, value in settings.items() if key != "up_to" and value is not None}
+    return structs.replace(spec, tiers=None, **given)
+
+
+def set_at_every_size(table: dict[str, Any], settings: dict[str, Any]) -> dict[str, Any]:
+    """A memory's or a member's table with these settings, which its tiers then no longer override."""
+    tiers = [{key: tier[key] for key in tier if key not in settings} for tier in table.get("tiers", [])]
+    return table | ({"tiers": tiers} if tiers else {}) | settings
+
+
 class TeamSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     format: int = TEAM_FORMAT
     name: str = "team"
     problem: str | None = None
     description: str = ""
+    width: Annotated[int, Meta(ge=1, le=GREATEST_WIDTH)] | None = None
+    """Multiplies the members' copies. None stands for 1, and leaves the keys of stored teams as they are."""
     memories: dict[str, MemorySpec]
     initialisers: dict[str, AgentSpec] = field(default_factory=dict)
     agents: dict[str, AgentSpec] = field(default_factory=dict)
@@ -86,6 +135,12 @@ class TeamSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     def members(self) -> dict[str, AgentSpec]:
         """The initialisers, then the agents. The order is for display alone, and changes no run."""
         return self.initialisers | self.agents
+
+    def copies_of(self, name: str) -> int:
+        """At the team's width. Each copy has the share that it has at width 1."""
+        member = self.agents.get(name) or self.initialisers[name]
+        copies = member.copies * (self.width or 1)
+        return max(member.copies, min(copies, member.max_copies or copies))
 
     @property
     def ranked_memories(self) -> list[str]:
@@ -122,6 +177,27 @@ class Team:
         group = "agents" if name in self.spec.agents else "initialisers"
         members = getattr(self.spec, group) | {name: structs.replace(self.spec.members[name], **settings)}
         return Team(structs.replace(self.spec, **{group: members}), self.heuristics, self.notes)
+
+    def at_width(self, width: int | None) -> "Team":
+        """With None it keeps its own."""
+        if width is None:
+            return self
+        width = checked_width(width)
+        return Team(
+            structs.replace(self.spec, width=width if width > 1 else None), self.heuristics, self.notes
+        )
+
+    def sized_for(self, instance_size: int) -> "Team":
+        """The team as it runs on an instance of this size, with its tiers applied."""
+        spec = structs.replace(
+            self.spec,
+            memories={name: _in_tier(each, instance_size) for name, each in self.spec.memories.items()},
+            initialisers={
+                name: _in_tier(each, instance_size) for name, each in self.spec.initialisers.items()
+            },
+            agents={name: _in_tier(each, instance_size) for name, each in self.spec.agents.items()},
+        )
+        return Team(spec, self.heuristics, self.notes)
 
     def active_on(self, instances: list[Instance], warm_start: bool = False) -> "Team":
         """The team less those who stand down on all these instances. It runs the same on them."""

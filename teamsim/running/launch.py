@@ -27,6 +27,7 @@ from teamsim.running.result import Result, result_of
 from teamsim.running.run_folder import RunFolder
 from teamsim.running.searching import new_search, run_search
 from teamsim.running.versions import version_notes, versions
+from teamsim.running.width import width_notes
 from teamsim.workers.pool import Pool
 from teamsim.workers.watchdog import is_holding_up
 
@@ -97,6 +98,7 @@ class Launcher:
                 self.pool.call_here(lambda: revalue(checkpoint, instance, chosen))
             if team is not None or without:
                 given = chosen if team is None else load_team(team, settings.problem)
+                given = given.sized_for(instance.size).at_width(chosen.spec.width or 1)
                 changed = given.without(without, warm_start=True)
                 if not is_same_team(chosen, changed):
                     _hand_over(folder, checkpoint, instance, chosen, changed)
@@ -139,7 +141,10 @@ class Launcher:
         self.interrupt.is_searching = False
         self.end = search.snapshot(with_checkpoint=folder is not None)
         prices = price_notes([each for each in self.end.agents if each.activity != "left"], search.team)
-        result = result_of(self.end, stop, [*search.team.notes, *self._stuck_jobs(), *prices, *notes])
+        # A job that hangs idles the cores too, and so does a pause.
+        was_held = search.was_held or any(agent.benched for agent in self.end.agents)
+        idle = self._stuck_jobs() or ([] if was_held else width_notes(self.end, self.pool.usage))
+        result = result_of(self.end, stop, [*search.team.notes, *idle, *prices, *notes])
         self.pool.close()
         if folder is not None:
             result = dataclasses.replace(result, run_dir=str(folder.path))

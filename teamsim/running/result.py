@@ -61,6 +61,7 @@ class Result(Subscriptable):
     instance: str
     team: str
     seed: int
+    width: int = 1
     objective: float | None
     sense: Sense = "min"
     lower_bound: float | None
@@ -139,6 +140,7 @@ def result_of(end: Snapshot, stop: str, notes: Sequence[str] = ()) -> Result:
         instance=instance.name,
         team=end.team,
         seed=end.seed,
+        width=end.width,
         objective=objective,
         sense=instance.sense,
         lower_bound=bound if instance.sense == "min" else None,

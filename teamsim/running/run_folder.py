@@ -51,6 +51,7 @@ class Settings(Struct, kw_only=True):
     instance_sha256: str
     team: str
     seed: int
+    width: int = 1
     stop: StopRule
     workers: int
     start: dict[str, Any] | None
@@ -86,6 +87,7 @@ class RunFolder(Observer):
             instance_sha256=hashlib.sha256(instance).hexdigest(),
             team=search.team.name,
             seed=search.seed,
+            width=search.team.spec.width or 1,
             stop=search.stop,
             workers=workers,
             start=start,

@@ -32,6 +32,7 @@ def new_search(
     """Raises InputError if the team cannot run on this instance. A short time limit also shortens the wait
     for a job that hangs; that goes by `watchdog_stop`, if there is one. The other keywords are those of
     `Search`."""
+    team = team.sized_for(instance.size)
     check_team(team, instance, warm_start=start is not None or has_solutions)
     team_pool = TeamPool(pool, instance, team, time_limit=(watchdog_stop or stop).time)
     search = Search(instance, team, seed, stop, team_pool, start=start, **more)

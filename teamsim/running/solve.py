@@ -7,33 +7,31 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from teamsim.core.errors import InputError, naming_shortages
-from teamsim.core.problem import Instance, Solution
+from teamsim.core.errors import naming_shortages
 from teamsim.core.stop import StopRule
-from teamsim.files.frames import Frame, is_frame
-from teamsim.loading.solutions import read_start
 from teamsim.loading.team_file import Functions, TeamGiven, load_team_with
-from teamsim.running.inputs import open_instance
+from teamsim.running.arguments import InstanceGiven, StartGiven, instance_from, start_from
 from teamsim.running.interrupt import ProgramInterrupt
 from teamsim.running.launch import Launcher
 from teamsim.running.progress import Progress, Reporter
 from teamsim.running.result import Result, tracebacks_in
-from teamsim.workers.pool import Pool
+from teamsim.workers.warm import WarmPool
 
 
 def solve(
-    instance: Instance | str | PathLike[str] | Frame,
+    instance: InstanceGiven,
     *,
     team: TeamGiven = "default",
     agents: Functions = (),
     without: Iterable[str] = (),
     seed: int = 0,
+    width: int | None = None,
     time: float | None = None,
     iterations: int | None = None,
     work: float | None = None,
     target: float | None = None,
     workers: int | None = None,
-    start: str | PathLike[str] | Mapping[str, Any] | None = None,
+    start: StartGiven | None = None,
     problem: str | None = None,
     options: Mapping[str, Any] | None = None,
     encoding: str | None = None,
@@ -46,7 +44,7 @@ def solve(
     The first of `time`, `iterations`, `work` and `target` to be reached stops the run; with none of
     the first three, it lasts 10 seconds. `options` are instance options, such as
     `{"min_prize": "50%", "root": 1}`. `start` is a solution file, or the `solution` of an earlier
-    result. A run folder is written only if `out` is given.
+    result. A run folder is written only if `out` is given. The workers stay for a minute, for the next call.
 
     Ctrl-C returns the best so far, with a warning, and a second within five seconds raises
     KeyboardInterrupt. SIGTERM ends the program once the run is saved.
@@ -59,38 +57,17 @@ def solve(
     began = monotonic()
     stop = StopRule.of(time, iterations, work, target)
     interrupt = ProgramInterrupt()
-    with interrupt.passing_on(), naming_shortages(), Pool(workers) as pool:
-        instance = _instance_from(instance, problem, options, encoding)
+    with interrupt.passing_on(), naming_shortages(), WarmPool(workers) as pool:
+        instance = instance_from(instance, problem, options, encoding)
         left_out = [without] if isinstance(without, str) else without
         chosen = load_team_with(team, agents, instance).without(left_out, warm_start=start is not None)
-        first = None if start is None else _start_from(start, instance, encoding)
+        first = None if start is None else start_from(start, instance, encoding)
         observers = [] if callback is None else [Reporter(callback, interrupt)]
+        pool.keep_after([(instance, chosen)])
         launcher = Launcher(pool, began, observers, interrupt)
-        result = launcher.run(instance, chosen, seed, stop, first, None if out is None else Path(out))
+        result = launcher.run(
+            instance, chosen.at_width(width), seed, stop, first, None if out is None else Path(out)
+        )
     if tracebacks := tracebacks_in(result):
         logging.getLogger("teamsim").error("%s", tracebacks)
     return result
-
-
-def _instance_from(
-    given: object, problem: str | None, options: Mapping[str, Any] | None, encoding: str | None
-) -> Instance:
-    if isinstance(given, str | PathLike):
-        return open_instance(Path(given), problem, options, encoding)
-    if is_frame(given):
-        return open_instance(given, problem, options)
-    if not isinstance(given, Instance):
-        raise InputError(
-            "solve takes a file, a DataFrame, or an instance such as teamsim.pctsp(points=...) builds"
-        )
-    if options:
-        raise InputError("instance options apply to files and DataFrames; this instance is already built")
-    return given
-
-
-def _start_from(given: object, instance: Instance, encoding: str | None) -> Solution:
-    if isinstance(given, Mapping):
-        return read_start(instance, given, encoding)
-    if isinstance(given, str | PathLike):
-        return read_start(instance, Path(given), encoding)
-    raise InputError('start must be a file, or a dict like a result\'s solution, such as {"tour": [...]}')

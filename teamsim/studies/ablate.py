@@ -33,6 +33,7 @@ def ablate(
     sweep: str | Sequence[str] = (),
     seeds: int | None = None,
     seed: int = 0,
+    width: int | None = None,
     work: float | None = None,
     iterations: int | None = None,
     total_work: float | None = None,
@@ -57,7 +58,7 @@ def ablate(
     """
     opened = _instances_from(instances, problem, options, encoding)
     given_teams = [team] if isinstance(team, str | PathLike | Mapping) else team
-    teams = [load_team_with(given, agents, opened[0]) for given in given_teams]
+    teams = [load_team_with(given, agents, opened[0]).at_width(width) for given in given_teams]
     has_budget = work is not None or iterations is not None
     study = plan_ablation(
         opened,

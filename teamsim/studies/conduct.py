@@ -28,7 +28,7 @@ from teamsim.studies.statistics.rounds import add_round
 from teamsim.studies.statistics.study_result import StudyResult
 from teamsim.studies.statistics.summary import summarise
 from teamsim.workers.blame import format_tracebacks
-from teamsim.workers.pool import worker_count
+from teamsim.workers.pool import Pool, worker_count
 
 ShowProgress = Callable[[Plan, Records, str], None]
 """Called often with the study so far, and with why no run is finishing, if there is a reason."""
@@ -54,7 +54,9 @@ class Conductor:
         with ExitStack() as stack:
             cluster = None
             if self.scheduler:
-                cluster = stack.enter_context(closing(DaskExecutor(self.scheduler, users_files(study))))
+                cluster = stack.enter_context(
+                    closing(DaskExecutor(self.scheduler, users_files(study), run_trial))
+                )
                 notes += cluster.check_workers()
 
             folder = None
@@ -78,14 +80,14 @@ class Conductor:
         study: Study,
         records: Records,
         folder: StudyFolder | None,
-        cluster: Executor | None,
+        cluster: Executor[Record] | None,
         workers: int,
     ) -> None:
         """Adds each run that ends to `records` and to the journal."""
         plan = study.plan
         with ExitStack() as stack:
 
-            def start_executor() -> Executor:
+            def start_executor() -> Executor[Record]:
                 at_once = _most_runs_at_once(workers, plan.run_workers)
                 if not plan.in_rounds:
                     at_once = min(at_once, len(plan.runs()) - len(records))
@@ -105,10 +107,10 @@ class Conductor:
                 if batches.is_interrupted or not add_round(study, records):
                     return
 
-    def _local_executor(self, processes: int) -> LocalExecutor:
+    def _local_executor(self, processes: int) -> LocalExecutor[Record]:
         if processes == 0:  # Each run is made in this process, so it must heed the interrupt itself.
-            return LocalExecutor(processes, partial(run_trial, interrupt=self.interrupt))
-        return LocalExecutor(processes, run_trial)
+            return LocalExecutor(Pool(0), partial(run_trial, interrupt=self.interrupt))
+        return LocalExecutor(Pool(processes), run_trial)
 
     def _conclude(
         self, study: Study, records: Records, folder: StudyFolder | None, notes: list[str]

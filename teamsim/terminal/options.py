@@ -25,6 +25,12 @@ InstanceOrRun = Annotated[str, Argument(help="An instance file, or a run folder.
 RunDir = Annotated[Path, Argument(metavar="RUN_DIR", help="The folder of an earlier run.")]
 Without = Annotated[list[str] | None, Option(metavar="AGENT", help="Leave an agent out. May be repeated.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+Width = Annotated[
+    int | None,
+    Option(
+        metavar="N", help="Multiply the agents' copies, for many cores. Like the seed, it changes the run."
+    ),
+]
 Target = Annotated[float | None, _stop_option("V", "An objective that is good enough.")]
 WorkerCount = Annotated[
     int | None,

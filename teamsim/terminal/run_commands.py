@@ -38,6 +38,7 @@ def run(
     ] = "default",
     without: opt.Without = None,
     seed: opt.Seed = 0,
+    width: opt.Width = None,
     limits: opt.Limits,
     target: opt.Target = None,
     workers: opt.WorkerCount = None,
@@ -58,7 +59,7 @@ def run(
         opened = _sample(reading) if instance is None else reading.open(instance)
         chosen = load_team(team, opened.problem).without(without or (), warm_start=start is not None)
         first = None if start is None else read_start(opened, start, reading.encoding)
-        result = launcher.run(opened, chosen, seed, stop, first, out, save=True)
+        result = launcher.run(opened, chosen.at_width(width), seed, stop, first, out, save=True)
     _conclude(launcher, result, display, report)
 
 
@@ -162,6 +163,7 @@ def bound(
     *,
     method: Annotated[str, Option(metavar="NAME", help="`teamsim agents` lists the methods.")] = "default",
     seed: opt.Seed = 0,
+    width: opt.Width = None,
     limits: opt.Limits,
     workers: opt.WorkerCount = None,
     start: Annotated[
@@ -183,7 +185,8 @@ def bound(
 
         opened = reading.open(instance)
         first = None if start is None else read_start(opened, start, reading.encoding)
-        result = launcher.run(opened, load_bound_method(method, opened.problem), seed, stop, first, out)
+        team = load_bound_method(method, opened.problem).at_width(width)
+        result = launcher.run(opened, team, seed, stop, first, out)
     if result.sense == "min" and result.lower_bound is None:
         result = replace(result, lower_bound=opened.trivial_bound)
     elif result.sense == "max" and result.upper_bound is None:

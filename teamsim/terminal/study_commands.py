@@ -39,6 +39,7 @@ def ablate(
         int | None, Option(metavar="N", help="For every variant. By default, as many as each needs.")
     ] = None,
     seed: FirstSeed = 0,
+    width: opt.Width = None,
     work: Annotated[
         float | None, Option(metavar="S", help="Simulated CPU seconds a run. By default a pilot chooses.")
     ] = None,
@@ -67,7 +68,7 @@ def ablate(
     loaded = [load_team(name, opened[0].problem) for name in teams or ["default"]]
     study = plan_ablation(
         opened,
-        [team.without(without or ()) for team in loaded],
+        [team.without(without or ()).at_width(width) for team in loaded],
         first_seeds(seed, seeds, instances=len(opened)),
         stop,
         design=design,
@@ -90,6 +91,7 @@ def bench(
     teams: Teams = None,
     seeds: Seeds = 1,
     seed: FirstSeed = 0,
+    width: opt.Width = None,
     limits: opt.Limits,
     stop_at_reference: Annotated[
         bool, Option("--stop-at-reference", help="Stop a run when it reaches its row's value.")
@@ -123,6 +125,7 @@ def bench(
         encoding=reading.encoding,
         stop_at_reference=stop_at_reference,
         run_workers=worker_count(run_workers),
+        width=width,
     )
     study.plan.command = repeating_command(sys.argv[1:])
     conduct_and_show(study, placement, as_json)

@@ -22,6 +22,7 @@ from teamsim.workers.compile_status import CompileStatus
 from teamsim.workers.cores import usable_cores
 from teamsim.workers.process import NO_FILE, PoolTicket, WorkerProcess
 from teamsim.workers.sharing import pickled, write_shared
+from teamsim.workers.usage import Usage
 from teamsim.workers.watchdog import Overdue, alarm, overdue_reason
 from teamsim.workers.worker import Watch
 
@@ -62,12 +63,14 @@ class Pool:
         self._waiting: list[tuple[float, int, PoolTicket]] = []
         self._arrivals = itertools.count()
         self._news = asyncio.Event()
+        self._timer: asyncio.TimerHandle | None = None
         self._runner: Runner | None = None
         self._loop: asyncio.AbstractEventLoop | None = None
         self._broken: str | None = None
         self._unshared: bytes | None = None
         self._shared: IO[bytes] | None = None
         self._workers: list[WorkerProcess] = []
+        self.usage = Usage(self._most)
         self._open()
 
     def _open(self) -> None:
@@ -112,6 +115,7 @@ class Pool:
     def load(self, runner: Runner) -> None:
         """Loading again, in a new loop, abandons the earlier tasks. Another runner needs new workers."""
         self._waiting.clear()
+        self._timer = None
         self._news = asyncio.Event()
         if self._runner is not None and runner is not self._runner:
             self.close()
@@ -136,27 +140,37 @@ class Pool:
 
     def submit(self, task: Any, priority: float, patience: float = float("inf")) -> PoolTicket:
         ticket = PoolTicket(task=task, priority=priority, patience=patience)
-        self._enqueue(ticket)
-        self._dispatch()
+        self.submit_all([ticket])
         return ticket
+
+    def submit_all(self, tickets: list[PoolTicket]) -> None:
+        for ticket in tickets:
+            self._enqueue(ticket)
+        self._dispatch()
 
     def _enqueue(self, ticket: PoolTicket) -> None:
         heapq.heappush(self._waiting, (ticket.priority, next(self._arrivals), ticket))
 
     async def progress(self, timeout: float) -> None:
-        """Return when some task is done, or after the timeout."""
+        """Return when some task is done, or after the timeout at the latest."""
         if not self.size:
             self._run_here(heapq.heappop(self._waiting)[-1])
             return
         self._news.clear()
-        timer = asyncio.get_running_loop().call_later(timeout, self._news.set)
+        # One timer serves for many calls, and hanging is looked for only when it has rung.
+        if self._timer is None:
+            self._timer = asyncio.get_running_loop().call_later(timeout, self._ring)
         await self._news.wait()
-        timer.cancel()
         if self._broken:
             raise RunError(
                 f"a worker cannot load the team or the instance ({self._broken}); try with 0 workers"
             )
-        self._end_hanging()
+        if self._timer is None:
+            self._end_hanging()
+
+    def _ring(self) -> None:
+        self._timer = None
+        self._news.set()
 
     def excused_seconds(self) -> float:
         """The time that counts against no limit, and makes no job overdue."""
@@ -226,7 +240,9 @@ class Pool:
 
     def _dispatch(self) -> None:
         for worker in self._workers:
-            if worker.ticket is None and self._waiting:
+            if not self._waiting:
+                return
+            if worker.ticket is None:
                 worker.ticket = heapq.heappop(self._waiting)[-1]
                 worker.since = time.monotonic()
                 worker.send(worker.ticket.task)
@@ -246,6 +262,7 @@ class Pool:
             assert worker.ticket is not None
             worker.ticket.result, worker.ticket.done = content, True
             worker.ticket = None
+            self.usage.add_task(worker.since, self.excused_seconds())
             self._dispatch()
             self._news.set()
 
@@ -279,9 +296,12 @@ class Pool:
         self._news.set()
 
     def _retire(self, worker: WorkerProcess) -> None:
+        self._stop_listening(worker)
+        self._workers.remove(worker)
+        worker.end()
+
+    def _stop_listening(self, worker: WorkerProcess) -> None:
         if self._loop and not self._loop.is_closed():
             self._loop.remove_reader(worker.connection.fileno())
         if worker in self.compile_status.by_worker:
             self.compile_status.note(worker, None)
-        self._workers.remove(worker)
-        worker.end()

@@ -41,6 +41,8 @@ def write_shared(file: IO[bytes], value: object) -> None:
     buffers: list[pickle.PickleBuffer] = []
     body = pickled(value, buffer_callback=buffers.append)
     spans = []
+    file.seek(0)
+    file.truncate()
     for buffer in buffers:
         file.write(bytes(-file.tell() % _ALIGNMENT))
         spans.append((file.tell(), file.write(buffer.raw())))

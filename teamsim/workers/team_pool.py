@@ -5,6 +5,7 @@ from teamsim.core.problem import Instance, Solution, plain_number
 from teamsim.core.team import Team
 from teamsim.workers.job_runner import JobRunner
 from teamsim.workers.pool import Pool
+from teamsim.workers.process import PoolTicket
 from teamsim.workers.watchdog import patience_for
 
 
@@ -15,10 +16,16 @@ class TeamPool:
         self._pool = pool
         self._instance = instance
         self._team = team
-        self._time_limit = time_limit
+        self._patience = {
+            name: patience_for(
+                member.longest_job_seconds(instance.size), team.heuristics[name].is_own, time_limit
+            )
+            for name, member in team.spec.members.items()
+        }
         self._runner: JobRunner | None = None
-        members = team.spec.members
-        pool.fit(sum(each.copies for name, each in members.items() if not team.stands_down(name, instance)))
+        self._held: list[PoolTicket] = []
+        active = [name for name in team.spec.members if not team.stands_down(name, instance)]
+        pool.fit(sum(map(team.spec.copies_of, active)))
 
     @property
     def size(self) -> int:
@@ -27,13 +34,17 @@ class TeamPool:
     def start(self) -> None:
         """Several searches may use it, one after another."""
         self._runner = self._runner or JobRunner(self._instance, self._team)
+        self._held.clear()
         self._pool.load(self._runner)
 
     def submit(self, job: Job, start_by: float) -> Ticket:
-        is_own = self._team.heuristics[job.agent].is_own
-        seconds = self._team.spec.members[job.agent].longest_job_seconds(self._instance.size)
-        patience = patience_for(seconds, is_own, self._time_limit)
-        return self._pool.submit(job, start_by, patience)
+        self._held.append(PoolTicket(task=job, priority=start_by, patience=self._patience[job.agent]))
+        return self._held[-1]
+
+    def dispatch(self) -> None:
+        if self._held:
+            self._pool.submit_all(self._held)
+            self._held.clear()
 
     async def progress(self, timeout: float) -> None:
         await self._pool.progress(timeout)

@@ -6,7 +6,7 @@ import pytest
 from commands import document, start, teamsim, wait_until
 from distributed import Client
 
-from teamsim import ablate
+from teamsim import ablate, solve, solve_many
 from teamsim.running.versions import versions
 from teamsim.studies.execution.performing import version_differences
 
@@ -49,13 +49,18 @@ def cluster(tmp_path):
             process.wait()
 
 
-def test_a_study_that_chooses_its_own_size_is_the_same_on_a_cluster(cluster, samples):
+def test_a_study_that_chooses_its_own_size_and_solve_many_are_the_same_on_a_cluster(cluster, samples):
     def outcome(**where):
         how = {"team": "classic", "only": ["or-opt", "add-vertices"], "total_work": 3.5}
         result = ablate(samples / "dissertation-30.pctsp", **how, **where)
         return result.budget, result.effects, [row["digest"] for row in result.runs]
 
     assert outcome(scheduler=cluster[0]) == outcome(workers=0)
+
+    files = [samples / "plain-40.tsp", samples / "dissertation-30.pctsp"]
+    how = {"team": "classic", "iterations": 9}
+    digests = [result.digest for result in solve_many(files, **how, scheduler=cluster[0])]
+    assert digests == [solve(file, **how, workers=0).digest for file in files]
 
 
 def test_a_cluster_gives_the_local_results_though_a_worker_is_killed(cluster, samples, tmp_path):

@@ -43,6 +43,7 @@ def plan_benchmark(
     encoding: str | None = None,
     stop_at_reference: bool = False,
     run_workers: int = 0,
+    width: int | None = None,
 ) -> Study:
     """The keywords are options of `teamsim bench`. `problem` and `options` override the suite's columns."""
     opened = list(_open_rows(read_suite(suite, encoding), filters, problem, options or {}, encoding))
@@ -52,7 +53,7 @@ def plan_benchmark(
     problems = sorted({case.problem for case in cases if case.error is None})
     if not problems:
         raise InputError(f"no instance of {suite} can be read; the first: {cases[0].error}")
-    variants, teams = _load_variants(team_names, problems, seeds)
+    variants, teams = _load_variants(team_names, problems, seeds, width)
     plan = Plan(
         kind="benchmark",
         cases=cases,
@@ -91,11 +92,13 @@ def _open_rows(
 
 
 def _load_variants(
-    team_names: Sequence[str], problems: list[str], seeds: list[int]
+    team_names: Sequence[str], problems: list[str], seeds: list[int], width: int | None
 ) -> tuple[list[Variant], dict[str, Team]]:
     """A variant for each name, and all their teams by key. A name such as `default` is another team for
     each problem."""
-    loaded = [{problem: load_team(name, problem) for problem in problems} for name in team_names]
+    loaded = [
+        {problem: load_team(name, problem).at_width(width) for problem in problems} for name in team_names
+    ]
     names = distinct_names([by_problem[problems[0]].name for by_problem in loaded])
     variants = []
     teams: dict[str, Team] = {}

@@ -4,7 +4,7 @@ import tomllib
 from typing import Any
 
 from teamsim.core.errors import InputError
-from teamsim.core.team import AgentSpec, Team
+from teamsim.core.team import AgentSpec, Team, set_at_every_size
 from teamsim.loading.team_file import resolve_team
 from teamsim.loading.team_syntax import members_in, team_from_table, team_to_table
 
@@ -19,7 +19,7 @@ def with_setting(team: Team, setting: str, text: str, problem: str) -> Team:
         table["initialisers"] = _sole_initialiser(table["initialisers"], str(value))
     else:
         holder, key = _find_setting(table, setting)
-        holder[key] = value
+        holder.update(set_at_every_size(holder, {key: value}))
     spec = team_from_table(table)
 
     # A function that the user passed in has no name by which it could be loaded again.

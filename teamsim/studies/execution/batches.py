@@ -12,13 +12,13 @@ class Batches:
     """The executor is started with the first trial, and stays warm for later batches."""
 
     def __init__(
-        self, start: Callable[[], Executor], interrupt: Interrupt, on_wait: Callable[[str], None]
+        self, start: Callable[[], Executor[Record]], interrupt: Interrupt, on_wait: Callable[[str], None]
     ) -> None:
         """`on_wait` is called often, with the reason why nothing is finishing, if there is one."""
         self._start = start
         self._interrupt = interrupt
         self._on_wait = on_wait
-        self._executor: Executor | None = None
+        self._executor: Executor[Record] | None = None
 
     @property
     def is_interrupted(self) -> bool:

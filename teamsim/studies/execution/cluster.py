@@ -1,4 +1,4 @@
-"""Carries out a study's runs on a Dask cluster."""
+"""Carries out whole runs on a Dask cluster."""
 
 import asyncio
 import sys
@@ -6,16 +6,15 @@ import tempfile
 import threading
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 from teamsim.core.errors import InputError, RunError
 from teamsim.loading.local_sources import local_sources
 from teamsim.running.versions import versions
 from teamsim.studies.design.plan import Study
-from teamsim.studies.execution.executors import POLL_SECONDS, LocalExecutor
-from teamsim.studies.execution.performing import run_trial, version_differences
-from teamsim.studies.execution.record import Record
-from teamsim.studies.execution.trial import Trial
+from teamsim.studies.execution.executors import POLL_SECONDS, Answer, LocalExecutor, Task, TaskRunner
+from teamsim.studies.execution.performing import version_differences
+from teamsim.workers.pool import Pool
 from teamsim.workers.worker import Watch
 
 _CONNECT_SECONDS = 10
@@ -32,10 +31,12 @@ def users_files(study: Study) -> UsersFiles:
     return local_sources([*agents, *objectives])
 
 
-class DaskExecutor:
-    """Dask itself runs a trial again when its worker is lost."""
+class DaskExecutor(Generic[Answer]):
+    """Dask itself runs a task again when its worker is lost."""
 
-    def __init__(self, address: str, files: UsersFiles) -> None:
+    def __init__(
+        self, address: str, files: UsersFiles, runner: TaskRunner[Answer], tasks_per_thread: int = 2
+    ) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -46,12 +47,14 @@ class DaskExecutor:
             reason = str(error).splitlines()[0]
             raise InputError(f"no Dask scheduler answers at {address}: {reason}") from None
         self._files = files
-        self._futures: dict[Any, Trial] = {}
+        self._runner = runner
+        self._tasks_per_thread = tasks_per_thread
+        self._futures: dict[Any, Task[Answer]] = {}
         self._threads = 0
 
     def check_workers(self) -> list[str]:
         """Refuse workers with other versions than ours, and return notes on the rest. One that joins later is
-        checked with each trial."""
+        checked with each task."""
         try:
             by_worker = self._client.run(versions)
         except Exception as error:
@@ -65,48 +68,48 @@ class DaskExecutor:
 
     @property
     def capacity(self) -> int:
-        """Two for each thread, so that none idles between polls, and two while there is no worker yet."""
-        return 2 * self._threads + 2
+        """Several for each thread, so that none idles between polls, and two while there is no worker yet."""
+        return self._tasks_per_thread * self._threads + 2
 
     @property
     def status(self) -> str:
         return "" if self._threads else "waiting for the cluster's workers"
 
-    def submit(self, trial: Trial) -> None:
+    def submit(self, task: Task[Answer]) -> None:
         # Dask would look inside a tuple for tasks of its own.
-        task = partial(_run_on_dask_worker, trial, self._files)
-        future = self._client.submit(task, pure=False)
-        self._futures[future] = trial
+        call = partial(_run_on_dask_worker, self._runner, task, self._files)
+        self._futures[self._client.submit(call, pure=False)] = task
 
-    async def finished(self) -> list[Record]:
+    async def finished(self) -> list[Answer]:
         await asyncio.sleep(POLL_SECONDS)
         try:
             self._threads = sum(self._client.nthreads().values())
         except (OSError, RuntimeError):
             raise RunError("the Dask scheduler is gone; the same command carries on from here") from None
         done = [future for future in self._futures if future.done()]
-        records = [self._collect(future) for future in done]
-        return [record for record in records if record is not None]
+        answers = [self._collect(future) for future in done]
+        return [answer for answer in answers if answer is not None]
 
-    def _collect(self, future: Any) -> Record | None:
+    def _collect(self, future: Any) -> Answer | None:
         try:
-            record = future.result(timeout=_FETCH_SECONDS)
+            answer = future.result(timeout=_FETCH_SECONDS)
         except TimeoutError:
             return None  # Its worker was lost with the result, which is being computed again.
         except Exception as error:
-            record = Record.failure(self._futures[future].key, f"{type(error).__name__}: {error}")
+            answer = self._futures[future].failure(f"{type(error).__name__}: {error}")
         del self._futures[future]
-        return record
+        return answer
 
     def close(self) -> None:
         self._client.close()
 
 
-class _TrialProcess:
+class _RunProcess:
     """A warm process that makes the runs of one thread of a Dask worker. In the thread itself, nothing could
     end an agent that hangs, and one that exits would take the worker's other runs with it."""
 
-    def __init__(self, files: UsersFiles) -> None:
+    def __init__(self, runner: TaskRunner[Any], files: UsersFiles) -> None:
+        self.runner = runner
         self.files = files
         self._folder = tempfile.TemporaryDirectory(prefix="teamsim-")
         for name, content in files.items():
@@ -116,16 +119,16 @@ class _TrialProcess:
         self._loop = asyncio.new_event_loop()
         self._executor = self._loop.run_until_complete(self._start())
 
-    async def _start(self) -> LocalExecutor:
+    async def _start(self) -> LocalExecutor[Any]:
         """A pool must be made inside the event loop that will drive it."""
-        return LocalExecutor(workers=1, runner=partial(_run_importing_from, self._folder.name))
+        return LocalExecutor(Pool(1), partial(_run_importing_from, self._folder.name, self.runner))
 
-    def run(self, trial: Trial) -> Record:
-        self._executor.submit(trial)
-        records: list[Record] = []
-        while not records:
-            records = self._loop.run_until_complete(self._executor.finished())
-        return records[0]
+    def run(self, task: Task[Answer]) -> Answer:
+        self._executor.submit(task)
+        answers: list[Answer] = []
+        while not answers:
+            answers = self._loop.run_until_complete(self._executor.finished())
+        return answers[0]
 
     def close(self) -> None:
         self._executor.close()
@@ -136,20 +139,20 @@ class _TrialProcess:
 _this_thread = threading.local()
 
 
-def _run_on_dask_worker(trial: Trial, files: UsersFiles) -> Record:
+def _run_on_dask_worker(runner: TaskRunner[Answer], task: Task[Answer], files: UsersFiles) -> Answer:
     """Other files get a new process, since the old one has imported the old ones."""
-    process: _TrialProcess | None = getattr(_this_thread, "process", None)
-    if process is not None and process.files != files:
+    process: _RunProcess | None = getattr(_this_thread, "process", None)
+    if process is not None and (process.runner, process.files) != (runner, files):
         del _this_thread.process
         process.close()
         process = None
     if process is None:
-        process = _TrialProcess(files)
+        process = _RunProcess(runner, files)
         _this_thread.process = process
-    return process.run(trial)
+    return process.run(task)
 
 
-def _run_importing_from(folder: str, trial: Trial, watch: Watch) -> Record:
+def _run_importing_from(folder: str, runner: TaskRunner[Answer], task: Task[Answer], watch: Watch) -> Answer:
     if folder not in sys.path:
         sys.path.insert(0, folder)
-    return run_trial(trial, watch)
+    return runner(task, watch)

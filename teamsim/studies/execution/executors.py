@@ -1,62 +1,73 @@
-"""What carries out a study's runs, and the executor that does so on warm workers of this machine."""
+"""What carries out whole runs, and the executor that does so on warm workers of this machine."""
 
-from typing import Protocol
+from collections.abc import Callable
+from typing import Any, Generic, Protocol, TypeVar
 
-from teamsim.studies.execution.record import Record
-from teamsim.studies.execution.trial import Trial
-from teamsim.workers.pool import Pool, Runner
+from teamsim.workers.pool import Pool
 from teamsim.workers.process import PoolTicket
+from teamsim.workers.worker import Watch
 
 POLL_SECONDS = 0.1
 
+Answer = TypeVar("Answer")
+Answer_co = TypeVar("Answer_co", covariant=True)
 
-class Executor(Protocol):
+
+class Task(Protocol[Answer_co]):
+    """A whole run, such as a study's trial."""
+
+    @property
+    def patience(self) -> float:
+        """The seconds without a sign of life after which it counts as hanging."""
+
+    def failure(self, reason: str) -> Answer_co:
+        """What stands for its answer if it is lost."""
+
+
+TaskRunner = Callable[[Any, Watch], Answer]
+
+
+class Executor(Protocol[Answer]):
     @property
     def capacity(self) -> int:
-        """How many trials to keep submitted."""
+        """How many tasks to keep submitted."""
 
     @property
     def status(self) -> str:
         """Why nothing is finishing just now, if there is a reason."""
 
-    def submit(self, trial: Trial) -> None: ...
+    def submit(self, task: Task[Answer]) -> None: ...
 
-    async def finished(self) -> list[Record]:
+    async def finished(self) -> list[Answer]:
         """Those that have finished since the last call. Returns soon, also if there are none."""
 
     def close(self) -> None: ...
 
 
-class LocalExecutor:
-    """With no workers, the trials run in this process."""
+class LocalExecutor(Generic[Answer]):
+    """With no workers, the tasks run in this process."""
 
-    def __init__(self, workers: int, runner: Runner) -> None:
-        self._pool = Pool(workers)
+    def __init__(self, pool: Pool, runner: TaskRunner[Answer]) -> None:
+        self._pool = pool
         self._pool.load(runner)
         self._tickets: list[PoolTicket] = []
-        self.capacity = workers + 1  # One more waits, so that a worker that finishes is never idle.
+        self.capacity = pool.size + 1  # One more waits, so that a worker that finishes is never idle.
 
     @property
     def status(self) -> str:
         status = self._pool.compile_status
         return status.describe() if status.is_compiling else ""
 
-    def submit(self, trial: Trial) -> None:
+    def submit(self, task: Task[Answer]) -> None:
         # Within a run without workers, nothing else can end a compiled agent that hangs.
-        patience = trial.patience if self._pool.size else float("inf")
-        self._tickets.append(self._pool.submit(trial, 0, patience))
+        patience = task.patience if self._pool.size else float("inf")
+        self._tickets.append(self._pool.submit(task, 0, patience))
 
-    async def finished(self) -> list[Record]:
+    async def finished(self) -> list[Answer]:
         await self._pool.progress(POLL_SECONDS)
         done = [ticket for ticket in self._tickets if ticket.done]
         self._tickets = [ticket for ticket in self._tickets if not ticket.done]
-        return [_record_of(ticket) for ticket in done]
+        return [ticket.task.failure(ticket.lost) if ticket.lost else ticket.result for ticket in done]
 
     def close(self) -> None:
         self._pool.close()
-
-
-def _record_of(ticket: PoolTicket) -> Record:
-    if ticket.lost:
-        return Record.failure(ticket.task.key, ticket.lost)
-    return ticket.result

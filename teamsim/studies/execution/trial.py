@@ -13,6 +13,7 @@ from teamsim.core.team import Team
 from teamsim.running.versions import versions
 from teamsim.studies.design.plan import PHASES, RunKey, Study, phase_of
 from teamsim.studies.design.prices import with_prices
+from teamsim.studies.execution.record import Record
 from teamsim.workers.sharing import pickled
 from teamsim.workers.watchdog import patience_for_run
 
@@ -46,6 +47,9 @@ class Trial(NamedTuple):
     """Of the run that this one branches off from."""
     phase_starts: tuple[tuple[str, float], ...] = ()
     """The phases that it passes through, each with the work at which it begins."""
+
+    def failure(self, reason: str) -> Record:
+        return Record.failure(self.key, reason)
 
 
 class TrialMaker:

@@ -1,0 +1,1 @@
+"""`teamsim.solve_many`: a run for each of many instances, side by side."""

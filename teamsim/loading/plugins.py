@@ -61,6 +61,7 @@ def _agent_packages(problem: str) -> list[ModuleType]:
     return [point.load() for point in _entry_points("teamsim.agents") if point.name == problem]
 
 
+@cache
 def heuristics(problem: str) -> dict[str, Heuristic]:
     found = (as_heuristic(each) for package in _agent_packages(problem) for each in package.HEURISTICS)
     return _by_name("agent", ((each.name, each) for each in found))

@@ -11,7 +11,7 @@ from msgspec import structs
 from teamsim.core.errors import InputError
 from teamsim.core.heuristic import Heuristic
 from teamsim.core.problem import Instance
-from teamsim.core.team import AgentSpec, MemorySpec, Team, TeamSpec
+from teamsim.core.team import AgentSpec, MemorySpec, Team, TeamSpec, set_at_every_size
 from teamsim.files.text import is_file, read_source
 from teamsim.loading import plugins
 from teamsim.loading.own_agents import Loader, as_heuristic, origin
@@ -118,7 +118,7 @@ def _extended(base: str, table: dict[str, Any], problem: str) -> dict[str, Any]:
         if key in GROUPS and isinstance(value, dict):
             for name, entry in value.items():
                 earlier = whole.setdefault(key, {}).get(name, {})
-                whole[key][name] = earlier | entry if isinstance(entry, dict) else entry
+                whole[key][name] = set_at_every_size(earlier, entry) if isinstance(entry, dict) else entry
         else:
             whole[key] = value
     return whole

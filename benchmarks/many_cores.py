@@ -9,7 +9,7 @@ import sys
 import time
 from pathlib import Path
 
-from simulated_workers import Costs, Reading, RecordingPool, Run, play, simulate
+from simulated_workers import Costs, EchoPool, Reading, RecordingPool, Run, play, simulate
 
 import teamsim
 from teamsim.core.job import Job, Report
@@ -21,12 +21,12 @@ from teamsim.workers.warm import WarmPool
 
 INSTANCES = ["pctsp-quota/pr2392-set2-50.txt", "tsplib/pcb3038.tsp", "pctsp-generated/t500-50.pctsp"]
 """The last is small enough for the prover, whose jobs come one after another."""
-WORK_BY_WIDTH = {1: 5.0, 4: 12.0}
+WORK_BY_WIDTH = {1: 4.0, 4: 10.0}
 SIMULATED_WORKERS = (4, 8, 16, 32)
 WARM_UP_WORK = 1.0
 ECHOES = 200
 
-QUALITY_WIDTHS = (1, 2, 4, 8)
+QUALITY_WIDTHS = (1, 2, 4)
 QUALITY_WORK = 3.0
 QUALITY_SEEDS = 4
 
@@ -53,6 +53,13 @@ async def handover_seconds(finished: list[tuple[Job, Report]]) -> float:
         return (time.monotonic() - began) / (len(sample) - 1)
 
 
+def busy_coordinator_seconds(run: Run, finished: list[tuple[Job, Report]]) -> float:
+    """Its cost for a job when no heuristic runs on its core, and pushes it out of the caches."""
+    with WarmPool(1) as pool:
+        reading, _ = play(run, EchoPool(pool, run, finished))
+    return reading.coordinator_seconds / reading.jobs
+
+
 def show_use(file: Path, width: int) -> None:
     instance = read_instance(file)
     team = load_team("default", instance.problem).sized_for(instance.size).at_width(width)
@@ -62,7 +69,7 @@ def show_use(file: Path, width: int) -> None:
     real = {2: on_two} | ({1: real_run(run, workers=1)[0]} if width == 1 else {})
     costs = Costs(on_two.coordinator_seconds / on_two.jobs, run_blocking(handover_seconds(finished)))
 
-    def simulated_use(workers: int, cores: int) -> float:
+    def simulated_use(costs: Costs, workers: int, cores: int) -> float:
         reading, its_digest = simulate(run, finished, costs, workers, cores)
         assert its_digest == digest, "the simulation made another run"
         return reading.use(workers)
@@ -72,10 +79,16 @@ def show_use(file: Path, width: int) -> None:
         f"the coordinator {1000 * costs.coordinator:.2f} ms, the handover {1000 * costs.handover:.2f} ms"
     )
     for workers, reading in sorted(real.items()):
-        simulated = simulated_use(workers, usable_cores())
+        simulated = simulated_use(costs, workers, usable_cores())
         print(f"  check on {workers}: real {reading.use(workers):.1%}, simulated {simulated:.1%}")
-    uses = [f"{simulated_use(workers, cores=workers):.0%} of {workers}" for workers in SIMULATED_WORKERS]
-    print(f"  simulated use: {', '.join(uses)}", flush=True)
+    alone = costs._replace(coordinator=busy_coordinator_seconds(run, finished))
+    cases = {
+        "at these costs": costs,
+        f"at the {1000 * alone.coordinator:.2f} ms of a coordinator that never waits": alone,
+    }
+    for label, its_costs in cases.items():
+        uses = [f"{simulated_use(its_costs, each, cores=each):.0%} of {each}" for each in SIMULATED_WORKERS]
+        print(f"  simulated, {label}: {', '.join(uses)}", flush=True)
 
 
 def objective_of(file: Path, width: int, seed: int) -> float:

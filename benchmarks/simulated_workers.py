@@ -83,6 +83,18 @@ class RecordingPool(TeamPool):
         return Reading(time.monotonic(), job_seconds, time.thread_time(), len(finished))
 
 
+class EchoPool(RecordingPool):
+    """Its workers have a run's reports ready, so that the coordinator never waits."""
+
+    def __init__(self, pool: Pool, run: Run, finished: list[tuple[Job, Report]]) -> None:
+        super().__init__(pool, run)
+        self._reports = {job.seed: report for job, report in finished}
+
+    def start(self) -> None:
+        reports = self._reports
+        self._pool.load(lambda job, watch: reports.get(job.seed) or Report())
+
+
 class SimulatedPool:
     """A `JobPool` whose time passes only on paper. As in the real one, a worker gets its next job from the
     coordinator, which does one thing at a time."""

@@ -7,6 +7,7 @@ whose experiments docs/dissertation.md repeats.
 from .bounds.branch_and_cut import branch_and_cut
 from .bounds.degree_bound import degree_bound
 from .bounds.relaxation import relaxation
+from .bounds.solve_tiny import solve_tiny
 from .dissertation.add_vertices import add_vertices
 from .dissertation.arbitrary_insertion import arbitrary_insertion
 from .dissertation.consensus import common_edges, common_vertices, differing_vertices
@@ -66,6 +67,7 @@ HEURISTICS = [
     hmgc_population,
     relaxation,
     degree_bound,
+    solve_tiny,
     mlp,
     goemans_williamson,
     aabv,

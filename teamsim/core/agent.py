@@ -60,11 +60,14 @@ class Agent:
                 async with self._source_lock():
                     self.state.flight = self._new_flight()
             flight = self.state.flight
-            share = self._share()
+            share, lines = self._share(), self._lines_in(flight)
+            self.target.busy_lines += lines
             self.clock.busy_shares += share
             ticket = self._submit(flight)
             await self.clock.commit_at(Turn(flight.due, self._seed("tie")), self.name, ticket)
             self.clock.busy_shares -= share
+            for line in lines:
+                self.target.busy_lines.remove(line)
             report = self._report_of(ticket)
             async with self.target.lock:
                 self.board.commit(self.name, self.copy, flight.calls, report, self._random_for("commit"))
@@ -134,6 +137,12 @@ class Agent:
     def _share(self) -> float:
         """Of this copy, which the team's width does not change."""
         return self.board.share(self.name) * self.state.pace / self.spec.copies
+
+    def _lines_in(self, flight: Flight) -> list[int]:
+        """Those that other jobs are to keep away from, because this one may replace their entries."""
+        if self.source is self.target and self.target.spec.spreads_jobs:
+            return [inputs[0].line for inputs in flight.calls]
+        return []
 
     def _new_flight(self) -> Flight:
         calls = self._take_inputs() if self.state.held is None else [self.state.held]

@@ -63,6 +63,11 @@ class Clock:
     def next_agent(self) -> str | None:
         return self._in_flight[0].agent if self._in_flight else None
 
+    @property
+    def is_opening(self) -> bool:
+        """Whether a job that was due at once has yet to commit."""
+        return bool(self._in_flight) and self._in_flight[0].turn.time == 0
+
     async def start(self, task: asyncio.Task[None]) -> None:
         """Let a new agent run until it parks."""
         task.add_done_callback(self._pass_on_failure)

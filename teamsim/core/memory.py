@@ -63,6 +63,8 @@ class Memory(ABC):
         self.epoch = Epoch(capacity, capacity)
         self.entries: list[Entry] = []
         self.lock = asyncio.Lock()
+        self.busy_lines: list[int] = []
+        """With `spreads_jobs`: the line of the first input of each call in flight."""
 
     @property
     def capacity(self) -> int:
@@ -124,7 +126,12 @@ class RankedMemory(Memory):
         self, calls: int, count: int, reader: str | None, selection: str | None, random: Random
     ) -> list[list[Entry]]:
         select = SELECTION[selection or self.spec.selection]
-        if reader is None:
+        if reader is None and self.spec.spreads_jobs:
+            busy = set(self.busy_lines)
+            free = [entry for entry in self.entries if entry.line not in busy]
+            firsts = [free.pop(select(len(free), random)) for _ in range(min(calls, len(free)))]
+            firsts += [self.entries[select(len(self.entries), random)] for _ in range(calls - len(firsts))]
+        elif reader is None:
             firsts = [self.entries[select(len(self.entries), random)] for _ in range(calls)]
         else:
             flags = self._unseen_by(reader)

@@ -92,6 +92,7 @@ class Search:
                 tasks.append(asyncio.create_task(agent.work()))
                 await self._clock.start(tasks[-1])
             await self._clock.settle()
+            self._pool.dispatch()
             while True:
                 while command := self._next_command():
                     if isinstance(command, ChangeTeam):
@@ -114,7 +115,9 @@ class Search:
         ticket = self._clock.next_ticket
         is_held = self._controller.holds(self._board.state.iterations) or ticket is None
         self._hold_time(is_held)
-        self._pool.dispatch()
+        # One of the first jobs may end the run, so no other begins until they have committed.
+        if not self._clock.is_opening or self._board.state.interventions:
+            self._pool.dispatch()
         if is_held:
             await asyncio.sleep(POLL_SECONDS)
         elif ticket is not None:

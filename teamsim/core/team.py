@@ -60,6 +60,8 @@ class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
     tolerance: Annotated[float, Meta(ge=1, le=1e9)] = 3.0
     destruction: str = "worst"
     keeps_lines: bool = False
+    spreads_jobs: bool | None = None
+    """None stands for False, and leaves the keys of stored teams as they are."""
     renew_after: Annotated[float, Meta(gt=0, le=1e9)] | None = None
     tiers: list[MemoryTier] | None = None
 

@@ -10,6 +10,7 @@ import teamsim
 from teamsim.core.stop import StopRule
 from teamsim.loading.team_file import load_team
 from teamsim.running.launch import Launcher
+from teamsim.running.searching import new_search, run_search
 from teamsim.running.width import width_notes
 from teamsim.studies.design.team_settings import with_setting
 from teamsim.workers.pool import Pool
@@ -83,3 +84,20 @@ def test_what_a_user_sets_holds_at_every_size():
     extended = load_team({"extends": "default", "memories": {"tours": {"size": 77}}}, "pctsp")
     swept = with_setting(load_team("default", "pctsp"), "tours.size", "77", "pctsp")
     assert [team.sized_for(20).spec.memories["tours"].size for team in (extended, swept)] == [77, 77]
+
+
+@pytest.mark.parametrize("spreads_jobs", [True, False])
+def test_a_memory_that_spreads_its_jobs_gives_each_another_line_also_after_a_resume(spreads_jobs):
+    rows = {"size": 8, "keeps_lines": True, "spreads_jobs": spreads_jobs, "selection": "elite"}
+    team = toy.team({"correct": toy.ROWS | {"copies": 6}}, memories={"rows": rows})
+
+    def until(iterations, **more):
+        with Pool(0) as pool:
+            search = new_search(toy.digits(), team, 0, StopRule.of(iterations=iterations), pool, **more)
+            run_search(search)
+        return search.checkpoint()
+
+    end = until(60)
+    lines = {copy.flight.calls[0][0].line for copy in end.state.copies["correct"]}
+    assert (len(lines) == 6) == spreads_jobs
+    assert until(60, checkpoint=until(30)).state.digest == end.state.digest

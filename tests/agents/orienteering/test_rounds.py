@@ -65,7 +65,8 @@ def test_the_objective_and_the_evaluator_agree_with_brute_force_on_every_tour(pr
 def test_the_default_team_finds_and_proves_the_best_round(problem, monkeypatch):
     monkeypatch.setattr(plugins.problem("orienteering").instance_type, "settling_work", 0.05)
     for seed, request, ranked in feasible_cases(problem, range(SEEDS // 2)):
-        result = teamsim.solve(request.instance(), iterations=3000, workers=0)
+        without = ["solve-tiny"] if problem == "pctsp" and seed % 2 else []
+        result = teamsim.solve(request.instance(), without=without, iterations=3000, workers=0)
         best = ranked[0][0]
         assert (seed, benched(result), result.stop) == (seed, [], "optimal")
         assert (seed, request.score(result.solution["tour"]), signed_bound(result)) == (seed, best, best[0])

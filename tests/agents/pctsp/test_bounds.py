@@ -65,7 +65,7 @@ def test_every_optimal_of_the_default_team_is_true():
     for seed in range(300, 420):
         instance = random_instance(seed, size=1 + seed % 11)
         best = optimum_by_dynamic_programming(instance)
-        result = teamsim.solve(instance, iterations=2000, workers=0, without=["kick-search"])
+        result = teamsim.solve(instance, iterations=2000, workers=0, without=["kick-search", "solve-tiny"])
         assert (seed, result.stop, result.objective, result.lower_bound) == (seed, "optimal", best, best)
 
 

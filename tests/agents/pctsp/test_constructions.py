@@ -10,6 +10,7 @@ from teamsim.problems.pctsp.generators import euclidean
 from teamsim_agents.pctsp.kernels.insertion import ratio
 
 CONSTRUCTIONS = [each for each in agents.HEURISTICS if each.inputs == 0 and each.gives == "solution"]
+CONSTRUCTIONS.remove(agents.solve_tiny)  # It gives a bound too, and has tests of its own.
 
 
 def generic_instance(seed):

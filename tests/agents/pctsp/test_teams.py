@@ -6,12 +6,12 @@ import teamsim
 pytestmark = pytest.mark.compiled
 
 
-@pytest.mark.parametrize("team", ["classic", "default"])
-def test_teams_reach_the_brute_force_optimum_of_small_instances(team):
+@pytest.mark.parametrize(("team", "without"), [("classic", []), ("default", ["solve-tiny"])])
+def test_teams_reach_the_brute_force_optimum_of_small_instances(team, without):
     for seed in range(80):
         instance = random_instance(seed)
         best = optimum(instance)
-        result = teamsim.solve(instance, team=team, iterations=400, target=best, workers=0)
+        result = teamsim.solve(instance, team=team, without=without, iterations=400, target=best, workers=0)
         assert result.objective == best, seed
         assert not any(agent.benched for agent in result.agents), seed
 

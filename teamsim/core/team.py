@@ -44,6 +44,7 @@ class Tier(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
 
 class MemoryTier(Tier, frozen=True):
     size: Count | None = None
+    spreads_jobs: bool | None = None
 
 
 class AgentTier(Tier, frozen=True):

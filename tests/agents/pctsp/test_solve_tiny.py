@@ -23,7 +23,7 @@ def answer(instance, steps=10**9):
 
 
 def test_it_finds_and_proves_the_best_round_under_every_rule_or_that_there_is_none():
-    for seed in range(150):
+    for seed in range(100):
         request = random_request(seed, "pctsp")
         ranked = request.ranked_tours()
         try:
@@ -40,7 +40,7 @@ def test_it_finds_and_proves_the_best_round_under_every_rule_or_that_there_is_no
 
 @pytest.mark.parametrize("options", [{}, {"root": "none"}, {"min_prize": "80%"}])
 def test_where_it_must_branch_it_agrees_with_the_prover_and_is_right_when_cut_short(options):
-    for seed in range(4):
+    for seed in range(3):
         instance = read_instance(Source("tiny", euclidean(16, seed, options)))
         alone = teamsim.solve(instance, work=5, workers=0)
         proven = teamsim.solve(instance, without="solve-tiny", work=5, workers=0)

@@ -15,7 +15,7 @@ from teamsim.workers.warm import end_spares
 
 TINY_SIZE, TINY_CALLS, TINY_COUNT = 20, 50, 1000
 SMALL_SIZE, SMALL_COUNT = 100, 100
-SHORT_WORK, LONG_WORK = 0.1, 2.0
+SHORT_WORK, LONG_WORK = 0.1, 1.5
 
 
 def write_instances(folder: str, size: int, count: int) -> list[Path]:

@@ -81,6 +81,14 @@ def test_no_bound_on_a_tour_is_above_the_optimum():
     assert check_methods("pctsp", solvable(wide_tour_instance, tours.optimum, range(40))) > 0.8
 
 
+def test_nor_is_that_of_the_default_team_which_has_a_simplex_method_of_its_own():
+    for seed, instance, best in solvable(wide_tour_instance, tours.optimum, range(40)):
+        result = teamsim.solve(instance, iterations=2, workers=0)
+        slack = 0 if isinstance(result.objective, int) else 3e-9 * best
+        assert (result.lower_bound or 0) <= best + slack, seed
+        assert not any(agent.benched for agent in result.agents), seed
+
+
 def test_no_bound_on_a_ring_star_is_above_the_optimum():
     assert check_methods("ring-star", solvable(wide_ring_instance, rings.optimum, range(40))) > 0.8
 

@@ -2,6 +2,7 @@
 
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import toy
@@ -67,6 +68,21 @@ def test_a_run_that_leaves_its_cores_idle_names_a_width(seconds, busy_seconds, m
     usage = Usage(cores=16)
     usage.seconds, usage.busy_seconds = seconds, busy_seconds
     assert [expected in note for note in width_notes(end, usage)] == ([True] if expected else [])
+
+
+def test_use_is_the_time_in_tasks_since_the_first_ended_or_the_last_was_compiled(monkeypatch):
+    usage = Usage(cores=2)
+
+    def after(*tasks):
+        for began, ended, excused in tasks:
+            monkeypatch.setattr(
+                "teamsim.workers.usage.time", SimpleNamespace(monotonic=lambda now=ended: now)
+            )
+            usage.add_task(began, excused)
+        return usage.busy_seconds, usage.seconds
+
+    assert after((0, 10, 0), (0, 11, 0), (12, 14, 0)) == (3, 4)
+    assert after((14, 50, 30), (51, 52, 30)) == (1, 2)
 
 
 def test_the_lowest_tier_that_holds_the_size_applies():

@@ -209,8 +209,13 @@ class Search:
 
     def _limit_reached(self) -> str | None:
         board = self._board
+        closing = max((observer.closing_seconds for observer in self._observers), default=0.0)
         return self.stop.reached(
-            self._elapsed(), board.state.iterations, board.work, board.objective, self.instance.sense
+            self._elapsed() + closing,
+            board.state.iterations,
+            board.work,
+            board.objective,
+            self.instance.sense,
         )
 
     def _reason_to_stop(self) -> str | None:

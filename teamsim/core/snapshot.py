@@ -130,6 +130,8 @@ class Observer(ABC):
     """Watches a run. A snapshot takes time to make, so the search first asks whether one is wanted."""
 
     wants_checkpoint = False
+    closing_seconds = 0.0
+    """How long it expects to need once the search has ended. A time limit leaves it that."""
 
     @abstractmethod
     def is_due(self, moment: Moment) -> bool:

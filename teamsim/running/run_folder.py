@@ -40,6 +40,9 @@ RUN_FORMAT = 1
 CHECKPOINT_SECONDS = 3.0
 MOST_SAVING_LOAD = 0.02
 """The part of the time that saving may take."""
+_SLOW_SAVE_SECONDS = 0.1
+_CLOSING_IN_SAVES = 2
+"""The last save also checks the result and writes it, and the process must end."""
 _CHECKSUM_BYTES = 4
 TRACEBACKS_FILE = "tracebacks.txt"
 
@@ -120,7 +123,9 @@ class RunFolder(Observer):
         self._write(_progress_files(snapshot))
         self._saved_interventions = len(snapshot.interventions)
         now = time.monotonic()
-        self._next_save = now + max(CHECKPOINT_SECONDS, (now - self._saving_since) / MOST_SAVING_LOAD)
+        took = now - self._saving_since
+        self._next_save = now + max(CHECKPOINT_SECONDS, took / MOST_SAVING_LOAD)
+        self.closing_seconds = _CLOSING_IN_SAVES * took if took > _SLOW_SAVE_SECONDS else 0.0
 
     def finish(self, end: Snapshot, result: Result) -> None:
         files = _progress_files(end) | {"result.json": json_text(result.to_dict())}

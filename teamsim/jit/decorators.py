@@ -3,16 +3,20 @@ so the coordinator, which calls none, does not pay for it."""
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
+from teamsim.jit.cache_names import ENTRY_SUFFIX, cache_folder
 from teamsim.jit.fingerprint import fingerprint
 from teamsim.jit.loading_time import loading
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_UNCOMPILED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
+_is_uncompiled = ContextVar("is_uncompiled", default=os.environ.get("NUMBA_DISABLE_JIT", "0") != "0")
 
 
 def kernel(function: Function) -> Function:
@@ -36,6 +40,16 @@ def inline(function: Function) -> Function:
     )
 
 
+@contextmanager
+def uncompiled() -> Iterator[None]:
+    """Within this, and in this thread, kernels run as plain Python."""
+    token = _is_uncompiled.set(True)
+    try:
+        yield
+    finally:
+        _is_uncompiled.reset(token)
+
+
 class Kernel:
     """Its `py_func` and `targetoptions` are named as in numba's own compiled functions."""
 
@@ -43,11 +57,11 @@ class Kernel:
         functools.update_wrapper(self, function)
         self.py_func = cast(FunctionType, function)
         self.targetoptions = options | {"no_cfunc_wrapper": True}
-        self._entry = entry
+        self.is_entry = entry
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._entry and not _UNCOMPILED:
-            return self._dispatcher(*arguments)
+        if self.is_entry and not _is_uncompiled.get():
+            return self.dispatcher(*arguments)
         return self.py_func(*arguments)
 
     def __reduce__(self) -> str:
@@ -59,19 +73,46 @@ class Kernel:
         """Taken once, because a kernel names only constants."""
         return fingerprint(self)
 
+    @property
+    def folder(self) -> Path | None:
+        """Where it is kept, if it is."""
+        if not self.is_entry or self.fixed_fingerprint is None:
+            return None
+        return cache_folder(self.py_func.__name__, self.fixed_fingerprint)
+
+    @property
+    def is_cached(self) -> bool:
+        """For some signature."""
+        return self.folder is not None and any(self.folder.glob(f"*{ENTRY_SUFFIX}"))
+
     @functools.cached_property
     @loading()
-    def _dispatcher(self) -> Any:
+    def dispatcher(self) -> Any:
+        """numba's function, for calls from Python."""
+        from teamsim.jit import numba_patches
+
+        dispatcher = self._new_dispatcher(self.targetoptions)
+        if self.folder is not None:
+            numba_patches.cache_kernel(dispatcher, self.folder)
+        return dispatcher
+
+    @functools.cached_property
+    def _callee(self) -> Any:
+        """The same for calls from compiled code. Many kernels have no others, so one that is not in the cache
+        already is compiled only as a part of its caller."""
+        if self.is_cached:
+            return self.dispatcher
+        return self._new_dispatcher(self.targetoptions | {"no_cpython_wrapper": True})
+
+    def _new_dispatcher(self, options: dict[str, bool]) -> Any:
         import numba
 
         from teamsim.jit import numba_patches
 
         _teach_numba_kernels()
-        options = numba_patches.known_options(self.targetoptions)
-        dispatcher = numba.njit(error_model="numpy", **options)(self.py_func)
+        dispatcher = numba.njit(error_model="numpy", **numba_patches.known_options(options))(self.py_func)
         numba_patches.widen_calls(dispatcher)
-        if self._entry and self.fixed_fingerprint:
-            numba_patches.cache_kernel(dispatcher, self.fixed_fingerprint)
+        numba_patches.compile_as_a_whole(dispatcher)
         return dispatcher
 
 
@@ -80,4 +121,4 @@ def _teach_numba_kernels() -> None:
     """Let compiled code call a `Kernel`."""
     import numba.extending
 
-    numba.extending.typeof_impl.register(Kernel, lambda kernel, context: numba.typeof(kernel._dispatcher))
+    numba.extending.typeof_impl.register(Kernel, lambda kernel, context: numba.typeof(kernel._callee))

@@ -18,6 +18,7 @@ import numpy as np
 _LIBRARIES = {"numba", "numpy", *sys.stdlib_module_names} - {"ctypes", "_ctypes"}
 """What these provide is fixed by their versions, which are part of the cache's path."""
 _PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, np.generic, np.dtype)
+_LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 
 
 class _Unhashable(Exception):
@@ -43,9 +44,7 @@ def named_values(function: FunctionType) -> Iterator[object]:
     attributes = sorted({name for code in codes for name in code.co_names})
     values = [cell.cell_contents for cell in function.__closure__ or ()]
     for code in codes:
-        for instruction in dis.get_instructions(code):
-            if instruction.opname == "LOAD_GLOBAL" and instruction.argval in function.__globals__:
-                values.append(function.__globals__[instruction.argval])
+        values += [function.__globals__[name] for name in _globals_in(code) if name in function.__globals__]
     seen = set()
     while values:
         value = values.pop()
@@ -53,6 +52,17 @@ def named_values(function: FunctionType) -> Iterator[object]:
         if isinstance(value, ModuleType) and not _is_of_library(value.__name__) and value not in seen:
             seen.add(value)
             values += [vars(value)[name] for name in attributes if name in vars(value)]
+
+
+def _globals_in(code: CodeType) -> Iterator[str]:
+    """The names that it loads. `dis.get_instructions` would take longer than loading a kernel does."""
+    instructions = code.co_code
+    argument = 0
+    for operation, byte in zip(instructions[::2], instructions[1::2], strict=True):
+        argument |= byte
+        if operation == _LOAD_GLOBAL:
+            yield code.co_names[argument >> 1]  # The lowest bit is a flag.
+        argument = argument << 8 if operation == dis.EXTENDED_ARG else 0
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

@@ -1,26 +1,17 @@
 """The files in which compiled code is kept. They may be read-only, shared, damaged or deleted at any time."""
 
 import fcntl
-import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
-import numba
-import numpy as np
-
-from teamsim.files.folders import cache_root
 from teamsim.files.writing import write_atomically
 from teamsim.jit import compile_events
 
 _CHECKSUM_BYTES = 4
-
-
-def cache_folder(function_name: str, fingerprint: str) -> Path:
-    """It does not depend on where the function's source lies, so a cache can be copied with an install."""
-    versions = f"numba-{numba.__version__}-numpy-{np.__version__}-{sys.implementation.cache_tag}"
-    return Path(cache_root(), versions, f"{function_name.strip('<>')}-{fingerprint}")
+_LOCK_FILE = "lock"
 
 
 def read_entry(path: Path) -> bytes | None:
@@ -46,18 +37,35 @@ def _checksum(content: bytes) -> bytes:
 
 
 @contextmanager
-def locked(folder: Path, function_name: str) -> Iterator[bool]:
+def locked(folder: Path, function_name: str, meanwhile: Callable[[], bool]) -> Iterator[bool]:
     """Wait for any other process that is compiling this function. Yields whether the folder can be written
-    to. One that cannot, or that has no locks, is used without."""
+    to. One that cannot, or that has no locks, is used without.
+
+    `meanwhile` does a piece of other work, and returns False if there was none.
+    """
     with ExitStack() as stack:
         is_writable = False
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            lock = stack.enter_context((folder / "lock").open("a"))
+            lock = stack.enter_context((folder / _LOCK_FILE).open("a"))
             is_writable = True
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
+            if not _try_lock(lock):
                 with compile_events.waiting_for(function_name):
+                    while not _try_lock(lock) and meanwhile():
+                        pass
                     fcntl.flock(lock, fcntl.LOCK_EX)
         yield is_writable
+
+
+def is_locked(folder: Path) -> bool:
+    with suppress(OSError), (folder / _LOCK_FILE).open("r+") as lock:
+        return not _try_lock(lock)
+    return False
+
+
+def _try_lock(lock: IO[str]) -> bool:
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True

@@ -1,6 +1,7 @@
 """All that teamsim changes inside numba. None of it is numba's public interface, so pyproject.toml bounds
 numba's version, and each patch falls back to plain numba where it does not apply."""
 
+import functools
 import hashlib
 import pickle
 import sys
@@ -13,13 +14,23 @@ from typing import Any
 import numba
 from numba import types
 
-from teamsim.jit import compile_events
+from teamsim.jit import ahead, compile_events, signatures
+from teamsim.jit.cache_names import ENTRY_SUFFIX, cache_folder
 from teamsim.jit.fingerprint import fingerprint
-from teamsim.jit.kernel_cache import cache_folder, locked, read_entry, write_entry
+from teamsim.jit.kernel_cache import locked, read_entry, write_entry
 from teamsim.jit.loading_time import loading
 
 _NOT_THERE = (ImportError, AttributeError)
 """What a numba raises that lacks a part which a patch needs."""
+
+
+def start_runtime() -> None:
+    """Do now what numba would do at the first call of a kernel."""
+    with suppress(*_NOT_THERE):
+        from numba.core.registry import cpu_target
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(cpu_target.target_context)
 
 
 def known_options(options: dict[str, bool]) -> dict[str, bool]:
@@ -53,9 +64,28 @@ def _widened(kind: Any) -> Any:
     return types.unliteral(kind)
 
 
-def cache_kernel(dispatcher: Any, kernel_fingerprint: str) -> None:
+def compile_as_a_whole(dispatcher: Any) -> None:
+    """See `linking`."""
+    if not _can_link():
+        return
+    from teamsim.jit.linking import as_a_whole
+
+    dispatcher.compile = as_a_whole()(dispatcher.compile)
+
+
+@functools.cache
+def _can_link() -> bool:
+    try:
+        from teamsim.jit import linking
+
+        linking.install()
+    except _NOT_THERE:
+        return False
+    return True
+
+
+def cache_kernel(dispatcher: Any, folder: Path) -> None:
     """Keep one of our kernels on disk."""
-    folder = cache_folder(dispatcher.py_func.__name__, kernel_fingerprint)
     try:
         _install(dispatcher, _Cache(dispatcher, lambda: folder, is_own=False))
     except _NOT_THERE:
@@ -102,9 +132,12 @@ def _install(dispatcher: Any, cache: "_Cache") -> None:
     load_or_compile = dispatcher.compile
 
     def compile_with_cache(signature: Any) -> Any:
+        signatures.learn(signature if isinstance(signature, tuple) else ())
         # Locks are taken in one order, numba's and then from caller to callee, so they cannot deadlock.
-        with loading(), global_compiler_lock, cache.in_use():
-            return load_or_compile(signature)
+        with loading(), global_compiler_lock, cache.in_use(signature):
+            entry_point = load_or_compile(signature)
+        signatures.learn(each.return_type for each in dispatcher.nopython_signatures)
+        return entry_point
 
     dispatcher.compile = compile_with_cache
     dispatcher._cache = cache
@@ -130,7 +163,7 @@ class _Cache:
         self.cache_path: Path | None = None
 
     @contextmanager
-    def in_use(self) -> Iterator[None]:
+    def in_use(self, signature: Any) -> Iterator[None]:
         """Wraps each loading or compiling of the function."""
         folder = self.cache_path = self._find_folder()
         is_within_caller = compile_events.is_being_cached.get()
@@ -139,10 +172,17 @@ class _Cache:
                 stack.enter_context(_renamed(self._function, folder.name))
             # Users' functions may call each other in a circle, so only the outermost takes a lock.
             if folder is not None and not (self._is_own and is_within_caller):
-                is_writable = stack.enter_context(locked(folder, self._function.__name__))
+                # A caller holds a lock, and others must not be taken out of order.
+                meanwhile = (lambda: False) if is_within_caller else lambda: self._help_with_others(signature)
+                is_writable = stack.enter_context(locked(folder, self._function.__name__, meanwhile))
                 token = compile_events.is_being_cached.set(is_writable)
                 stack.callback(compile_events.is_being_cached.reset, token)
             yield
+
+    def _help_with_others(self, signature: Any) -> bool:
+        """Not if the lock's holder is only loading the function."""
+        path = self._path_for(signature)
+        return path is not None and not path.exists() and ahead.compile_another()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """None, whatever goes wrong, has numba compile the function."""
@@ -178,7 +218,8 @@ class _Cache:
         names_an_address = " at 0x" in described  # As when one compiled function is passed to another.
         if self.cache_path is None or names_an_address:
             return None
-        return self.cache_path / f"{hashlib.blake2b(described.encode(), digest_size=8).hexdigest()}.nbc"
+        name = hashlib.blake2b(described.encode(), digest_size=8).hexdigest()
+        return self.cache_path / f"{name}{ENTRY_SUFFIX}"
 
 
 def _described(kind: Any) -> Any:

@@ -1,0 +1,160 @@
+"""Has LLVM optimise a kernel once, as a whole.
+
+Left alone, numba optimises every function that it meets, down to `min` and `np.empty`, and makes machine code
+of it, each time with all its callees. Only the code of the kernel that Python calls is ever run. So here the
+others stay as they were written until that kernel links them.
+"""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+import llvmlite.binding as llvm
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
+
+_WRAPPER = "wrapper"
+"""numba's name for the code that unpacks a call from Python."""
+_C_WRAPPER = "cfunc_wrapper"
+"""The same for a call from C. numba makes one for each of its own functions, and nothing calls it."""
+_MANGLED = "_ZN"
+"""How the name of each function that was written in Python begins."""
+
+_ENVIRONMENT = "_ZN08NumbaEnv"
+"""The same for the variable through which a function reaches Python's objects. Few functions use theirs."""
+_RUNTIME = "nrt"
+"""The library of numba's reference counting, which is made at the first compilation and shared by all."""
+_SPEED_LEVEL = 2
+"""Level 3, and unrolling loops, take a fifth longer and make no kernel faster."""
+
+_is_kernel = ContextVar("is_kernel", default=False)
+
+
+@contextmanager
+def as_a_whole() -> Iterator[None]:
+    """Wraps the compiling of one of our functions. Users' functions are compiled as numba sees fit."""
+    token = _is_kernel.set(True)
+    was_collecting = gc.isenabled()
+    gc.disable()  # numba keeps most of what it makes, so collections would take a tenth of the time in vain.
+    try:
+        yield
+    finally:
+        _is_kernel.reset(token)
+        if was_collecting:
+            gc.enable()
+
+
+class _Library(JITCodeLibrary):  # type: ignore[misc]
+    """The code of one function. It is a part if it is ours and Python cannot call it."""
+
+    _linking_libraries: list[Any]
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        self._is_ours = self.is_part = _is_kernel.get() and name != _RUNTIME
+        self._exported: set[str] = set()
+
+    def add_ir_module(self, module: Any) -> None:
+        if self._is_ours and module.name == _C_WRAPPER:
+            return
+        if module.name == _WRAPPER:
+            self.is_part = False
+            if self._is_ours:
+                _leave_unoptimised(module)
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Just enough to make the code small, because each kernel that uses it gets a copy."""
+        if not self._is_ours:
+            super()._optimize_functions(module)
+            return
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_refprune_pass()
+        passes.run(module, _pass_builder(self._codegen))
+
+    def finalize(self) -> None:
+        if self.is_part:
+            self._finalized = True
+            return
+        self._exported = {each.name for each in self._final_module.functions if not each.is_declaration}
+        self._linking_libraries = _callers_first(self._linking_libraries)
+        super().finalize()
+
+    def _optimize_final_module(self) -> None:
+        if not self._is_ours:
+            super()._optimize_final_module()
+            return
+        # A private function loses the arguments that it does not use, which are most of a model's.
+        for function in self._final_module.functions:
+            is_callee = function.name.startswith(_MANGLED) and function.name not in self._exported
+            if is_callee and not function.is_declaration:
+                function.linkage = "internal"
+        # Each environment that is kept has its function's module imported when the kernel is loaded.
+        for variable in self._final_module.global_variables:
+            if variable.name.startswith(_ENVIRONMENT):
+                variable.linkage = "linkonce_odr"
+        builder = _pass_builder(self._codegen)
+        passes = builder.getModulePassManager()
+        passes.add_refprune_pass()
+        passes.run(self._final_module, builder)
+
+
+def _pass_builder(codegen: Any) -> Any:
+    tuning = llvm.create_pipeline_tuning_options(speed_level=_SPEED_LEVEL)
+    tuning.loop_vectorization = True
+    tuning.slp_vectorization = tuning.loop_unrolling = tuning.loop_interleaving = False
+    return llvm.create_pass_builder(codegen._tm, tuning)
+
+
+def _leave_unoptimised(wrapper: Any) -> None:
+    """A wrapper is long, and spends its time in calls of Python."""
+    for function in wrapper.functions:
+        if function.blocks and function.name.startswith(_MANGLED):
+            function.attributes.add("noinline")
+            function.attributes.add("optnone")
+
+
+def _callers_first(libraries: list[Any]) -> list[Any]:
+    """These, and all that the parts among them call. The linker takes only what is called already."""
+    callees_first: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in callees_first:
+            if getattr(library, "is_part", False):
+                for callee in library._linking_libraries:
+                    visit(callee)
+            callees_first[library] = None
+
+    for library in libraries:
+        visit(library)
+    return list(reversed(callees_first))
+
+
+def install() -> None:
+    """Raises AttributeError, having changed nothing, if this numba lacks a part that is needed."""
+    codegen = cpu_target.target_context.codegen()
+    needed = {
+        codegen: ("_library_class", "_engine", "_tm", "_data_layout", "_pass_builder"),
+        JITCodeLibrary: ("_optimize_functions", "_optimize_final_module"),
+        llvm.ModulePassManager: ("add_sroa_pass", "add_instruction_combine_pass", "add_refprune_pass"),
+    }
+    for owner, names in needed.items():
+        for name in names:
+            getattr(owner, name)
+    set_environment = codegen.set_env
+    waiting: dict[str, Any] = {}
+
+    def set_once_linked(name: str, environment: Any) -> None:
+        """A part has no place for its environment until a kernel has linked it."""
+        waiting[name] = environment
+        for each in [each for each in waiting if codegen._engine.is_symbol_defined(each)]:
+            set_environment(each, waiting.pop(each))
+
+    codegen.set_env = set_once_linked
+    codegen._library_class = _Library

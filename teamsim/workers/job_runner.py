@@ -13,6 +13,7 @@ from teamsim.core.job import Job, Output, Packed, Report, invalid_reason, pack, 
 from teamsim.core.problem import Instance, Solution, as_solution, plain_number
 from teamsim.core.team import Team
 from teamsim.files import codec
+from teamsim.jit import ahead
 from teamsim.jit.loading_time import loading_seconds
 from teamsim.jit.own_code import cache_compiled_parts
 from teamsim.workers.blame import describe_error, traceback_of
@@ -55,6 +56,7 @@ class JobRunner:
         self._view = instance.view if has_own_agents else None
         self._instance_type = type(instance)
         self._is_prepared = False
+        self._at_work = [name for name in team.spec.members if not team.stands_down(name, instance)]
         self._members: dict[str, _Member] = {}
         for name, heuristic in team.heuristics.items():
             spec = team.spec.members[name]
@@ -83,6 +85,8 @@ class JobRunner:
         """In the process that runs the jobs, because a function's cache does not travel with it."""
         if not self._is_prepared:
             self._is_prepared = True
+            heuristics = [self._members[name].heuristic for name in self._at_work]
+            ahead.expect([self._instance_type.evaluate, *heuristics])
             cache_compiled_parts(self._instance_type)
             for member in self._members.values():
                 cache_compiled_parts(member.heuristic.function)

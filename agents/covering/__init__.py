@@ -42,3 +42,6 @@ HEURISTICS = [
     lagrangian_bound,
     branch_and_bound,
 ]
+
+SAMPLES = ["code:q=3,n=6,r=1", "code:q=4/3/3/2/2,r=1", "short-code:q=3,n=5,r=1"]
+"""For `teamsim compile`, because the generator makes only graphs."""

@@ -24,3 +24,6 @@ HEURISTICS = [
     branch_and_cut,
     compact_mip,
 ]
+
+SAMPLES = [{"capacity": "1000000"}]
+"""For `teamsim compile`, because some agents work only where the capacity does not bind."""

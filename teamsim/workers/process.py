@@ -11,9 +11,10 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from teamsim.core.job import Ticket
+from teamsim.workers.forking import ONE_THREAD, Fork, can_fork
+from teamsim.workers.worker import prepare, serve
 
 NO_FILE = -1
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(eq=False, kw_only=True)
@@ -30,20 +31,8 @@ class WorkerProcess:
     def __init__(self, shared: int) -> None:
         """`shared` is the descriptor of the file through which it gets its runner, or NO_FILE."""
         ours, theirs = socket.socketpair()
-        # The worker gets our import path and not our main script, so scripts need no __main__ guard.
-        program = (
-            f"import sys; sys.path[:] = {[str(each) for each in sys.path]!r}; "
-            f"from teamsim.workers.worker import serve; serve({theirs.fileno()}, {shared}, {os.getpid()})"
-        )
         with ours, theirs:
-            self.process = subprocess.Popen(
-                [sys.executable, "-c", program],
-                pass_fds=[each for each in (theirs.fileno(), shared) if each != NO_FILE],
-                stdin=subprocess.DEVNULL,
-                stdout=2,  # What an agent prints must not end up in --json output.
-                env=os.environ | _ONE_THREAD,
-                start_new_session=True,
-            )
+            self.process = _start(theirs.fileno(), shared)
             self.connection = Connection(ours.detach())
         self.ticket: PoolTicket | None = None
         self.since = 0.0
@@ -59,3 +48,24 @@ class WorkerProcess:
         self.process.kill()
         self.process.wait()
         self.connection.close()
+
+
+def _start(channel: int, shared: int) -> Fork | subprocess.Popen[bytes]:
+    parent = os.getpid()
+    descriptors = [each for each in (channel, shared) if each != NO_FILE]
+    if can_fork():
+        prepare()  # Once for them all.
+        return Fork(lambda: serve(channel, shared, parent), descriptors)
+    # The worker gets our import path and not our main script, so scripts need no __main__ guard.
+    program = (
+        f"import gc, sys; gc.disable(); sys.path[:] = {[str(each) for each in sys.path]!r}; "
+        f"from teamsim.workers.worker import serve; serve({channel}, {shared}, {parent})"
+    )
+    return subprocess.Popen(
+        [sys.executable, "-c", program],
+        pass_fds=descriptors,
+        stdin=subprocess.DEVNULL,
+        stdout=2,  # What an agent prints must not end up in --json output.
+        env=os.environ | ONE_THREAD,
+        start_new_session=True,
+    )

@@ -1,6 +1,7 @@
 """The program of a worker process."""
 
 import ctypes
+import gc
 import os
 import pickle
 import signal
@@ -11,6 +12,7 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
+from teamsim.workers.garbage import collect_less_often
 from teamsim.workers.sharing import read_shared
 
 if TYPE_CHECKING:
@@ -54,6 +56,13 @@ def _exit_with(parent: int) -> None:
     os._exit(1)
 
 
+def prepare() -> None:
+    """All that a worker can do before it knows its instance. Most of it is importing numba."""
+    from teamsim.jit import numba_patches
+
+    numba_patches.start_runtime()
+
+
 def serve(channel: int, shared: int, parent: int) -> None:
     """Answer each task with ("done", result), after any number of ("compiling", news). Before the first
     task come the import path and, if the shared file could not be written, the runner; ("ready", None)
@@ -67,7 +76,10 @@ def serve(channel: int, shared: int, parent: int) -> None:
     def send(kind: str, content: object) -> None:
         connection.send_bytes(pickle.dumps((kind, content), protocol=5))
 
-    # Importing numba takes longer than anything else here, so it goes on while the instance is read.
+    # Imports leave no garbage, and looking for it would take a tenth of their time.
+    gc.disable()
+    collect_less_often()
+    prepare()
     from teamsim.jit.compile_events import listener
 
     watch = Watch(lambda compiling: send("compiling", compiling))
@@ -80,6 +92,8 @@ def serve(channel: int, shared: int, parent: int) -> None:
             send("broken", f"{type(error).__name__}: {error}")
             while True:
                 connection.recv_bytes()  # Or the pool could block in sending a task.
+        gc.freeze()
+        gc.enable()
         send("ready", None)
         while True:
             task = pickle.loads(connection.recv_bytes())

@@ -199,10 +199,13 @@ def _is_study(folder: Path) -> bool:
 @contextmanager
 def _launcher(workers: int | None, display: opt.Display, takes_commands: bool = True) -> Iterator["Launcher"]:
     """Within this the run is shown, and whatever an agent prints goes to standard error."""
+    from teamsim.workers.forking import forking
     from teamsim.workers.pool import Pool
 
     # The workers start before the remaining imports, so that theirs go on at the same time.
-    with Pool(workers) as pool:
+    with forking():
+        pool = Pool(workers)
+    with pool:
         from teamsim.running.controls import Controls
         from teamsim.running.launch import Launcher
         from teamsim.terminal.dashboard.observers import watching

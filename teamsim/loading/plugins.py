@@ -66,6 +66,12 @@ def heuristics(problem: str) -> dict[str, Heuristic]:
     return _by_name("agent", ((each.name, each) for each in found))
 
 
+def samples(problem: str) -> list[str | dict[str, str]]:
+    """An agents' package may list as `SAMPLES` the kinds of instance that no generator makes, for `teamsim
+    compile`. Each is an instance's name, or options for a generated one."""
+    return [each for package in _agent_packages(problem) for each in getattr(package, "SAMPLES", ())]
+
+
 def bound_methods(problem: str) -> dict[str, Path]:
     """A method of `teamsim bound` is a team too, kept in the package's folder `bounds`."""
     return _team_files(problem, ["bounds"])

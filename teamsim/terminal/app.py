@@ -1,6 +1,8 @@
 """The `teamsim` command: its subcommands, and how errors reach the user."""
 
+import gc
 import io
+import os
 import signal
 import sys
 from typing import Annotated
@@ -10,8 +12,10 @@ import typer
 import teamsim
 from teamsim.core.errors import InputError, RunError, naming_shortages
 from teamsim.files.display import printable
-from teamsim.terminal import exit_status, file_commands, run_commands, study_commands
+from teamsim.terminal import compile_command, exit_status, file_commands, run_commands, study_commands
 from teamsim.terminal.option_groups import expand_groups
+from teamsim.workers.forking import ONE_THREAD
+from teamsim.workers.garbage import collect_less_often
 
 app = typer.Typer(
     help="Asynchronous Teams: heuristics that cooperate through shared memories of solutions.",
@@ -32,6 +36,7 @@ for command in (
     study_commands.bench,
     study_commands.report,
     file_commands.agents,
+    compile_command.compile,
 ):
     app.command()(expand_groups(command))
 
@@ -52,6 +57,8 @@ def _common(
 
 
 def main() -> None:
+    collect_less_often()
+    os.environ.update(ONE_THREAD)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(exit_status.after_signal(number)))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -63,3 +70,5 @@ def main() -> None:
             print(traceback, file=sys.stderr)
         print(f"teamsim: {printable(error)}", file=sys.stderr)
         sys.exit(exit_status.BAD_INPUT if isinstance(error, InputError) else exit_status.FAILED)
+    finally:
+        gc.freeze()  # Or Python would go through all objects once more as it exits.

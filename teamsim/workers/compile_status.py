@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from teamsim.jit.compile_events import Compiling
+    from teamsim.jit.forecast import Forecast
 
 
 class CompileStatus:
     def __init__(self) -> None:
         self.by_worker: dict[object, Compiling] = {}
         """What each worker that is compiling is at."""
-        self.functions_begun = 0
+        self.names_begun: set[str] = set()
+        self.forecast: Forecast | None = None
+        """Whoever shows the progress makes it."""
         self.on_change: Callable[[], None] = lambda: None
         self._seconds = 0.0
         self._since = 0.0
@@ -26,9 +29,9 @@ class CompileStatus:
         self._seconds, self._since = self.seconds(), time.monotonic()
         if compiling is None:
             self.by_worker.pop(worker, None)
-        elif self.by_worker.get(worker) != compiling:
+        else:
             self.by_worker[worker] = compiling
-            self.functions_begun += 1
+            self.names_begun.add(compiling[0])
         self.on_change()
 
     def seconds(self) -> float:

@@ -5,12 +5,11 @@ import time
 from rich.text import Text
 
 from teamsim.core.snapshot import Snapshot
-from teamsim.files.display import printable
+from teamsim.terminal.compile_progress import compiling_line, expect_kernels_of
 from teamsim.terminal.dashboard.figures import brief, excess
 from teamsim.terminal.dashboard.scene import BAD, GOOD, TABS, WARNING, Scene
 from teamsim.terminal.output import DIM
 from teamsim.terminal.widgets import bar, cell
-from teamsim.workers.compile_status import CompileStatus
 
 FRAME_SECONDS = 0.25
 """The least time between two frames that no key has asked for."""
@@ -58,7 +57,8 @@ def progress_line(scene: Scene, width: int) -> Text:
     snapshot = scene.snapshot
     if scene.compiling.is_compiling:
         spinner = _SPINNER[int(time.monotonic() / FRAME_SECONDS) % len(_SPINNER)]
-        return Text(f" {spinner} {compiling_text(scene.compiling)}", WARNING)
+        expect_kernels_of(snapshot, scene.compiling)
+        return Text.assemble((f" {spinner} ", WARNING), compiling_line(scene.compiling, WARNING))
     counters = " " + " · ".join(_counters(scene)).ljust(_LEAST_COUNTERS_WIDTH)
     fraction = snapshot.stop.progress(snapshot.elapsed, snapshot.iterations, snapshot.work)
     tabs = _tabs(scene)
@@ -102,9 +102,3 @@ def _bound_text(snapshot: Snapshot) -> str:
     if snapshot.objective is None or bound <= 0:
         return f", bound {brief(bound)}"
     return f", bound {brief(bound)}, gap {excess(snapshot.objective, bound)}"
-
-
-def compiling_text(status: CompileStatus) -> str:
-    names = ", ".join(status.function_names())
-    done = f"{status.functions_begun} parts in {status.seconds():.0f} s"
-    return f"{status.describe()}: {done}, now {printable(names)}"

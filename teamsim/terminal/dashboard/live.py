@@ -23,6 +23,7 @@ from teamsim.terminal.dashboard.actions import Actions
 from teamsim.terminal.dashboard.frame import frame_lines
 from teamsim.terminal.dashboard.header import FRAME_SECONDS
 from teamsim.terminal.dashboard.layout import fitted
+from teamsim.terminal.dashboard.preview import Previewer
 from teamsim.terminal.dashboard.scene import Scene
 from teamsim.terminal.dashboard.screen import Screen
 from teamsim.terminal.output import DIM
@@ -41,6 +42,7 @@ class Dashboard(Observer):
     def __init__(self, console: Console, pool: Pool, controls: Controls) -> None:
         self._pool = pool
         self._controls = controls
+        self._previewer = Previewer(pool)
         self._actions = Actions(controls)
         self._screen = Screen(console, pool.suspended)
         self._latest: Snapshot | None = None
@@ -144,6 +146,8 @@ class Dashboard(Observer):
             has_colour = not self._screen.console.no_color
             self._scene = Scene(latest, self._pool.compile_status, controls, has_colour=has_colour)
         self._scene.snapshot = latest
+        self._previewer.begin_if_wanted(latest)
+        self._scene.preview = self._previewer.preview
         self._scene.flow.note(latest)
         return True
 

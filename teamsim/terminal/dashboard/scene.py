@@ -12,6 +12,7 @@ from teamsim.running.colours import colour_at
 from teamsim.running.controls import Controls
 from teamsim.running.playback import Player
 from teamsim.terminal.dashboard.flow import Flow
+from teamsim.terminal.dashboard.preview import Preview
 from teamsim.workers.compile_status import CompileStatus
 
 Value = TypeVar("Value")
@@ -54,6 +55,7 @@ class Scene:
     notice: str | None = None
     """The answer to the latest key."""
     has_colour: bool = True
+    preview: Preview | None = None
     _remembered: dict[Hashable, Any] = field(default_factory=dict)
 
     @property

@@ -12,10 +12,13 @@ from teamsim.core.problem import Array, Drawing, Histogram
 from teamsim.core.snapshot import EntrySnapshot
 from teamsim.files.display import printable
 from teamsim.terminal.dashboard.canvas import Canvas
-from teamsim.terminal.dashboard.scene import ACCENT, Scene
+from teamsim.terminal.dashboard.figures import brief
+from teamsim.terminal.dashboard.scene import ACCENT, WARNING, Scene
 from teamsim.terminal.output import DIM
 from teamsim.terminal.widgets import bar, cell
 
+_NO_ENTRY = -1
+"""A number that no entry of a memory has."""
 _LEAST_EXTENT = 1e-300
 """Keeps a drawing whose points all coincide from a division by zero."""
 
@@ -23,8 +26,16 @@ _LEAST_EXTENT = 1e-300
 def solution_lines(scene: Scene, width: int, height: int) -> list[Text]:
     best = scene.snapshot.best
     if best is None:
-        return [Text("no solution yet", DIM)]
+        return _preview_lines(scene, width, height)
     return scene.remember(("best", best.number, width, height), lambda: _lines_of(scene, best, width, height))
+
+
+def _preview_lines(scene: Scene, width: int, height: int) -> list[Text]:
+    if scene.preview is None:
+        return [Text("no solution yet", DIM)]
+    entry = EntrySnapshot(scene.preview.solution, value=0, author="", number=_NO_ENTRY, born=0, ancestors=())
+    lines = scene.remember(("preview", width, height), lambda: _lines_of(scene, entry, width, height - 1))
+    return [Text(f"a preview, while compiling: {brief(scene.preview.objective)}", WARNING), *lines]
 
 
 def _lines_of(scene: Scene, best: EntrySnapshot, width: int, height: int) -> list[Text]:

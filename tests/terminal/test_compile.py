@@ -1,0 +1,64 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from commands import teamsim
+from pseudo_terminal import Terminal
+
+from teamsim.jit.forecast import Forecast
+from teamsim.loading import plugins
+from teamsim.terminal.compile_progress import compiling_line
+from teamsim.workers.compile_status import CompileStatus
+
+MISSED = """
+from teamsim.jit.reach import kernels_called
+from teamsim.loading import plugins
+from teamsim.running.rehearsal import rehearse, teams_of
+roots = []
+for problem in plugins.problem_names():
+    rehearse(problem)
+    roots += [each for team in teams_of(problem).values() for each in team.heuristics.values()]
+kernels = kernels_called(roots)
+assert len(kernels) > 40
+print(*(each.__name__ for each in kernels if not each.is_cached))
+"""
+
+
+def test_the_rehearsal_caches_every_kernel_that_a_shipped_team_may_call():
+    assert subprocess.check_output([sys.executable, "-c", MISSED], text=True).split() == []
+
+
+def test_compile_takes_only_the_problems_that_are_named():
+    assert "compiled  orienteering, in" in teamsim("compile", "orienteering").stdout
+
+
+@pytest.mark.parametrize(("problem", "reason"), [("pctps", "pctsp"), ("pctsp", "cannot be written")])
+def test_compile_refuses_an_unknown_problem_and_a_cache_that_cannot_be_written(problem, reason):
+    Path("file").touch()
+    environment = os.environ | {"TEAMSIM_CACHE": "file/cache"}
+    assert reason in teamsim("compile", problem, status=2, env=environment).stderr
+
+
+def test_a_first_run_shows_a_preview_and_the_time_left(tmp_path):
+    command = [sys.executable, "-m", "teamsim", "run", "--workers", 1]
+    with Terminal(command, TEAMSIM_CACHE=str(tmp_path / "cache")) as terminal:
+        terminal.shows("a preview")
+        terminal.shows("s left")
+
+
+def test_the_time_left_follows_the_speed_and_what_is_done(monkeypatch, tmp_path):
+    monkeypatch.setenv("TEAMSIM_CACHE", str(tmp_path))
+    forecast = Forecast([plugins.heuristics("pctsp")["kick-search"]])
+    few, more = {"new_route"}, {"new_route", "descend", "kick_repeatedly"}
+    assert 0 == forecast.fraction_done({"not_its_own"}) < forecast.fraction_done(few)
+    assert forecast.fraction_done(few) < forecast.fraction_done(more) < 1
+    assert forecast.seconds_left(more, 5) < forecast.seconds_left(few, 5) < forecast.seconds_left(few, 50)
+
+
+def test_what_was_not_foreseen_gets_no_bar():
+    status = CompileStatus()
+    status.forecast = Forecast([])
+    status.note("worker", ("mine", True))
+    assert compiling_line(status).plain == "compiling, only this once: 0 s so far, now mine"

@@ -26,7 +26,10 @@ _plan = _Plan()
 
 def expect(roots: Iterable[object]) -> None:
     """These functions are about to be called in this process."""
+    from teamsim.jit.compile_events import other_work
+
     _plan.roots, _plan.untried = list(roots), None
+    other_work.set(compile_another)
 
 
 def compile_another() -> bool:
@@ -50,7 +53,7 @@ def _take_next() -> tuple[Kernel, Any] | None:
     if _plan.untried is None:
         _plan.untried = _largest_first(_plan.roots)
     for kernel in _plan.untried:
-        signature = None if kernel.is_cached else guessed(kernel)
+        signature = None if kernel.is_cached else guessed(kernel.py_func)
         if signature is not None and not _is_under_way_elsewhere(kernel):
             _plan.untried.remove(kernel)
             return kernel, signature

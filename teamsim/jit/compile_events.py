@@ -13,6 +13,8 @@ Compiling = tuple[str, bool]
 
 listener: ContextVar[Callable[[Compiling | None], None]] = ContextVar("listener", default=lambda news: None)
 """Called when compiling starts or moves on to another function, and with None when it ends."""
+other_work: ContextVar[Callable[[], bool]] = ContextVar("other_work", default=lambda: False)
+"""Called while another process compiles what this one needs. It does a piece, or returns False."""
 is_being_cached = ContextVar("is_being_cached", default=False)
 """Whether what is compiled at present will be kept on disk."""
 

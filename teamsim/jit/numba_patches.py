@@ -14,7 +14,7 @@ from typing import Any
 import numba
 from numba import types
 
-from teamsim.jit import ahead, compile_events, signatures
+from teamsim.jit import compile_events, signatures
 from teamsim.jit.cache_names import ENTRY_SUFFIX, cache_folder
 from teamsim.jit.fingerprint import fingerprint
 from teamsim.jit.kernel_cache import locked, read_entry, write_entry
@@ -182,7 +182,7 @@ class _Cache:
     def _help_with_others(self, signature: Any) -> bool:
         """Not if the lock's holder is only loading the function."""
         path = self._path_for(signature)
-        return path is not None and not path.exists() and ahead.compile_another()
+        return path is not None and not path.exists() and compile_events.other_work.get()()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """None, whatever goes wrong, has numba compile the function."""

@@ -1,12 +1,12 @@
 """Guesses with which types a kernel will be called, from its annotations and from the calls so far."""
 
 import inspect
+from types import FunctionType
 from typing import Any
 
 from numba import types
 
 from teamsim.core.problem import Solution
-from teamsim.jit.decorators import Kernel
 
 _BY_NAME = {"stream": types.Array(types.uint64, 1, "C")}
 _by_annotation: dict[Any, Any] = {
@@ -25,8 +25,8 @@ def learn(kinds: Any) -> None:
             learn(kind)
 
 
-def guessed(kernel: Kernel) -> tuple[Any, ...] | None:
-    parameters = inspect.signature(kernel.py_func).parameters
+def guessed(function: FunctionType) -> tuple[Any, ...] | None:
+    parameters = inspect.signature(function).parameters
     return _types_of({name: each.annotation for name, each in parameters.items()})
 
 

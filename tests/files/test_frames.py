@@ -5,7 +5,7 @@ from tables import costs_of
 
 import teamsim
 from teamsim import InputError
-from teamsim.running.solve import _instance_from
+from teamsim.running.arguments import instance_from
 
 NAMES = ["Depot", "Alder", "Birch"]
 COSTS = [[0, 1.234, 2], [3, 0, 4], [5, 6, 0]]
@@ -36,8 +36,8 @@ def test_a_frame_is_read_as_it_is(frame):
 
 
 def test_solve_takes_a_frame_with_options():
-    assert _instance_from(FRAME, None, {"max_length": 99}, None).problem == "orienteering"
-    assert costs_of(_instance_from(MATRIX, None, None, None)) == COSTS
+    assert instance_from(FRAME, None, {"max_length": 99}, None).problem == "orienteering"
+    assert costs_of(instance_from(MATRIX, None, None, None)) == COSTS
 
 
 def test_without_names_the_index_gives_the_ids():

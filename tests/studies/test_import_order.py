@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 STUDIES = Path(__file__).parents[2] / "teamsim" / "studies"
-ORDER = ["design", "execution", "statistics", "report"]
+ORDER = ["design", "execution", "statistics", "report", "many"]
 """The modules beside these folders come last, so no folder may import them."""
 
 

@@ -11,15 +11,19 @@ from teamsim.running.interrupt import ProgramInterrupt
 INSTANCES = [toy.digits(size, seed=size) for size in (30, 5, 12)]
 
 
-def guess(instance, inputs, rng, budget):
-    return rng.integers(0, 10, instance.size)
+def own_agents():
+    """Local functions travel by value. A worker could not import this module."""
+
+    def guess(instance, inputs, rng, budget):
+        return rng.integers(0, 10, instance.size)
+
+    def shuffle(instance, inputs, rng, budget):
+        return rng.permutation(inputs[0])
+
+    return [teamsim.agent(inputs=0)(guess), shuffle]
 
 
-def shuffle(instance, inputs, rng, budget):
-    return rng.permutation(inputs[0])
-
-
-HOW = {"agents": [teamsim.agent(inputs=0)(guess), shuffle], "iterations": 12, "seed": 3, "width": 2}
+HOW = {"agents": own_agents(), "iterations": 12, "seed": 3, "width": 2}
 
 
 def untimed(result):

@@ -1,7 +1,9 @@
 """How many workers the default team can keep busy, by simulation, and what width does to its quality.
 
-python benchmarks/many_cores.py DATA_FOLDER use        real runs on one and two workers, simulated ones on
-more python benchmarks/many_cores.py DATA_FOLDER quality    real runs of equal work at each width
+python benchmarks/many_cores.py DATA_FOLDER use|quality
+
+`use` makes real runs on one and two workers, and simulated ones on more. `quality` makes real runs of equal
+work at each width.
 """
 
 import statistics

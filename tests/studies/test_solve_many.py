@@ -76,7 +76,10 @@ def test_a_callback_stops_only_its_own_run():
 
 
 @pytest.mark.parametrize("workers", [0, 1])
-def test_ctrl_c_returns_what_is_done(workers, monkeypatch):
+def test_ctrl_c_returns_what_is_done(workers, monkeypatch, request):
+    # A shell's background job ignores the signal, and then so does teamsim.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, earlier))
     monkeypatch.setattr(ProgramInterrupt, "_latest_press", -1e9)
     program = os.getpid()
 

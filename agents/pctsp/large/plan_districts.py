@@ -33,7 +33,7 @@ def plan_districts(
     state: dict[str, Any],
     size: int = 1500,
     quick: int = 3,
-    shortest: int = 2000,
+    shortest: int = 1000,
 ) -> Outputs:
     """Give the next district of a sweep, with the tour.
 

@@ -10,6 +10,7 @@ import traceback
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
 
@@ -90,12 +91,15 @@ def _part_from_parent(pass_fds: Collection[int]) -> None:
     os.setsid()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     _is_allowed.set(False)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), _STANDARD_INPUT)
+    # Closing comes first, and by ranges, because the parent may have had no descriptor left.
+    kept = sorted([_STANDARD_ERROR, *pass_fds, os.sysconf("SC_OPEN_MAX")])
+    for below, above in pairwise(kept):
+        os.closerange(below + 1, above)
+    nothing = os.open(os.devnull, os.O_RDONLY)
+    if nothing != _STANDARD_INPUT:
+        os.dup2(nothing, _STANDARD_INPUT)
+        os.close(nothing)
     os.dup2(_STANDARD_ERROR, _STANDARD_OUTPUT)
-    for descriptor in [int(each.name) for each in Path("/proc/self/fd").iterdir()]:
-        if descriptor > _STANDARD_ERROR and descriptor not in pass_fds:
-            with suppress(OSError):  # One of them was the listing's own.
-                os.close(descriptor)
 
 
 def _flush_output() -> None:

@@ -120,6 +120,10 @@ def _read_named_edges(source: Source, notes: list[str]) -> EdgeList:
         except csv.Error as error:
             raise source.error(str(error), number) from None
         names = [cell.strip() for cell in cells]
+        while names and not names[-1]:  # A sheet's empty cells.
+            names.pop()
+        if not names:
+            continue
         if len(names) != 2 or not all(names):
             raise source.error(
                 f"expected the two vertices of an edge, found {text[:LONGEST_QUOTED]!r}", number

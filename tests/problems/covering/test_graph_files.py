@@ -47,6 +47,7 @@ def test_a_wrong_graph_is_refused_with_its_cause(text, cause):
     ("text", "middle"),
     [
         ('from,to\nSão Paulo,Rio\nRio,"Natal, RN"\n', "Rio"),
+        ("from,to,\na,c,\n,,\nc,b,\n", "c"),
         ("source target\na c {}\nc b {}\n", "c"),
         ("# a crawl\nfrom to\n10 5000000000\n5000000000 7\n", 5000000000),
     ],

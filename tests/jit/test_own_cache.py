@@ -54,8 +54,9 @@ print(("turned", True) in heard, result.digest, *(each.benched for each in resul
 
     def run(place):
         Path("helper.py").write_text(HELPER.format(place))
-        environment = os.environ | {"TEAMSIM_CACHE": str(tmp_path / "cache")}
-        return subprocess.check_output([sys.executable, "-Bc", script], env=environment, text=True).split()
+        # Python's own cache misses a change within a second that keeps the size. The worker must write none.
+        environment = os.environ | {"TEAMSIM_CACHE": str(tmp_path / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+        return subprocess.check_output([sys.executable, "-c", script], env=environment, text=True).split()
 
     first, second, changed = run(1), run(1), run(2)
     assert (first[0], second[0], changed[0]) == ("True", "False", "True")

@@ -56,7 +56,9 @@ class Batch:
     def _blank(self, number: int, error: Exception | None, seed: int, width: int) -> Result:
         """For an instance that failed, or that an interrupt left unsolved."""
         given, opened = self.given[number], self.opened.get(number)
-        instance = opened.instance if opened else given if isinstance(given, Instance) else None
+        instance = given if isinstance(given, Instance) else None
+        if opened:
+            instance = opened.instance
         file_name = fspath(given) if isinstance(given, str | PathLike) else ""
         return Result(
             problem=instance.problem if instance else "",

@@ -16,8 +16,10 @@ if TYPE_CHECKING:
     from teamsim.studies.many.solve_many import solve_many
     from teamsim.studies.report.plot import plot
     from teamsim.studies.statistics.study_result import StudyResult
+    from teamsim.studies.tune import tune
+    from teamsim.studies.tuning.tuning_result import TuningResult
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Infeasible",
     "InputError",
@@ -27,6 +29,7 @@ __all__ = [
     "Result",
     "RunError",
     "StudyResult",
+    "TuningResult",
     "ablate",
     "agent",
     "covering",
@@ -37,6 +40,7 @@ __all__ = [
     "ring_star",
     "solve",
     "solve_many",
+    "tune",
 ]
 
 # Imported on first use, so that `teamsim --help` does not wait for NumPy.
@@ -53,6 +57,8 @@ _HOMES = {
     "studies.many.solve_many": ("solve_many",),
     "studies.report.plot": ("plot",),
     "studies.statistics.study_result": ("StudyResult",),
+    "studies.tune": ("tune",),
+    "studies.tuning.tuning_result": ("TuningResult",),
 }
 
 if not TYPE_CHECKING:  # A type checker would take any misspelt name for one that this provides.

@@ -38,6 +38,7 @@ from .modern.kick_search import kick_search
 from .modern.merge_tours import merge_tours
 from .modern.region_search import region_search
 from .modern.regional_start import regional_start
+from .modern.reroute import reroute
 from .modern.string_annealing import string_annealing
 
 HEURISTICS = [
@@ -61,6 +62,7 @@ HEURISTICS = [
     kick_search,
     string_annealing,
     exchange_clusters,
+    reroute,
     edge_assembly,
     region_search,
     combine_gains,

@@ -78,11 +78,7 @@ class Agent:
 
     @property
     def is_retired(self) -> bool:
-        """Whether it has asked to stop, or has made all the calls that it may."""
-        if not self.state.pace:
-            return True
-        limit = self._call_limit()
-        return limit is not None and self.tally.calls_claimed >= limit and self.state.held is None
+        return self.board.is_retired(self.name, self.state)
 
     @property
     def waiting_share(self) -> float:
@@ -99,28 +95,22 @@ class Agent:
         """Why it has no job, if it is waiting."""
         if self.source is None or self.target.room == 0:
             return f"{self.target.name} is full"
+        if self.board.is_filling(self.source):
+            return f"{self.source.name} is still being filled"
         if not self.source.entries:
             return f"{self.source.name} is empty"
         if len(self.source.entries) < self.heuristic.inputs:
             return f"it needs {self.heuristic.inputs} entries, and {self.source.name} has fewer"
         return f"it has seen every entry of {self.source.name}"
 
-    def _call_limit(self) -> int | None:
-        """How many calls all its copies together may make, if there is a limit."""
-        if self.name in self.board.standing_down:
-            return 0
-        if self.source is None and not self.heuristic.repeats:
-            return 1
-        if self.spec.count is None and self.is_initialiser:
-            return self.target.epoch.places_offered
-        return self.spec.count
-
     def _can_start(self) -> bool:
         if self.tally.benched or self.tally.is_off or self.is_retired or self.target.room == 0:
             return False
         if self.source is None or self.state.held is not None:
             return True
-        return self.source.can_give(self.heuristic.inputs, self.reader)
+        return not self.board.is_filling(self.source) and self.source.can_give(
+            self.heuristic.inputs, self.reader
+        )
 
     def _source_lock(self) -> AbstractAsyncContextManager[None]:
         return nullcontext() if self.source is None else self.source.lock
@@ -165,7 +155,7 @@ class Agent:
         sizes = [self.spec.batch, math.ceil(self.budget / steps_per_call)]
         if self.target.room is not None:
             sizes.append(self.target.room)
-        if (limit := self._call_limit()) is not None:
+        if (limit := self.board.call_limit(self.name)) is not None:
             sizes.append(limit - self.tally.calls_claimed)
         return min(sizes)
 
@@ -175,7 +165,8 @@ class Agent:
             calls: list[list[Entry]] = [[] for _ in range(count)]
         else:
             random = self._random_for("select")
-            calls = self.source.take(count, self.heuristic.inputs, self.reader, self.spec.selection, random)
+            inputs = max(self.heuristic.inputs, min(self.heuristic.most_inputs, len(self.source.entries)))
+            calls = self.source.take(count, inputs, self.reader, self.spec.selection, random)
         self.tally.calls_claimed += len(calls)
         return calls
 

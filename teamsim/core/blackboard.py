@@ -13,7 +13,7 @@ from teamsim.core.job import Output, Report, invalid_reason, unpack
 from teamsim.core.memory import Entry, Memory, RankedMemory, build_memory
 from teamsim.core.problem import Instance, plain_number
 from teamsim.core.sense import signed
-from teamsim.core.state import Checkpoint, RunState
+from teamsim.core.state import Checkpoint, CopyState, RunState
 from teamsim.core.stop import reaches
 from teamsim.core.team import WARM_START, Team
 from teamsim.core.timeline import Sample
@@ -82,6 +82,36 @@ class Blackboard:
 
     def share(self, agent: str) -> float:
         return self.state.tallies[agent].share or self.members[agent].share
+
+    def call_limit(self, agent: str) -> int | None:
+        """How many calls all its copies together may make, if there is a limit."""
+        spec = self.members[agent]
+        if agent in self.standing_down:
+            return 0
+        if spec.reads is None and not self.team.heuristics[agent].repeats:
+            return 1
+        if spec.count is None and agent in self.team.spec.initialisers:
+            return self.memories[spec.writes].epoch.places_offered
+        return spec.count
+
+    def is_retired(self, agent: str, copy: CopyState) -> bool:
+        """Whether this copy has asked to stop, or has made all the calls that it may."""
+        if not copy.pace:
+            return True
+        limit = self.call_limit(agent)
+        return limit is not None and self.state.tallies[agent].calls_claimed >= limit and copy.held is None
+
+    def is_filling(self, memory: Memory) -> bool:
+        """Whether its readers must wait for an initialiser that builds solutions for it."""
+        if not memory.spec.fill_first or memory.spec.kind != "ranked":
+            return False
+        for name, spec in self.team.spec.initialisers.items():
+            tally, copies = self.state.tallies[name], self.state.copies[name]
+            if spec.reads is not None or spec.writes != memory.name or tally.benched or tally.is_off:
+                continue
+            if any(copy.flight or not self.is_retired(name, copy) for copy in copies):
+                return True
+        return False
 
     def restore_memories(self, checkpoint: Checkpoint) -> None:
         """For a blackboard that was given this checkpoint's state."""

@@ -1,8 +1,8 @@
 """The agents' contract: a heuristic is a plain function, and this module says what it is handed."""
 
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
@@ -88,6 +88,9 @@ class Continue:
 
 Outputs = list[Solution | Bound | Pace | Continue]
 
+Range = tuple[float, float] | list[Any]
+"""The values of a parameter that are worth trying: the least and the greatest, or a list of them all."""
+
 
 @dataclass(frozen=True)
 class Heuristic:
@@ -111,6 +114,10 @@ class Heuristic:
     is_own: bool = False
     """Whether it is a user's, which gets the instance's view instead of its model."""
     step_cost: StepCost = NANOSECOND
+    most_inputs: int = 0
+    """If above `inputs`, it gets up to so many from a ranked memory that has them."""
+    ranges: Mapping[str, Range] = field(default_factory=dict, hash=False)
+    """By parameter, for tuning."""
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
         return self.function(*arguments, **parameters)
@@ -168,8 +175,19 @@ def heuristic(
     refuses: Callable[[Any], str | None] | None = None,
     applies: Callable[[Any], bool] | None = None,
     step_cost: StepCost = NANOSECOND,
+    most_inputs: int = 0,
+    ranges: Mapping[str, Range] | None = None,
 ) -> Callable[[Callable[..., Any]], Heuristic]:
     """Declare how a function is to be used. See `Heuristic` for the meaning of each argument."""
     return lambda function: Heuristic(
-        function, inputs, takes, gives, repeats, refuses, applies, step_cost=step_cost
+        function,
+        inputs,
+        takes,
+        gives,
+        repeats,
+        refuses,
+        applies,
+        step_cost=step_cost,
+        most_inputs=most_inputs,
+        ranges=ranges or {},
     )

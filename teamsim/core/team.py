@@ -21,10 +21,11 @@ MOST_NUMBERS = 4_000_000
 _FEWEST_ENTRIES = 4
 
 GREATEST_WIDTH = 64
+LEAST_SHARE, MOST_SHARE = 1e-6, 1e6
 
 Count = Annotated[int, Meta(ge=1, le=100_000)]
 Copies = Annotated[int, Meta(ge=1, le=256)]
-Share = Annotated[float, Meta(ge=1e-6, le=1e6)]
+Share = Annotated[float, Meta(ge=LEAST_SHARE, le=MOST_SHARE)]
 Seconds = Annotated[float, Meta(ge=1e-6, le=1e5)]
 
 
@@ -63,6 +64,8 @@ class MemorySpec(Struct, frozen=True, forbid_unknown_fields=True):
     keeps_lines: bool = False
     spreads_jobs: bool | None = None
     """None stands for False, and leaves the keys of stored teams as they are."""
+    fill_first: bool | None = None
+    """Whether its readers wait until the initialisers have done. None stands for False here too."""
     renew_after: Annotated[float, Meta(gt=0, le=1e9)] | None = None
     tiers: list[MemoryTier] | None = None
 
@@ -93,6 +96,8 @@ class AgentSpec(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     min_size: Annotated[int, Meta(ge=0)] = 0
     max_size: Annotated[int, Meta(ge=0)] | None = None
     """Outside these sizes of instance, it stands down."""
+    reserve: bool | None = None
+    """Whether it stands down on every instance, until a team file or a tuning calls it up."""
     count: Count | None = None
     """How many calls it makes before it retires. An initialiser's default fills its memory."""
     tiers: list[AgentTier] | None = None
@@ -166,7 +171,7 @@ class Team:
         """Whether this member is not meant for such an instance, and sits the run out."""
         member, applies = self.spec.members[name], self.heuristics[name].applies
         is_in_range = member.min_size <= instance.size <= (member.max_size or instance.size)
-        return not is_in_range or (applies is not None and not applies(instance))
+        return bool(member.reserve) or not is_in_range or (applies is not None and not applies(instance))
 
     def kind_in(self, memory: str) -> str | None:
         """The kind of solution that a memory holds. None for a queue that nobody writes to."""

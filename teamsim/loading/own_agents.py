@@ -6,13 +6,13 @@ import inspect
 import os
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from teamsim.core.errors import InputError
-from teamsim.core.heuristic import COMPLETE, FIXED_ARGUMENTS, Heuristic
+from teamsim.core.heuristic import COMPLETE, FIXED_ARGUMENTS, Heuristic, Range
 from teamsim.files.text import file_beside, is_file
 from teamsim.loading.traits import captured_by, traits_hash
 
@@ -21,16 +21,24 @@ FROM_PYTHON = "<python>"
 
 
 def agent(
-    *, inputs: int = 1, repeats: bool = True, takes: str = COMPLETE, gives: str = COMPLETE
+    *,
+    inputs: int = 1,
+    repeats: bool = True,
+    takes: str = COMPLETE,
+    gives: str = COMPLETE,
+    ranges: Mapping[str, Range] | None = None,
 ) -> Callable[[Callable[..., Any]], Heuristic]:
     """Say how a function `(instance, inputs, rng, budget)` is to be used. One that improves a single solution
     needs no such decorator.
 
     `inputs` is how many solutions it takes: 0 for a construction, 2 for a crossover. Without `repeats` it
     gets each entry once. `takes` and `gives` name a kind of partial solution, which passes through a
-    queue.
+    queue. `ranges` gives `teamsim.tune` the values to try for each parameter: a tuple `(least, greatest)`, or
+    a list.
     """
-    return lambda function: Heuristic(function, inputs, takes, gives, repeats, is_own=True)
+    return lambda function: Heuristic(
+        function, inputs, takes, gives, repeats, is_own=True, ranges=ranges or {}
+    )
 
 
 def as_heuristic(function: object, has_input: bool = True) -> Heuristic:

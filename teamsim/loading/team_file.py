@@ -109,7 +109,8 @@ def _from_table(table: dict[str, Any], problem: str, folder: Path) -> Team:
 
 
 def _extended(base: str, table: dict[str, Any], problem: str) -> dict[str, Any]:
-    """An installed team, with the table's memories and members added, or their keys changed."""
+    """An installed team, with the table's memories and members added, or their keys changed. A reserve that
+    the table names is called up."""
     installed = plugins.teams(problem)
     if base.lower() not in installed:
         raise InputError.unknown("team to extend:", base, installed)
@@ -118,6 +119,7 @@ def _extended(base: str, table: dict[str, Any], problem: str) -> dict[str, Any]:
         if key in GROUPS and isinstance(value, dict):
             for name, entry in value.items():
                 earlier = whole.setdefault(key, {}).get(name, {})
+                earlier.pop("reserve", None)
                 whole[key][name] = set_at_every_size(earlier, entry) if isinstance(entry, dict) else entry
         else:
             whole[key] = value

@@ -134,7 +134,7 @@ def _without_none(table: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def with_functions(table: dict[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
+def with_functions(table: dict[str, Any], change: Callable[[Any], str]) -> dict[str, Any]:
     """A copy of a team's table, with this change made to each member's `function`."""
     table = copy.deepcopy(table)
     for _, member in members_in(table):

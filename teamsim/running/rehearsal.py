@@ -42,14 +42,15 @@ def teams_of(problem: str) -> dict[Path, Team]:
 
 
 def _at_any_size(team: Team, instance: Instance) -> Team:
-    """With every member at work whatever the instance's size, unless it refuses the instance."""
+    """With every member at work, reserves too, whatever the instance's size, unless it refuses the
+    instance."""
 
     def lifted(members: dict[str, AgentSpec]) -> dict[str, AgentSpec]:
         changed = dict(members)
         for name, member in members.items():
             refuses = team.heuristics[name].refuses
             if refuses is None or refuses(instance) is None:
-                changed[name] = structs.replace(member, min_size=0, max_size=None)
+                changed[name] = structs.replace(member, min_size=0, max_size=None, reserve=None)
         return changed
 
     spec = structs.replace(

@@ -6,21 +6,16 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from teamsim.core.errors import InputError, naming_shortages
-from teamsim.core.problem import Instance
+from teamsim.core.errors import naming_shortages
 from teamsim.core.stop import StopRule
-from teamsim.files.frames import Frame, is_frame
 from teamsim.loading.team_file import Functions, TeamGiven, load_team_with
-from teamsim.running.inputs import open_instance
 from teamsim.running.interrupt import ProgramInterrupt
+from teamsim.studies.arguments import FilePath, InstanceGiven, instances_from
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.design.ablation import plan_ablation
 from teamsim.studies.design.plan import DEFAULT_MARGIN
 from teamsim.studies.statistics.rounds import first_seeds
 from teamsim.studies.statistics.study_result import StudyResult
-
-FilePath = str | PathLike[str]
-InstanceGiven = Instance | FilePath | Frame
 
 
 def ablate(
@@ -56,7 +51,7 @@ def ablate(
     `team` and `agents` are as for `solve`. A study folder is written only if `out` is given. Ctrl-C
     returns the runs that have finished; it and SIGTERM then act as in `solve`.
     """
-    opened = _instances_from(instances, problem, options, encoding)
+    opened = instances_from(instances, problem, options, encoding)
     given_teams = [team] if isinstance(team, str | PathLike | Mapping) else team
     teams = [load_team_with(given, agents, opened[0]).at_width(width) for given in given_teams]
     has_budget = work is not None or iterations is not None
@@ -82,23 +77,3 @@ def ablate(
     if conductor.tracebacks:
         logging.getLogger("teamsim").error("%s", conductor.tracebacks)
     return result
-
-
-def _instances_from(
-    given: InstanceGiven | Iterable[InstanceGiven],
-    problem: str | None,
-    options: Mapping[str, Any] | None,
-    encoding: str | None,
-) -> list[Instance]:
-    several: Any = [given] if isinstance(given, Instance | str | PathLike) or is_frame(given) else given
-    instances = []
-    for each in several:
-        if isinstance(each, Instance):
-            instances.append(each)
-        else:
-            instances.append(
-                open_instance(each if is_frame(each) else Path(each), problem, options, encoding)
-            )
-    if not instances:
-        raise InputError("there is no instance")
-    return instances

@@ -1,7 +1,7 @@
 """Carries out the runs that a study still lacks, and gives its tables."""
 
-from collections.abc import Callable
-from contextlib import ExitStack, closing
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -12,13 +12,14 @@ from teamsim.running.loop import run_blocking
 from teamsim.running.prices import price_notes
 from teamsim.running.run_folder import TRACEBACKS_FILE
 from teamsim.running.versions import version_notes, versions
-from teamsim.studies.design.plan import Plan, Study
+from teamsim.studies.design.plan import Plan, RunKey, Study
 from teamsim.studies.design.prices import with_prices
 from teamsim.studies.execution.batches import Batches
 from teamsim.studies.execution.budget_pilot import choose_budget
 from teamsim.studies.execution.cluster import DaskExecutor, users_files
 from teamsim.studies.execution.executors import Executor, LocalExecutor
 from teamsim.studies.execution.forks import TrialQueue
+from teamsim.studies.execution.open_study import OpenStudy
 from teamsim.studies.execution.performing import run_trial
 from teamsim.studies.execution.pricing import measure_prices
 from teamsim.studies.execution.record import Record, Records, total_accounts
@@ -48,7 +49,15 @@ class Conductor:
     def conduct(self, study: Study, out: Path | None, save: bool) -> StudyResult:
         """In `out`, or with `save` under `runs/`. A run that is in the journal is not made again,
         unless it failed."""
-        workers = worker_count(self.workers)
+        with self.opening(study, out, save) as opened:
+            run_blocking(self._carry_out(opened))
+            self.interrupt.is_searching = False
+            return self._conclude(opened)
+
+    @contextmanager
+    def opening(self, study: Study, out: Path | None, save: bool) -> Iterator[OpenStudy]:
+        """Joins the cluster, takes the folder, and catches signals."""
+        worker_count(self.workers)  # A bad count is refused before there is a folder.
         study.plan.versions = study.plan.versions or versions()
         notes: list[str] = []
         with ExitStack() as stack:
@@ -70,40 +79,33 @@ class Conductor:
                 stack.enter_context(folder.opened_for(study))
 
             stack.enter_context(self.interrupt.catching())
-            records = _successful_records(folder)
-            run_blocking(self._carry_out(study, records, folder, cluster, workers))
-            self.interrupt.is_searching = False
-            return self._conclude(study, records, folder, notes)
+            yield OpenStudy(study, _successful_records(folder), folder, cluster, notes)
 
-    async def _carry_out(
-        self,
-        study: Study,
-        records: Records,
-        folder: StudyFolder | None,
-        cluster: Executor[Record] | None,
-        workers: int,
-    ) -> None:
-        """Adds each run that ends to `records` and to the journal."""
-        plan = study.plan
+    @contextmanager
+    def batches(self, opened: OpenStudy, on_wait: Callable[[str], None]) -> Iterator[Batches]:
+        """Within the event loop. Workers are started only if there is a run to make."""
+        plan = opened.study.plan
         with ExitStack() as stack:
 
             def start_executor() -> Executor[Record]:
-                at_once = _most_runs_at_once(workers, plan.run_workers)
-                if not plan.in_rounds:
-                    at_once = min(at_once, len(plan.runs()) - len(records))
-                return cluster or stack.enter_context(closing(self._local_executor(at_once)))
+                at_once = _most_runs_at_once(worker_count(self.workers), plan.run_workers)
+                if not plan.in_rounds and plan.tuning is None:
+                    at_once = min(at_once, len(plan.runs()) - len(opened.records))
+                return opened.cluster or stack.enter_context(closing(self._local_executor(at_once)))
 
-            batches = Batches(
-                start_executor, self.interrupt, lambda status: self.show_progress(plan, records, status)
-            )
+            yield Batches(start_executor, self.interrupt, on_wait)
+
+    async def _carry_out(self, opened: OpenStudy) -> None:
+        """Adds each run that ends to the records and to the journal."""
+        study, plan, records = opened.study, opened.study.plan, opened.records
+        with self.batches(opened, lambda status: self.show_progress(plan, records, status)) as batches:
             await _run_pilots(study, batches)
             while not batches.is_interrupted:
-                if folder is not None:
-                    folder.write_plan(plan)
+                opened.write_plan()
                 queue = TrialQueue(study, [key for key in plan.runs() if key not in records])
                 async for ended in batches.run(queue.next_trial):
                     for record in queue.ended(ended):
-                        _keep(record, records, folder)
+                        opened.keep(record)
                 if batches.is_interrupted or not add_round(study, records):
                     return
 
@@ -112,12 +114,19 @@ class Conductor:
             return LocalExecutor(Pool(0), partial(run_trial, interrupt=self.interrupt))
         return LocalExecutor(Pool(processes), run_trial)
 
-    def _conclude(
-        self, study: Study, records: Records, folder: StudyFolder | None, notes: list[str]
-    ) -> StudyResult:
-        self.tracebacks = format_tracebacks(_first_tracebacks(study.plan, records))
-        if folder is not None and self.tracebacks:
-            folder.write(TRACEBACKS_FILE, self.tracebacks)
+    def keep_tracebacks(self, opened: OpenStudy, runs: Iterable[RunKey]) -> None:
+        """For each agent, that of the first of these runs in which it raised an error."""
+        first: dict[str, str] = {}
+        for key in runs:
+            if key in opened.records:
+                first = opened.records[key].tracebacks | first
+        self.tracebacks = format_tracebacks(first)
+        if opened.folder is not None and self.tracebacks:
+            opened.folder.write(TRACEBACKS_FILE, self.tracebacks)
+
+    def _conclude(self, opened: OpenStudy) -> StudyResult:
+        study, records, folder, _, notes = opened
+        self.keep_tracebacks(opened, study.plan.runs())
         result = summarise(study.plan, records)
         result.notes.extend([*_mispricing_notes(study, records), *notes, *version_notes(study.plan.versions)])
         if folder is None:
@@ -129,21 +138,13 @@ async def _run_pilots(study: Study, batches: Batches) -> None:
     """What an interrupt cuts short is not kept."""
     plan = study.plan
     if plan.prices is None:
-        prices = await measure_prices(study, batches)
+        prices = await measure_prices(study, batches, plan.runs())
         if not batches.is_interrupted:
             plan.prices = prices
     if not plan.has_budget:
         budget, pilot = await choose_budget(study, batches)
         if not batches.is_interrupted:
             plan.stop, plan.pilot = StopRule(work=budget), pilot
-
-
-def _keep(record: Record, records: Records, folder: StudyFolder | None) -> None:
-    """A run that was made again for its checkpoints is there already."""
-    if record.key not in records:
-        records[record.key] = record
-        if folder is not None:
-            folder.append(record)
 
 
 def _mispricing_notes(study: Study, records: Records) -> list[str]:
@@ -170,12 +171,3 @@ def _most_runs_at_once(workers: int, run_workers: int) -> int:
     if workers == 0:
         return 0
     return max(1, workers // max(1, run_workers))
-
-
-def _first_tracebacks(plan: Plan, records: Records) -> dict[str, str]:
-    """For each agent, that of the first run in the plan in which it raised an error."""
-    first: dict[str, str] = {}
-    for key in plan.runs():
-        if key in records:
-            first = records[key].tracebacks | first
-    return first

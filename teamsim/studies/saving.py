@@ -26,7 +26,7 @@ def save_result(result: StudyResult, study: Study, records: Records, folder: Stu
     result = dataclasses.replace(result, study_dir=str(folder.path), beaten=beaten)
     for name in _CSV_TABLES:
         if result[name]:
-            folder.write(f"{name}.csv", _as_csv(result[name]))
+            folder.write(f"{name}.csv", as_csv(result[name]))
     folder.write(CURVES_FILE, curves_csv(Evidence(study.plan, records)))
     folder.write("runs.json", json_text(result.runs))
     if result.complete:
@@ -36,7 +36,7 @@ def save_result(result: StudyResult, study: Study, records: Records, folder: Stu
     return result
 
 
-def _as_csv(rows: list[TidyRow]) -> str:
+def as_csv(rows: list[TidyRow]) -> str:
     """Without the columns that hold lists or tables."""
     columns = [column for column, cell in rows[0].items() if not isinstance(cell, list | dict)]
     return csv_text(columns, ([row[column] for column in columns] for row in rows))

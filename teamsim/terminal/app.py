@@ -33,6 +33,7 @@ for command in (
     run_commands.bound,
     file_commands.generate,
     study_commands.ablate,
+    study_commands.tune,
     study_commands.bench,
     study_commands.report,
     file_commands.agents,

@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.text import Text
 
 from teamsim.core.errors import InputError
-from teamsim.core.heuristic import summary_of
+from teamsim.core.heuristic import Range, summary_of
 from teamsim.files.text import read_source
 from teamsim.loading import plugins
 from teamsim.loading.team_syntax import parse_team
@@ -39,6 +39,7 @@ def describe_problem(name: str) -> dict[str, Any]:
                 "takes": each.takes if each.inputs else None,
                 "gives": each.gives,
                 "parameters": each.parameters,
+                "ranges": {key: _range_in_json(values) for key, values in each.ranges.items()},
             }
             for each in plugins.heuristics(name).values()
         ],
@@ -54,6 +55,10 @@ def describe_problem(name: str) -> dict[str, Any]:
             {"name": kind, "summary": summary_of(generator)} for kind, generator in problem.generators.items()
         ],
     }
+
+
+def _range_in_json(values: Range) -> dict[str, Any]:
+    return {"choices": values} if isinstance(values, list) else {"low": values[0], "high": values[1]}
 
 
 def print_problem(console: Console, description: dict[str, Any]) -> None:

@@ -95,7 +95,12 @@ def resume(
         placement = opt.Placement(workers=workers, out=run_dir)
         study = StudyFolder(run_dir).study()
         enlarge(study, seeds, total_work)
-        conduct_and_show(study, placement, display.as_json, report)
+        if study.plan.kind == "tuning":
+            from teamsim.terminal.tuning_display import tune_and_show
+
+            tune_and_show(study, placement, display.as_json, report)
+        else:
+            conduct_and_show(study, placement, display.as_json, report)
         return
     if seeds is not None or total_work is not None:
         raise InputError("--seeds and --total-work are for a study, and this is the folder of a run")

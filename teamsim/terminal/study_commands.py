@@ -1,4 +1,4 @@
-"""`ablate`, `bench` and `report`."""
+"""`ablate`, `tune`, `bench` and `report`."""
 
 import shlex
 import sys
@@ -85,6 +85,48 @@ def ablate(
     conduct_and_show(study, placement, as_json)
 
 
+def tune(
+    instances: Annotated[
+        list[str], Argument(metavar="INSTANCE...", help="Of one problem. Of four or more, some are held out.")
+    ],
+    *,
+    team: Annotated[str, Option(metavar="NAME_OR_FILE", help="The team to start from.")] = "default",
+    work: Annotated[
+        float | None, Option(metavar="S", help="Simulated CPU seconds a run; by default 0.5 to 2, by size.")
+    ] = None,
+    total_work: Annotated[
+        float | None, Option(metavar="S", help="Of the whole tuning; by default five minutes on two cores.")
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        Option(
+            metavar="SETTING[=RANGE]", help="Tune only these, such as or-opt, '*.share' or tours.size=8..64."
+        ),
+    ] = None,
+    fix: Annotated[
+        list[str] | None, Option(metavar="SETTING", help="Leave this setting, agent or memory as it is.")
+    ] = None,
+    seed: opt.Seed = 0,
+    reading: opt.Reading,
+    placement: opt.Placement,
+    report: opt.Report = False,
+    as_json: opt.Json = False,
+) -> None:
+    """Search for a better team, and write it to team.toml. The same command carries on after an
+    interruption."""
+    from teamsim.loading.team_file import load_team
+    from teamsim.studies.design.tuning import plan_tuning
+    from teamsim.terminal.tuning_display import tune_and_show
+
+    opened = [reading.open(name) for name in instances]
+    given = load_team(team, opened[0].problem)
+    study = plan_tuning(
+        opened, given, work=work, total_work=total_work, only=only or (), fix=fix or (), seed=seed
+    )
+    study.plan.command = repeating_command(sys.argv[1:])
+    tune_and_show(study, placement, as_json, report)
+
+
 def bench(
     suite: Annotated[Path, Argument(metavar="SUITE.csv", help="A table with the columns file and value.")],
     *,
@@ -158,6 +200,6 @@ def repeating_command(arguments: list[str]) -> str:
         if flag in placement_flags:
             if not equals:
                 next(words, None)  # Its value.
-        elif flag != "--json":
+        elif flag not in ("--json", "--report"):
             kept.append(word.encode(errors="replace").decode())  # A file's name need not be valid UTF-8.
     return shlex.join(kept)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rich.console import Console
 from rich.live import Live
@@ -27,10 +27,10 @@ from teamsim.terminal.study_tables import print_tables
 from teamsim.terminal.study_view import worth_lines
 from teamsim.terminal.widgets import bar
 
-_SECONDS_BETWEEN_FRAMES = 0.5
+SECONDS_BETWEEN_FRAMES = 0.5
 _MOST_LOAD = 0.02
 """The part of one core that the view may take. Frames come less often if they are slow."""
-_SECONDS_BETWEEN_LINES = 10.0
+SECONDS_BETWEEN_LINES = 10.0
 _DONE_FOR_A_STEADY_RATE = 3
 """In runs, or in seconds of work."""
 
@@ -43,17 +43,23 @@ def conduct_and_show(study: Study, placement: Placement, as_json: bool, report: 
     if conductor.tracebacks:
         console.out(conductor.tracebacks)
     print_tables(console, result)
-    document = result.to_dict()
-    if report and result.study_dir:
+    end_study(console, conductor, result.to_dict(), as_json, report)
+    if result.failures:
+        raise Exit(exit_status.FAILED)
+
+
+def end_study(
+    console: Console, conductor: Conductor, document: dict[str, Any], as_json: bool, report: bool
+) -> None:
+    """Writes the report and the document if they were asked for, and exits if a signal came."""
+    if report and document["study_dir"]:
         from teamsim.terminal.reporting import write_and_name_report
 
-        document["report"] = write_and_name_report(console, Path(result.study_dir))
+        document["report"] = write_and_name_report(console, Path(document["study_dir"]))
     if as_json:
         print_json(document)
     if conductor.interrupt.signal:
         raise Exit(exit_status.after_signal(conductor.interrupt.signal))
-    if result.failures:
-        raise Exit(exit_status.FAILED)
 
 
 class _Mark(NamedTuple):
@@ -86,6 +92,16 @@ class TimeLeft:
         seconds_per_run = (now - since.time) / (done - since.done)
         return seconds_per_run * (total - done)
 
+    def remark(self, done: float, total: float, status: str, about: str = "about") -> str:
+        """What ends a line of progress: the status if there is one, or else the time left if it is known."""
+        seconds_left = self.seconds(done, total, time.monotonic())
+        if status:
+            return f", {status}"
+        if seconds_left is None:
+            return ""
+        minutes, seconds = divmod(round(seconds_left), 60)
+        return f", {about} {minutes}:{seconds:02} left"
+
 
 class Progress:
     """How far a study is."""
@@ -107,15 +123,8 @@ class Progress:
             done, total = _work_done_and_in_all(plan, records, runs)
             text, about = f"{len(records)} runs, {done:.0f} of {total:.0f} s of work", "at most about"
 
-        now = time.monotonic()
-        self._time_left = self._time_left or TimeLeft(began=now)
-        seconds_left = self._time_left.seconds(done, total, now)
-        if status:
-            text += f", {status}"
-        elif seconds_left is not None:
-            minutes, seconds = divmod(round(seconds_left), 60)
-            text += f", {about} {minutes}:{seconds:02} left"
-        return done / (total or 1), text
+        self._time_left = self._time_left or TimeLeft(began=time.monotonic())
+        return done / (total or 1), text + self._time_left.remark(done, total, status, about)
 
     def _runs_in(self, plan: Plan) -> int:
         """They are counted again only when a round has been added."""
@@ -154,7 +163,7 @@ class PlainLines:
         pilot = _pilot_under_way(plan)
         if time.monotonic() < self._due and pilot == self._pilot:
             return
-        self._due, self._pilot = time.monotonic() + _SECONDS_BETWEEN_LINES, pilot
+        self._due, self._pilot = time.monotonic() + SECONDS_BETWEEN_LINES, pilot
         _, text = self._progress.describe(plan, records, status)
         self._console.out(printable(text))
 
@@ -176,7 +185,7 @@ class LiveView:
         began = time.thread_time()
         self._live.update(self._frame(plan, records, status), refresh=True)
         cpu_seconds = time.thread_time() - began
-        self._due = time.monotonic() + max(_SECONDS_BETWEEN_FRAMES, cpu_seconds / _MOST_LOAD)
+        self._due = time.monotonic() + max(SECONDS_BETWEEN_FRAMES, cpu_seconds / _MOST_LOAD)
 
     def _frame(self, plan: Plan, records: Records, status: str) -> Text:
         console = self._live.console

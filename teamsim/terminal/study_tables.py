@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from teamsim.files.display import printable
-from teamsim.studies.report.tables import headline, remarks, text_tables
+from teamsim.studies.report.tables import Remark, headline, remarks, text_tables
 from teamsim.studies.report.text_table import TextTable
 from teamsim.studies.report.wording import conclusions
 from teamsim.studies.statistics.answers import NEED_EACH_OTHER, STAND_IN
@@ -33,19 +33,25 @@ _ASCII_RULE = Box("    \n    \n -- \n" + "    \n" * 5, ascii=True)
 
 
 def print_tables(console: Console, result: StudyResult) -> None:
+    print_outcome(console, headline(result), text_tables(result), conclusions(result), remarks(result))
+    print_line(console, "saved in", result.study_dir)
+
+
+def print_outcome(
+    console: Console, title: str, tables: list[TextTable], sentences: list[str], lines: list[Remark]
+) -> None:
     """The answer comes last, where it stays on the screen."""
-    console.print(Text(headline(result), "bold"))
-    for text_table in text_tables(result):
+    console.print(Text(title, "bold"))
+    for text_table in tables:
         console.print("", _fitted(console, text_table))
         if text_table.caption:
             console.print(Text(for_console(console, text_table.caption), DIM))
     console.print()
-    if sentences := conclusions(result):
+    if sentences:
         console.print(Text(printable(" ".join(sentences)), "bold"))
         console.print()
-    for label, text in remarks(result):
+    for label, text in lines:
         print_line(console, label, text, style=_REMARK_STYLES[label])
-    print_line(console, "saved in", result.study_dir)
 
 
 def _fitted(console: Console, text_table: TextTable) -> Table:

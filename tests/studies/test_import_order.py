@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 STUDIES = Path(__file__).parents[2] / "teamsim" / "studies"
-ORDER = ["design", "execution", "statistics", "report", "many"]
+ORDER = ["design", "execution", "statistics", "tuning", "report", "many"]
 """The modules beside these folders come last, so no folder may import them."""
 
 

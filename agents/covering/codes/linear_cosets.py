@@ -25,7 +25,12 @@ class _Coordinate(NamedTuple):
     unit: int
 
 
-@heuristic(inputs=0, applies=is_code, step_cost=StepCost(0.81, growth=-0.06))
+@heuristic(
+    inputs=0,
+    applies=is_code,
+    step_cost=StepCost(0.81, growth=-0.06),
+    ranges={"least": (4, 100), "most": (300, 10000), "effort": (20.0, 500.0)},
+)
 def linear_cosets(
     instance: Covering,
     inputs: tuple[Solution, ...],

@@ -14,7 +14,12 @@ Inputs = tuple[Solution, ...]
 _DROP_STEPS = 50_000
 
 
-@heuristic(inputs=0, applies=is_code, step_cost=StepCost(1, growth=-0.09))
+@heuristic(
+    inputs=0,
+    applies=is_code,
+    step_cost=StepCost(1, growth=-0.09),
+    ranges={"least": (10, 100), "most": (150, 2500), "effort": (20.0, 500.0)},
+)
 def draw_groups(
     instance: Covering,
     inputs: Inputs,
@@ -34,7 +39,7 @@ def draw_groups(
     return search.race(propose, effort)
 
 
-@heuristic(applies=is_code, step_cost=StepCost(1.01, growth=-0.06))
+@heuristic(applies=is_code, step_cost=StepCost(1.01, growth=-0.06), ranges={"effort": (20.0, 500.0)})
 def mutate_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 100.0
 ) -> Solution | None:
@@ -51,7 +56,7 @@ def mutate_group(
     return search.race(propose, effort)
 
 
-@heuristic(applies=is_code, step_cost=StepCost(1, growth=-0.08))
+@heuristic(applies=is_code, step_cost=StepCost(1, growth=-0.08), ranges={"effort": (20.0, 500.0)})
 def extend_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 100.0
 ) -> Solution | None:
@@ -65,7 +70,7 @@ def extend_group(
     return search.race(propose, effort)
 
 
-@heuristic(applies=is_code, step_cost=StepCost(0.79))
+@heuristic(applies=is_code, step_cost=StepCost(0.79), ranges={"effort": (50.0, 1500.0)})
 def relax_group(
     instance: Covering, inputs: Inputs, rng: np.random.Generator, budget: Budget, effort: float = 300.0
 ) -> Solution | None:

@@ -51,7 +51,9 @@ class CoverSpace:
         return Found(priced, best=min(candidates, key=lambda each: cost_of(system, each)))
 
 
-@heuristic(applies=has_small_balls, step_cost=StepCost(0.87))
+@heuristic(
+    applies=has_small_balls, step_cost=StepCost(0.87), ranges={"similarity": (0.3, 1.0), "depth": (0, 10)}
+)
 def hmgc(
     instance: Covering,
     inputs: tuple[Solution, ...],
@@ -68,7 +70,11 @@ def hmgc(
     return presolved.solution(transform_successively(space, offered, rng, budget, state, similarity, depth))
 
 
-@heuristic(applies=has_small_balls, step_cost=StepCost(0.96))
+@heuristic(
+    applies=has_small_balls,
+    step_cost=StepCost(0.96),
+    ranges={"size": (2, 32), "count": (1, 16), "age": (1, 10)},
+)
 def hmgc_population(
     instance: Covering,
     inputs: tuple[Solution, ...],

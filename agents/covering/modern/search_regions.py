@@ -15,7 +15,7 @@ from ..kernels.set_system import cost_of
 from ..kernels.weighting import search_below
 
 
-@heuristic(applies=is_graph, step_cost=StepCost(0.93))
+@heuristic(applies=is_graph, step_cost=StepCost(0.93), ranges={"size": (20, 500), "effort": (4000, 100000)})
 def search_regions(
     instance: Covering,
     inputs: tuple[Solution, ...],

@@ -25,7 +25,9 @@ _SETUP_STEPS = 10_000
 _SETUP_STEPS_PER_VERTEX = 20
 
 
-@heuristic(repeats=False, step_cost=StepCost(1.01, growth=0.12))
+@heuristic(
+    repeats=False, step_cost=StepCost(1.01, growth=0.12), ranges={"breadth": (2, 16), "depth": (3, 50)}
+)
 def lin_kernighan(
     model: Model,
     inputs: tuple[Solution, ...],

@@ -26,7 +26,7 @@ _STEPS_PER_STRING = 20
 _STEPS_PER_PLACE = 8
 
 
-@heuristic(repeats=False, step_cost=StepCost(0.86, growth=0.34))
+@heuristic(repeats=False, step_cost=StepCost(0.86, growth=0.34), ranges={"longest": (1, 8)})
 def or_opt(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, longest: int = 3
 ) -> Solution | None:

@@ -26,6 +26,12 @@ _RATE_FACTOR = 1.03
 """By which one adaptation raises or lowers the rate."""
 _LEAST_RATE_IN_MEAN_EDGES = 0.02
 """For a mean prize."""
+_COST_OF_LACKING = 1.3
+_SAVING_OF_SPARE = 0.9
+"""In a repair, a unit of prize that is lacking is expected to cost so many times the rate, and a spare one to
+save so many times the rate."""
+_COST_OF_MISFIT = 0.3
+"""Of a unit of length beyond the limit, or left unused within it."""
 _RANGE_OF_RATES = 1e6
 """Under a limit that never binds, the rate would rise without end."""
 
@@ -82,6 +88,21 @@ def surcharge_change(price: Price, value: int, prize: int, value_change: int, pr
 def _excess_cost(price: Price, length: int) -> float:
     excess = float(length - price.limit)
     return excess * excess / price.length_slack if excess > 0 else -_REFUND * excess
+
+
+@inline
+def imbalance_cost(model: Model, price: Price, value: int, prize: int) -> float:
+    """What bringing the prize back to the minimum is expected to cost, or to save. Under a length limit it is
+    the same for the length, less the prize at the rate."""
+    if is_limited(model):
+        return _COST_OF_MISFIT * abs(value - model.max_length) - price.rate[0] * prize
+    surplus = prize - model.min_prize
+    if surplus < 0:
+        return -price.rate[0] * surplus * _COST_OF_LACKING
+    if price.rate[0] > price.least_rate:
+        return -price.rate[0] * surplus * _SAVING_OF_SPARE
+    # At the least rate the vertices pay for themselves, so there is nothing to save.
+    return 0.0
 
 
 @inline

@@ -56,16 +56,20 @@ def best_strings(model: Model, tour: Solution, spare: int, wanted: int) -> Strin
     for anchor in range(size):
         tail = tour[anchor]
         first = anchor + 1
+        if sums.prize[first + 1] - sums.prize[first] > spare:
+            continue
         _list_ends(anchor, size, model.graph.neighbours[tail], index_of, long_ends, ends)
         for end in ends:
             if not first < end <= anchor + size or sums.required[end] > sums.required[first]:
                 continue
             prize = sums.prize[end] - sums.prize[first]
+            if prize > spare:
+                continue
             # The sums count the anchor as left out too, but it stays.
             removed = sums.net_cost[end] - sums.net_cost[anchor] + model.penalties[tail]
             saving = removed - cost(model.graph, tail, tour[end % size])
             ratio = min(saving, wanted) / max(1, prize)
-            if prize <= spare and ratio > ratios[anchor]:
+            if ratio > ratios[anchor]:
                 lengths[anchor] = end - first
                 prizes[anchor] = prize
                 ratios[anchor] = ratio

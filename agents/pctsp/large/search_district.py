@@ -39,7 +39,13 @@ _STEPS_PER_MEMBER = 6000
 _AMPLE_STEPS_PER_MEMBER = 100_000
 
 
-@heuristic(takes="district", gives="revision", refuses=needs_a_formula, step_cost=StepCost(1.1))
+@heuristic(
+    takes="district",
+    gives="revision",
+    refuses=needs_a_formula,
+    step_cost=StepCost(1.1),
+    ranges={"size": (400, 6000), "depth": (3, 25)},
+)
 def search_district(
     model: Model,
     inputs: tuple[Solution, ...],

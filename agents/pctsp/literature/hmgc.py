@@ -124,7 +124,11 @@ def _cheapest(model: Model, tours: list[Solution]) -> Solution:
     return min(tours, key=lambda tour: evaluate_tour(model, as_solution(tour))[1])
 
 
-@heuristic(refuses=_unless_tabulated, step_cost=StepCost(1.17, growth=0.2))
+@heuristic(
+    refuses=_unless_tabulated,
+    step_cost=StepCost(1.17, growth=0.2),
+    ranges={"similarity": (0.3, 1.0), "depth": (0, 10)},
+)
 def hmgc(
     model: Model,
     inputs: tuple[Solution, ...],
@@ -139,7 +143,7 @@ def hmgc(
     return transform_successively(space, inputs[0], rng, budget, state, similarity, depth)
 
 
-@heuristic(refuses=_unless_tabulated)
+@heuristic(refuses=_unless_tabulated, ranges={"size": (2, 32), "count": (1, 16), "age": (1, 10)})
 def hmgc_population(
     model: Model,
     inputs: tuple[Solution, ...],

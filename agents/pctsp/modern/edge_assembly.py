@@ -19,7 +19,7 @@ from teamsim.kit import (
     shuffle,
     spend,
 )
-from teamsim.problems.tours.model import Model, is_limited, rank_of, tour_value
+from teamsim.problems.tours.model import Model, evaluate_tour, tour_value
 
 from ..kernels.chains import wake
 from ..kernels.descent import Descent, descend, new_descent
@@ -36,16 +36,17 @@ from ..kernels.matching import (
     twin,
     vertex_of,
 )
-from ..kernels.price import Price, new_price, prize_of
+from ..kernels.price import Price, imbalance_cost, new_price, prize_of
 from ..kernels.repair import repaired
 
-_SPREAD = 0.3
-"""Prize that is lacking is expected to cost this part more than the rate, and spare prize to save this part
-less. So is length beyond the limit, and within it."""
+_MOST_DONORS = 5
 _CHAIN_DEPTH = 3
+_FEWEST_VERTICES = 3
 
-_SETUP_STEPS = 20_000
-_SETUP_STEPS_PER_VERTEX = 40
+_SETUP_STEPS = 10_000
+_SETUP_STEPS_PER_VERTEX = 15
+_STEPS_PER_DONOR = 15_000
+_DONOR_STEPS_PER_VERTEX = 25
 _MENDING_STEPS = 40_000
 _MENDING_STEPS_PER_VERTEX = 40
 _STEPS_PER_CYCLE = 100
@@ -59,7 +60,12 @@ class _Limits(NamedTuple):
     """The most that are kept."""
 
 
-@heuristic(inputs=2, step_cost=StepCost(0.87, growth=0.05))
+@heuristic(
+    inputs=2,
+    most_inputs=1 + _MOST_DONORS,
+    ranges={"tries": (5, 100), "takes": (2, 40), "donors": (1, _MOST_DONORS)},
+    step_cost=StepCost(0.87, growth=0.05),
+)
 def edge_assembly(
     model: Model,
     inputs: tuple[Solution, ...],
@@ -67,9 +73,14 @@ def edge_assembly(
     budget: Budget,
     tries: int = 30,
     takes: int = 10,
+    donors: int = _MOST_DONORS,
 ) -> Solution | None:
-    """Take into one tour those cycles of another's edges and vertices that improve it."""
-    return _crossover(model, inputs[0], inputs[1], _Limits(tries, takes), random_stream(rng), budget)
+    """Take into one tour those cycles of other tours' edges and vertices that improve it.
+
+    Repairing the child costs ten times what a crossover does, so one repair serves several DONORS.
+    """
+    ours, *others = inputs
+    return _crossover(model, ours, others[:donors], _Limits(tries, takes), random_stream(rng), budget)
 
 
 @heuristic(inputs=2, repeats=False, step_cost=StepCost(1))
@@ -78,26 +89,32 @@ def combine_gains(
 ) -> Solution | None:
     """Give a tour all that another has gained elsewhere. This merges the work done on separate regions."""
     unlimited = _Limits(tries=model.graph.size, takes=model.graph.size)
-    return _crossover(model, inputs[1], inputs[0], unlimited, random_stream(rng), budget)
+    return _crossover(model, inputs[1], [inputs[0]], unlimited, random_stream(rng), budget)
 
 
 def _crossover(
-    model: Model, ours: Solution, theirs: Solution, limits: _Limits, stream: Array, budget: Budget
+    model: Model, ours: Solution, donors: list[Solution], limits: _Limits, stream: Array, budget: Budget
 ) -> Solution | None:
     """The child, mended and repaired, if it is better than our tour."""
     budget.spend(_SETUP_STEPS + _SETUP_STEPS_PER_VERTEX * model.graph.size)
-    if min(len(ours), len(theirs)) < 3:
+    if len(ours) < _FEWEST_VERTICES:
         return None
     price = new_price(model, ours)
-    child, our_rank = _assemble(model, ours, theirs, price, limits, stream, budget)
-    if len(child) == 0:
+    child = ours
+    for donor in donors:
+        budget.spend(_STEPS_PER_DONOR + _DONOR_STEPS_PER_VERTEX * model.graph.size)
+        if min(len(child), len(donor)) >= _FEWEST_VERTICES:
+            improved = _assemble(model, child, donor, price, limits, stream, budget)
+            if len(improved):
+                child = as_solution(improved)
+    if child is ours:
         return None
-    descent = new_descent(model, as_solution(child), _CHAIN_DEPTH)._replace(price=price)
+    descent = new_descent(model, child, _CHAIN_DEPTH)._replace(price=price)
     _wake_new_edges(model, descent, ours, child)
     descend(model, descent, budget)
     budget.spend(_MENDING_STEPS + _MENDING_STEPS_PER_VERTEX * model.graph.size)
     tour, rank = repaired(model, descent, stream, budget)
-    return tour if rank < our_rank else None
+    return tour if rank < evaluate_tour(model, ours)[1] else None
 
 
 @kernel
@@ -109,9 +126,9 @@ def _assemble(
     limits: _Limits,
     stream: Array,
     budget: Budget,
-) -> tuple[Solution, int]:
+) -> Solution:
     """Apply the AB-cycles to our tour in a random order, and keep each that gains once its subtours are
-    joined. Returns the child, which is empty if none gained, and our tour's rank."""
+    joined. Returns the child, which is empty if none gained."""
     count = model.graph.size
     ours = matching_of(count, our_tour)
     theirs = matching_of(count, their_tour)
@@ -123,7 +140,6 @@ def _assemble(
     trial = ours.copy()
     subtours = new_subtours(count)
     value, prize = tour_value(model, our_tour), prize_of(model, our_tour)
-    our_rank = rank_of(model, value, prize)
     tried = 0
     taken = 0
     for number in order:
@@ -134,12 +150,9 @@ def _assemble(
         if not _is_intact(child, ours, cycle):
             continue
         value_change, prize_change = _changes_by(model, ours, theirs, cycle)
-        to_beat = _imbalance_cost(model, price, value, prize)
+        to_beat = imbalance_cost(model, price, value, prize)
         # Joining subtours seldom gains, so a cycle that does not gain by itself is not tried.
-        if (
-            value_change + _imbalance_cost(model, price, value + value_change, prize + prize_change)
-            >= to_beat
-        ):
+        if value_change + imbalance_cost(model, price, value + value_change, prize + prize_change) >= to_beat:
             continue
 
         tried += 1
@@ -147,7 +160,7 @@ def _assemble(
         more_value, more_prize = reconnect(model, trial, subtours, price.rate[0], budget)
         value_change += more_value
         prize_change += more_prize
-        if value_change + _imbalance_cost(model, price, value + value_change, prize + prize_change) < to_beat:
+        if value_change + imbalance_cost(model, price, value + value_change, prize + prize_change) < to_beat:
             child, trial = trial, child
             value += value_change
             prize += prize_change
@@ -156,23 +169,8 @@ def _assemble(
     if taken > 0:
         for vertex in range(count):
             if is_visited(child, vertex):
-                return tour_through(child, vertex), our_rank
-    return np.empty(0, np.int32), 0
-
-
-@inline
-def _imbalance_cost(model: Model, price: Price, value: int, prize: int) -> float:
-    """What bringing the prize back to the minimum is expected to cost, or to save. Under a length limit it is
-    the same for the length, less the prize at the rate."""
-    if is_limited(model):
-        return _SPREAD * abs(value - model.max_length) - price.rate[0] * prize
-    surplus = prize - model.min_prize
-    if surplus < 0:
-        return -price.rate[0] * surplus * (1 + _SPREAD)
-    if price.rate[0] > price.least_rate:
-        return -price.rate[0] * surplus * (1 - _SPREAD)
-    # At the least rate the vertices pay for themselves, so there is nothing to save.
-    return 0.0
+                return tour_through(child, vertex)
+    return np.empty(0, np.int32)
 
 
 @inline

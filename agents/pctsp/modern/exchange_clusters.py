@@ -37,7 +37,7 @@ _SETUP_STEPS = 50_000
 _SETUP_STEPS_PER_VERTEX = 60
 
 
-@heuristic(applies=is_selective, step_cost=StepCost(0.88, growth=0.1))
+@heuristic(applies=is_selective, step_cost=StepCost(0.88, growth=0.1), ranges={"largest": (0.05, 0.8)})
 def exchange_clusters(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, largest: float = 0.3
 ) -> Solution | None:

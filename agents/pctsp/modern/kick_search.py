@@ -9,7 +9,7 @@ from ..kernels.descent import new_descent, rank
 from ..kernels.kicks import kick_repeatedly
 
 
-@heuristic(step_cost=StepCost(0.9, growth=0.12))
+@heuristic(step_cost=StepCost(0.9, growth=0.12), ranges={"depth": (2, 12)})
 def kick_search(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, depth: int = 4
 ) -> Solution | None:

@@ -36,7 +36,7 @@ _SEARCH_STEPS_PER_VERTEX = 25_000
 """How long one region is searched, for each of its vertices."""
 
 
-@heuristic(step_cost=StepCost(1.02))
+@heuristic(step_cost=StepCost(1.02), ranges={"size": (200, 4000), "depth": (2, 12)})
 def region_search(
     model: Model,
     inputs: tuple[Solution, ...],

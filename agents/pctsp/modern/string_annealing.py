@@ -80,7 +80,7 @@ class _Move(NamedTuple):
 _CANDIDATES, _GAPS, _CHANGES, _VALUE = range(4)
 
 
-@heuristic(step_cost=StepCost(0.97, growth=0.1))
+@heuristic(step_cost=StepCost(0.97, growth=0.1), ranges={"heat": (0.05, 2.0), "effort": (0.05, 2.0)})
 def string_annealing(
     model: Model,
     inputs: tuple[Solution, ...],

@@ -48,7 +48,11 @@ def is_capacitated(instance: Any) -> bool:
     return instance.model.is_capacitated
 
 
-@heuristic(applies=is_capacitated, step_cost=StepCost(1.02, growth=0.04))
+@heuristic(
+    applies=is_capacitated,
+    step_cost=StepCost(1.02, growth=0.04),
+    ranges={"heat": (0.02, 0.5), "effort": (0.05, 2.0)},
+)
 def move_leaves(
     model: RingModel,
     inputs: tuple[Solution, ...],
@@ -63,7 +67,7 @@ def move_leaves(
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
-@heuristic(step_cost=StepCost(1.27, growth=0.1))
+@heuristic(step_cost=StepCost(1.27, growth=0.1), ranges={"heat": (0.1, 4.0), "effort": (0.3, 10.0)})
 def change_hubs(
     model: RingModel,
     inputs: tuple[Solution, ...],
@@ -81,7 +85,7 @@ def change_hubs(
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
 
 
-@heuristic(step_cost=StepCost(1.19, growth=0.07))
+@heuristic(step_cost=StepCost(1.19, growth=0.07), ranges={"heat": (0.1, 4.0), "effort": (0.3, 10.0)})
 def reinsert_stars(
     model: RingModel,
     inputs: tuple[Solution, ...],

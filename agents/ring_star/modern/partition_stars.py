@@ -23,6 +23,7 @@ _Star = tuple[int, tuple[int, ...]]
     refuses=has_room_for_all_pairs,
     applies=is_capacitated,
     step_cost=StepCost(0.73, growth=0.07),
+    ranges={"memory": (4, 40)},
 )
 def partition_stars(
     model: RingModel,

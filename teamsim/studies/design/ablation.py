@@ -47,7 +47,7 @@ def plan_ablation(
     check_criteria(measure, level, target, margin)
     check_total_work(total_work)
     design = design or _implied_design(teams, sweeps)
-    teams = [_sized_if_alike(team, instances) for team in teams]
+    teams = [sized_if_alike(team, instances) for team in teams]
     if not only and not sweeps:  # Those may name an agent that stands down, which must then be found.
         teams = [team.active_on(instances) for team in teams]
     _check_design(design, teams, only, sweeps)
@@ -79,7 +79,7 @@ def plan_ablation(
     return Study(plan, list(instances), teams_by_key)
 
 
-def _sized_if_alike(team: Team, instances: list[Instance]) -> Team:
+def sized_if_alike(team: Team, instances: list[Instance]) -> Team:
     """So that a sweep knows the values that the team really has, where all the instances share them."""
     first, *others = (team.sized_for(instance.size) for instance in instances)
     return first if all(each.spec == first.spec for each in others) else team

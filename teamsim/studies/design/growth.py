@@ -58,6 +58,11 @@ def enlarge(study: Study, seeds: int | None, total_work: float | None) -> None:
     given = " ".join(f"{option} {value:g}" for option, value in options.items() if value is not None)
     if given and plan.command:
         plan.command += f"\nteamsim resume STUDY_DIR {given}"
+    if plan.kind == "tuning":
+        if seeds is not None:
+            raise InputError("a tuning chooses its own seeds; give it more --total-work")
+        plan.total_work = total_work or plan.total_work
+        return
     if total_work is not None:
         if plan.kind != "ablation":
             raise InputError("a benchmark has no total work; give it more --seeds")
@@ -90,7 +95,8 @@ def _essentials(plan: Plan) -> tuple[Any, ...]:
         if plan.design != "shapley" or not variant.name.startswith(designs.COALITION_PREFIX)
     }
     contrasts = [contrast.name for contrast in plan.contrasts]
-    return plan.kind, plan.cases, teams, contrasts, plan.seeds[0], plan.stop_at_reference, plan.run_workers
+    options = plan.seeds[0], plan.stop_at_reference, plan.run_workers, plan.tuning
+    return plan.kind, plan.cases, teams, contrasts, options
 
 
 def going_on_from(asked: Study, stored: Plan) -> Study:

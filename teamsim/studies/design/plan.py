@@ -26,6 +26,8 @@ PILOT_SEED = _LARGEST_FIRST_SEED + MOST_SEEDS
 DEFAULT_MARGIN = 0.1
 DEFAULT_TOTAL_WORK = 100.0
 """About a minute on two cores."""
+DEFAULT_TUNING_WORK = 420.0
+"""About five minutes on two cores."""
 
 
 class Phase(NamedTuple):
@@ -133,11 +135,31 @@ class Price(Struct, frozen=True, kw_only=True):
     """For each call. None if its own count of its work is right."""
 
 
+class Dimension(Struct, frozen=True, kw_only=True):
+    """One setting that a tuning may change."""
+
+    setting: str
+    """As `--sweep` names it, or MEMBER.keep."""
+    owner: str
+    """The member or the memory."""
+    present: Any
+    choices: list[Any] | None = None
+    """If there are none, any number from `low` to `high` will do. It is whole if they are."""
+    low: int | float = 0
+    high: int | float = 0
+
+
+class Tuning(Struct, kw_only=True):
+    dimensions: list[Dimension]
+    held_out: list[int]
+    """The cases that the search never sees."""
+
+
 class Plan(Struct, kw_only=True):
     """The fields are those of `study.json`."""
 
     format: int = STUDY_FORMAT
-    kind: Literal["ablation", "benchmark"]
+    kind: Literal["ablation", "benchmark", "tuning"]
     design: str = "compare"
     cases: list[Case]
     teams: dict[str, dict[str, Any]]
@@ -166,6 +188,8 @@ class Plan(Struct, kw_only=True):
     versions: dict[str, str] = field(default_factory=dict)
     begun_in: str | None = None
     """Where the folder was when this was stored, if the teams name Python files by their paths from it."""
+    tuning: Tuning | None = None
+    """Its one variant is the team as it was given. The candidates follow from the seed and the runs."""
 
     @property
     def has_budget(self) -> bool:
@@ -179,7 +203,7 @@ class Plan(Struct, kw_only=True):
 
     @property
     def allowed_work(self) -> float:
-        return self.total_work or DEFAULT_TOTAL_WORK
+        return self.total_work or (DEFAULT_TOTAL_WORK if self.tuning is None else DEFAULT_TUNING_WORK)
 
     def key_of(self, variant: Variant, case: int, seed: int) -> RunKey:
         return RunKey(case, variant.teams[self.cases[case].problem], seed)

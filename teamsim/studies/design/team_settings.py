@@ -1,6 +1,7 @@
-"""Changes one setting of a team, named as `--sweep` names it."""
+"""Changes settings of a team, named as `--sweep` names them."""
 
 import tomllib
+from collections.abc import Mapping
 from typing import Any
 
 from teamsim.core.errors import InputError
@@ -13,13 +14,18 @@ _SECTIONS = ("memories", "initialisers", "agents")
 
 def with_setting(team: Team, setting: str, text: str, problem: str) -> Team:
     """`setting` is NAME.KEY, a whole path in the team file, or `initialiser`. `text` is the new value."""
+    return with_values(team, {setting: parse_value(text)}, problem)
+
+
+def with_values(team: Team, values: Mapping[str, Any], problem: str) -> Team:
+    """By setting."""
     table = team_to_table(team.spec)
-    value = _parse_value(text)
-    if setting == "initialiser":
-        table["initialisers"] = _sole_initialiser(table["initialisers"], str(value))
-    else:
-        holder, key = _find_setting(table, setting)
-        holder.update(set_at_every_size(holder, {key: value}))
+    for setting, value in values.items():
+        if setting == "initialiser":
+            table["initialisers"] = _sole_initialiser(table["initialisers"], str(value))
+        else:
+            holder, key = _find_setting(table, setting)
+            holder.update(set_at_every_size(holder, {key: value}))
     spec = team_from_table(table)
 
     # A function that the user passed in has no name by which it could be loaded again.
@@ -50,7 +56,7 @@ def _is_plain(value: object) -> bool:
     return isinstance(value, bool | int | float | str)
 
 
-def _parse_value(text: str) -> Any:
+def parse_value(text: str) -> Any:
     """As in TOML, but a string needs no quotes."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
@@ -73,11 +79,12 @@ def _find_setting(table: dict[str, Any], setting: str) -> tuple[dict[str, Any], 
     if head in _SECTIONS and "." in rest:
         sections = (head,)
         setting = rest
+    is_parameter = ".parameters." in setting  # It may have the name of one of the member's own keys.
     name, _, key = setting.replace(".parameters.", ".").rpartition(".")
     for section in sections:
         if name not in table[section]:
             continue
-        if section == "memories" or key in AgentSpec.__struct_fields__:
+        if section == "memories" or (key in AgentSpec.__struct_fields__ and not is_parameter):
             return table[section][name], key
         return table[section][name]["parameters"], key
     known = [each for section in sections for each in table[section]]

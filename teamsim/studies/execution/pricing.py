@@ -1,6 +1,7 @@
 """Measures what users' agents cost, in short pilot runs, so that equal work is equal CPU time for them
 too."""
 
+from collections.abc import Iterable
 from statistics import fmean
 
 from teamsim.core.stop import StopRule
@@ -17,14 +18,14 @@ _LEAST_BUDGETS = 3
 """A pilot lasts at least this many of the longest job's budget."""
 
 
-async def measure_prices(study: Study, batches: Batches) -> list[Price]:
-    """A pilot is run only for a team with an agent whose price is neither remembered nor already being
-    measured."""
+async def measure_prices(study: Study, batches: Batches, runs: Iterable[RunKey]) -> list[Price]:
+    """Those that these runs need, and the plan lacks. A pilot is run only for a team with an agent whose
+    price is neither remembered nor already being measured."""
     plan = study.plan
     prices: list[Price] = []
     pilots: dict[RunKey, dict[str, str]] = {}
-    covered: set[tuple[int, str]] = set()
-    for case, team in dict.fromkeys((key.case, key.team) for key in plan.runs()):
+    covered: set[tuple[int, str]] = {(each.case, each.fingerprint) for each in plan.prices or ()}
+    for case, team in dict.fromkeys((key.case, key.team) for key in runs):
         for name, fingerprint in unpriced_agents(study.teams[team], plan.cases[case]).items():
             if (case, fingerprint) in covered:
                 continue

@@ -7,9 +7,11 @@ from teamsim.studies.report import tables
 from teamsim.studies.report.page import embedded, template
 from teamsim.studies.report.plot import plot
 from teamsim.studies.report.text_table import TextTable
+from teamsim.studies.report.tuning_tables import tuning_conclusions, tuning_headline, tuning_tables
 from teamsim.studies.report.wording import conclusions
 from teamsim.studies.report.worth_tables import worth_tables
 from teamsim.studies.statistics.study_result import StudyResult, known
+from teamsim.studies.tuning.tuning_result import TuningResult
 
 
 def study_html(result: StudyResult) -> str:
@@ -20,6 +22,16 @@ def study_html(result: StudyResult) -> str:
         tables=answers[::-1],
         image=embedded(plot(result)) if known(result.effects, "worth") else None,
         remarks=tables.remarks(result),
+    )
+
+
+def tuning_html(result: TuningResult) -> str:
+    return template("notebook.html").render(
+        headline=tuning_headline(result),
+        text=" ".join(tuning_conclusions(result)),
+        tables=tuning_tables(result),
+        image=None,
+        remarks=[tables.Remark("note", note) for note in result.notes],
     )
 
 

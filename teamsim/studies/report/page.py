@@ -18,6 +18,7 @@ from teamsim.studies.report.contents import CaptionedFigure, Page
 from teamsim.studies.report.run_page import run_page
 from teamsim.studies.report.study_page import study_page
 from teamsim.studies.report.style import styled
+from teamsim.studies.report.tuning_page import tuning_page
 
 FIGURE_FORMATS = ("svg", "png", "pdf")
 _DOTS_PER_INCH = 160
@@ -31,7 +32,8 @@ def build_page(folder: Path) -> Page:
     try:
         with styled():
             if is_study(folder):
-                return study_page(StudyFolder(folder))
+                study = StudyFolder(folder)
+                return tuning_page(study) if study.plan().kind == "tuning" else study_page(study)
             return run_page(RunFolder(folder))
     except InputError:
         raise

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from teamsim.core.sense import BOUND_NAMES
+from teamsim.core.sense import BOUND_NAMES, Sense
 from teamsim.studies.report import style
 from teamsim.studies.report.panels import finding_colour, new_panels, set_worth_ticks, worth_limits
 from teamsim.studies.report.settings import Point, is_number, points_of, show_value, swept_values
@@ -27,14 +27,17 @@ _LONGEST_LEVEL_LABELS = 30
 
 
 def worth_figure(result: StudyResult) -> Figure:
-    """A forest plot, with a second panel for the gap where the team proves bounds."""
-    rows = worth_rows(result)
+    return forest_figure(worth_rows(result), result.margin, result.sense)
+
+
+def forest_figure(rows: list[TidyRow], margin: float, bound_sense: Sense | None) -> Figure:
+    """Given the sense, it has a second panel for the gap where the team proves bounds."""
     titles = {"": "for the best solution"}
-    if any(is_measured(row, "bound_") for row in rows):
-        titles["bound_"] = f"for the gap to the {BOUND_NAMES[result.sense]}"
+    if bound_sense is not None and any(is_measured(row, "bound_") for row in rows):
+        titles["bound_"] = f"for the gap to the {BOUND_NAMES[bound_sense]}"
     figure, panels = new_panels(len(titles), row_height=1.2 + _ROW_HEIGHT * len(rows))
     for axes, (prefix, title) in zip(panels, titles.items(), strict=True):
-        _draw_forest(axes, rows, prefix, result.margin)
+        _draw_forest(axes, rows, prefix, margin)
         if len(titles) > 1:
             axes.set_title(title, fontsize=FONT_SIZE)
     panels[0].set_yticks(range(len(rows)), [style.label(row_label(row)) for row in rows])

@@ -233,7 +233,7 @@ class Answer:
         early = findings.interval([each.early for each in self.for_objective], level)
         late = findings.interval([each.late for each in self.for_objective], level)
         early_finding = findings.finding(early, self._plan.margin)
-        final_finding = self._final_finding() or findings.finding(late, self._plan.margin)
+        final_finding = self.final_finding() or findings.finding(late, self._plan.margin)
         if {early_finding, final_finding} == {HELPS, HURTS}:
             return early_finding, final_finding
         if self.worth(self.for_objective).finding == NO_EFFECT:
@@ -259,7 +259,7 @@ class Answer:
         is_notable = abs(found.mean) > math.log(1 + plan.margin)
         return finding if is_notable and finding in (HELPS, HURTS) else None
 
-    def _final_finding(self) -> str | None:
+    def final_finding(self) -> str | None:
         """By the objectives with which the runs end, in proportion."""
         gains = [fmean(_relative_gain(*runs) for runs in group.paired_runs()) for group in self.groups]
         found = findings.interval(gains, self._plan.level, unseen=0)

@@ -12,7 +12,7 @@ from teamsim.studies.statistics.answers import Answer
 from teamsim.studies.statistics.evidence import Evidence
 from teamsim.studies.statistics.findings import Looks
 
-_OVERHEAD_OF_A_RUN = 0.02
+OVERHEAD_OF_A_RUN = 0.02
 """The seconds of work that setting up and recording a run counts as. It keeps a study of very short runs to
 its time."""
 
@@ -28,7 +28,7 @@ def spent_work(plan: Plan, records: Records) -> float:
     family = Family(plan)
     runs = [records[key] for key in plan.runs() if key in records]
     pilot = plan.pilot.work if plan.pilot else 0.0
-    return pilot + sum(family.own_work(record, records) + _OVERHEAD_OF_A_RUN for record in runs)
+    return pilot + sum(family.own_work(record, records) + OVERHEAD_OF_A_RUN for record in runs)
 
 
 def next_round(plan: Plan, records: Records) -> list[tuple[Contrast, int]]:
@@ -63,7 +63,7 @@ def _work_of_a_seed(evidence: Evidence, contrasts: list[Contrast]) -> float:
             for name in variants
             for case in range(len(plan.cases))
         }
-        costs.append(math.fsum(family.own_work(records[key], records) + _OVERHEAD_OF_A_RUN for key in keys))
+        costs.append(math.fsum(family.own_work(records[key], records) + OVERHEAD_OF_A_RUN for key in keys))
     return fmean(costs)
 
 

@@ -1,0 +1,34 @@
+"""The instances of a study, in the forms in which Python programs give them."""
+
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from teamsim.core.errors import InputError
+from teamsim.core.problem import Instance
+from teamsim.files.frames import Frame, is_frame
+from teamsim.running.inputs import open_instance
+
+FilePath = str | PathLike[str]
+InstanceGiven = Instance | FilePath | Frame
+
+
+def instances_from(
+    given: InstanceGiven | Iterable[InstanceGiven],
+    problem: str | None,
+    options: Mapping[str, Any] | None,
+    encoding: str | None,
+) -> list[Instance]:
+    several: Any = [given] if isinstance(given, Instance | str | PathLike) or is_frame(given) else given
+    instances = []
+    for each in several:
+        if isinstance(each, Instance):
+            instances.append(each)
+        else:
+            instances.append(
+                open_instance(each if is_frame(each) else Path(each), problem, options, encoding)
+            )
+    if not instances:
+        raise InputError("there is no instance")
+    return instances

@@ -1,0 +1,86 @@
+"""Carries out a tuning, and writes its team and its tables."""
+
+import dataclasses
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from teamsim.files.writing import json_text
+from teamsim.loading.own_agents import stored_reference
+from teamsim.loading.team_syntax import team_to_table, with_functions
+from teamsim.running.loop import run_blocking
+from teamsim.running.versions import version_notes
+from teamsim.studies.conduct import Conductor
+from teamsim.studies.design.plan import Study
+from teamsim.studies.execution.open_study import OpenStudy
+from teamsim.studies.execution.study_folder import SUMMARY_FILE, StudyFolder
+from teamsim.studies.saving import as_csv
+from teamsim.studies.tuning.runs import Interrupted, Runs
+from teamsim.studies.tuning.tuner import Tuner
+from teamsim.studies.tuning.tuning_result import TuningResult
+
+TEAM_FILE = "team.toml"
+UNTESTED_FILE = "untested.toml"
+"""The search's best team so far, after an interruption."""
+
+ShowTuning = Callable[[Tuner, str], None]
+"""Called often, with why no run is finishing, if there is a reason."""
+
+
+def conduct_tuning(
+    conductor: Conductor,
+    study: Study,
+    out: Path | None,
+    save: bool,
+    show: ShowTuning = lambda tuner, status: None,
+) -> TuningResult:
+    """As `Conductor.conduct` does for other studies."""
+    with conductor.opening(study, out, save) as opened:
+        tuner = run_blocking(_tune(conductor, opened, show))
+        conductor.interrupt.is_searching = False
+        conductor.keep_tracebacks(opened, tuner.runs.used)
+        result = tuner.result()
+        result.notes.extend([*opened.notes, *version_notes(opened.study.plan.versions)])
+        return result if opened.folder is None else _saved(result, tuner, opened.folder)
+
+
+async def _tune(conductor: Conductor, opened: OpenStudy, show: ShowTuning) -> Tuner:
+    with conductor.batches(opened, lambda status: show(tuner, status)) as batches:
+        tuner = Tuner(opened.study, Runs(opened, batches))
+        with suppress(Interrupted):
+            await tuner.tune()
+    return tuner
+
+
+def _saved(result: TuningResult, tuner: Tuner, folder: StudyFolder) -> TuningResult:
+    result = dataclasses.replace(result, study_dir=str(folder.path))
+    for name in ("candidates", "changes"):
+        _remove(folder, f"{name}.csv")
+        if result[name]:
+            folder.write(f"{name}.csv", as_csv(result[name]))
+    if result.complete:
+        result = dataclasses.replace(result, team_file=str(folder.path / TEAM_FILE))
+        _write_team(folder, TEAM_FILE, result.to_dict()["team"])
+        _remove(folder, UNTESTED_FILE)
+        folder.write(SUMMARY_FILE, json_text(result.to_dict()))
+    elif (leader := tuner.racing.leader) is not None:
+        _write_team(folder, UNTESTED_FILE, team_to_table(tuner.tuned_team(leader).spec))
+        result.notes.append(f"the search's best team so far is in {folder.path / UNTESTED_FILE}")
+    if folder.failure:
+        result.notes.append(folder.failure)
+    return result
+
+
+def _write_team(folder: StudyFolder, name: str, table: dict[str, Any]) -> None:
+    """Users' Python files are named by their paths from the folder."""
+    folder.write(name, tomli_w.dumps(with_functions(table, partial(stored_reference, folder=folder.path))))
+
+
+def _remove(folder: StudyFolder, name: str) -> None:
+    """What an earlier, shorter tuning left."""
+    with suppress(OSError):
+        (folder.path / name).unlink()

@@ -1,73 +1,118 @@
-"""Repeats the dissertation's tables of `classic` against lower bounds, with our bound beside its kind.
+"""Repeats the dissertation's tables of its team against lower bounds: 39 instances, with three runs each.
 
-python benchmarks/tables_5_8_to_5_11.py [INSTANCES_A_CELL]
+    python benchmarks/tables_5_8_to_5_11.py
 
 Limits are in work and iterations, so the figures do not depend on the machine.
-
-The dissertation is the one on A-Teams for the prize-collecting TSP; docs/dissertation.md has these results.
 """
 
-import sys
-from itertools import product
 from statistics import fmean
 from typing import NamedTuple
 
-import teamsim
-from teamsim.core.source import Source
-from teamsim.loading import plugins
-from teamsim.loading.instances import read_instance
-from teamsim.problems.pctsp.generators import dissertation
+from papers import AS_WRITTEN, MINIMUM_PERCENTS, Mean, conclude, dissertation_instance, print_table
+from scipy.stats import binomtest
 
-SIZES = (50, 100, 150, 200, 500)
-MINIMUM_PERCENTS = (10, 50, 90)
-"""The minimum prize, in percent of all the prizes."""
-WORK_PER_VERTEX = 0.008
-P1_ITERATIONS = 4
-"""A first tour, P4, and two rounds of the integer program."""
+import teamsim
+from teamsim.loading import plugins
+
+INSTANCES_BY_SIZE = {50: 3, 100: 3, 150: 3, 200: 3, 500: 1}
+RUNS = 3
+WORK_PER_VERTEX = 0.01
+RELAXATIONS = ("p1", "p2", "p3")
+RELAXATION_ITERATIONS = 4
+"""A first tour, P4, and up to two rounds of the integer program. A bound is valid wherever it is stopped."""
+THEIR_LIMIT = 0.04
+"""The dissertation concludes that the mean gap is below this."""
 
 
 class Outcome(NamedTuple):
-    objective: float
-    p1_bound: float
-    our_bound: float
+    size: int
+    percent: int
+    objectives: list[float]
+    bounds: dict[str, float]
+    """By method."""
 
-    @property
-    def p1_gap(self) -> float:
-        return self.objective / self.p1_bound - 1
-
-    @property
-    def our_gap(self) -> float:
-        return self.objective / self.our_bound - 1
+    def gap(self, *methods: str) -> float:
+        """Of the mean objective, to the best of these bounds."""
+        return fmean(self.objectives) / max(self.bounds[each] for each in methods) - 1
 
 
-def outcome_of(size: int, percent: int, number: int) -> Outcome:
-    seed = 100 * number + percent
-    text = dissertation(size, seed, {"min_prize": f"{percent}%"})
-    instance = read_instance(Source("generated", text))
-    methods = plugins.bound_methods("pctsp")
-    work = WORK_PER_VERTEX * size
-    classic = teamsim.solve(instance, team="classic", work=work, workers=0)
-    p1 = teamsim.solve(instance, team=methods["p1"], iterations=P1_ITERATIONS, workers=0)
-    ours = teamsim.solve(instance, team=methods["default"], work=max(1, work), workers=0)
-    assert classic.objective and p1.lower_bound and ours.lower_bound
-    return Outcome(classic.objective, p1.lower_bound, ours.lower_bound)
+def outcomes_of(size: int) -> list[Outcome]:
+    percents = [percent for percent in MINIMUM_PERCENTS for _ in range(INSTANCES_BY_SIZE[size])]
+    instances = [
+        dissertation_instance(size, percent, number % INSTANCES_BY_SIZE[size])
+        for number, percent in enumerate(percents)
+    ]
+    methods, work = plugins.bound_methods("pctsp"), WORK_PER_VERTEX * size
+    runs = [teamsim.solve_many(instances, team=AS_WRITTEN, seed=seed, work=work) for seed in range(RUNS)]
+    proofs = {
+        name: teamsim.solve_many(instances, team=methods[name], iterations=RELAXATION_ITERATIONS)
+        for name in RELAXATIONS
+    }
+    proofs["ours"] = teamsim.solve_many(instances, team=methods["default"], work=work)
+    return [
+        Outcome(
+            size,
+            percent,
+            objectives=[results[place]["objective"] for results in runs],
+            bounds={name: results[place]["lower_bound"] for name, results in proofs.items()},
+        )
+        for place, percent in enumerate(percents)
+    ]
 
 
-def main(instances_a_cell: int) -> None:
-    print("| Minimum | n | `classic` | P1 | Gap | Our bound | Gap |")
-    print("|---|---|---|---|---|---|---|")
-    outcomes: dict[int, list[Outcome]] = {percent: [] for percent in MINIMUM_PERCENTS}
-    for percent, size, number in product(MINIMUM_PERCENTS, SIZES, range(instances_a_cell)):
-        outcome = outcome_of(size, percent, number)
-        outcomes[percent].append(outcome)
-        p1 = f"{outcome.p1_bound} | {outcome.p1_gap:.2%}"
-        ours = f"{outcome.our_bound} | {outcome.our_gap:.2%}"
-        print(f"| {percent}% | {size} | {outcome.objective} | {p1} | {ours} |", flush=True)
-    for percent, group in outcomes.items():
-        p1_gap = fmean(outcome.p1_gap for outcome in group)
-        our_gap = fmean(outcome.our_gap for outcome in group)
-        print(f"| {percent}% | mean | | | {p1_gap:.2%} | | {our_gap:.2%} |")
+def row_of(label: str, group: list[Outcome]) -> list[object]:
+    at_best = sum(each.objectives.count(min(each.objectives)) for each in group)
+    optimal = sum(each.objectives.count(each.bounds["ours"]) for each in group)
+    return [
+        label,
+        len(group),
+        f"{fmean(each.gap(*RELAXATIONS) for each in group):.2%}",
+        f"{fmean(each.gap('ours') for each in group):.2%}",
+        f"{at_best} of {RUNS * len(group)}",
+        optimal,
+    ]
+
+
+def show_gaps(outcomes: list[Outcome]) -> None:
+    rows = [
+        row_of(f"n = {size}", [each for each in outcomes if each.size == size]) for size in INSTANCES_BY_SIZE
+    ]
+    for percent in MINIMUM_PERCENTS:
+        rows.append(
+            row_of(f"Minimum prize {percent}%", [each for each in outcomes if each.percent == percent])
+        )
+    header = [
+        "",
+        "Instances",
+        "Gap to P1, P2 or P3",
+        "Gap to our bound",
+        "Runs at their best",
+        "Runs proven optimal",
+    ]
+    print_table(header, [*rows, row_of("All", outcomes)])
+    mean = Mean.of([each.gap(*RELAXATIONS) for each in outcomes])
+    conclude(
+        "the team ends within 4% of the dissertation's bounds on average",
+        confirmed=mean.high < THEIR_LIMIT,
+        refuted=mean.low > THEIR_LIMIT,
+    )
+
+
+def show_relaxations(outcomes: list[Outcome]) -> None:
+    above = sum(each.bounds["p3"] > each.bounds["p2"] for each in outcomes)
+    below = sum(each.bounds["p3"] < each.bounds["p2"] for each in outcomes)
+    gaps = [f"{fmean(each.gap(name) for each in outcomes):.2%}" for name in RELAXATIONS]
+    header = [*(f"Gap to {name.upper()}" for name in RELAXATIONS), "P3 above P2", "Equal", "P3 below P2"]
+    print_table(header, [[*gaps, above, len(outcomes) - above - below, below]])
+    most = binomtest(above, len(outcomes)).proportion_ci()
+    conclude("P3 is above P2 on most instances", confirmed=most.low > 0.5, refuted=most.high < 0.5)
+
+
+def main() -> None:
+    outcomes = [outcome for size in INSTANCES_BY_SIZE for outcome in outcomes_of(size)]
+    show_gaps(outcomes)
+    show_relaxations(outcomes)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1)
+    main()

@@ -53,9 +53,13 @@ class Slice(NamedTuple):
         return Temperatures(coldest * ratio ** (1 - self.start), coldest * ratio ** (1 - self.end))
 
 
+def steps_for(effort: float, vertices: int) -> int:
+    return int(effort * _STEPS_PER_VERTEX_AND_EFFORT * vertices)
+
+
 def full_jobs(effort: float, vertices: int, budget: Budget, stretch: float = 1.0) -> int:
     """How many whole jobs are filled by `stretch` times `effort` seconds for each thousand vertices."""
-    return int(effort * _STEPS_PER_VERTEX_AND_EFFORT * vertices * stretch / budget.steps)
+    return steps_for(effort * stretch, vertices) // budget.steps
 
 
 def is_under_way(state: dict[str, Any]) -> bool:

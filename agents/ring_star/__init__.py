@@ -3,7 +3,7 @@
 from .bounds.branch_and_cut import branch_and_cut
 from .bounds.compact_mip import compact_mip
 from .literature.greedy_stars import greedy_stars, knapsack_stars
-from .modern.annealing import change_hubs, move_leaves, reinsert_stars
+from .modern.annealing import change_hubs, move_leaves, quench_rings, reinsert_stars
 from .modern.assemble_rings import assemble_rings
 from .modern.from_hubs import common_hubs, random_hubs, rebuild_from_hubs
 from .modern.partition_stars import partition_stars
@@ -16,6 +16,7 @@ HEURISTICS = [
     change_hubs,
     move_leaves,
     reinsert_stars,
+    quench_rings,
     shorten_ring,
     assemble_rings,
     common_hubs,

@@ -151,7 +151,8 @@ class Blackboard:
         self.state.digest = digest.digest()
 
         target = self.memories[self.members[agent].writes]
-        if isinstance(target, RankedMemory) and self._may_restart(target):
+        # The jobs of one long search count as one, or a restart could come before any had ended.
+        if isinstance(target, RankedMemory) and not report.continues and self._may_restart(target):
             next_line, width = self.state.entries_made + 1, self.team.spec.width or 1
             has_restarted = target.restart_if_stale(next_line, self.instance.size, width)
             if has_restarted:

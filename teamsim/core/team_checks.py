@@ -69,7 +69,8 @@ def _check_memories_of(team: Team, name: str, instance: Instance) -> None:
         needed = "ranked" if kind == COMPLETE else "queue"
         if team.spec.memories[memory].kind != needed:
             raise InputError(f"{name} needs the memory {memory} to be of kind {needed!r}")
-    if reads and team.spec.memories[reads].capacity(instance.size) < inputs:
+    is_too_small = reads and team.spec.memories[reads].capacity(instance.size) < inputs
+    if is_too_small and not team.stands_down(name, instance):
         raise InputError(f"{name} takes {inputs} inputs, more than {reads} holds")
 
 

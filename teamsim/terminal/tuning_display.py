@@ -54,7 +54,7 @@ class TuningView:
         if time.monotonic() < self._due:
             return
         console = self._live.console
-        done, total = tuner.runs.spent, tuner.expected_work
+        done, total = tuner.runs.progress, tuner.expected_work
         progress = f"{done:.0f} of {total:.0f} s of work{self._time_left.remark(done, total, status)}"
         if console.is_terminal and not console.is_dumb_terminal:
             self._live.update(_frame(console, tuner, done / total, progress), refresh=True)

@@ -1,4 +1,4 @@
-"""Both forms of HMGC on covers, round the reactive tabu search. The method itself is in `common.hmgc`."""
+"""Both forms of HMGC on covers, round our own reactive tabu search. The method itself is in `common.hmgc`."""
 
 from typing import Any
 

@@ -27,7 +27,7 @@ from teamsim.kit import (
 from teamsim.problems.tours.model import NO_LIMIT, Model, evaluate_tour
 
 from ...common.exact.linear_program import Status, whole_bound
-from ...common.exact.pace import earned_pace
+from ...common.exact.pace import earned_pace, slow_start
 from ...common.exact.tree import Tree
 from ..kernels.dense import best_tiny_tour, cost_table
 from .clusters import ClusteredProgram, Clusters, find_clusters
@@ -44,6 +44,8 @@ from .tour_program import (
 )
 
 _MOST_VERTICES = 5000
+_MOST_VERTICES_PROVEN_SOON = 210
+"""Where the minimum prize or the length limit binds."""
 _FIRST_CORE_SIZE = 6
 _LARGEST_CORE_SIZE = 48
 _CORE_GROWTH = 2
@@ -91,6 +93,7 @@ class Proof(Struct):
     steps: int = 0
     is_over: bool = False
     """Whether it can get no further, be the gap closed or not."""
+    does_knapsack_bind: bool = False
 
 
 def has_room_for_a_matrix(instance: Any) -> str | None:
@@ -145,7 +148,8 @@ def _earned_pace(model: Model, proof: Proof, patient: bool) -> float:
     low, high = proof.bound, proof.best
     if model.max_length != NO_LIMIT:
         low, high = model.total_prize + 1 - high, model.total_prize + 1 - low
-    return earned_pace(low, high, proof.steps, patient)
+    is_far_off = proof.does_knapsack_bind and model.graph.size > _MOST_VERTICES_PROVEN_SOON and not patient
+    return earned_pace(low, high, proof.steps, patient) * (slow_start(proof.steps) if is_far_off else 1)
 
 
 def _value_of(model: Model, tour: Solution) -> int:
@@ -186,6 +190,7 @@ def _tighten_root(formulation: TourProgram, proof: Proof, budget: Budget) -> Sol
         is_solved = status is Status.OPTIMAL
         may_cut = False
         if is_solved:
+            proof.does_knapsack_bind = formulation.does_knapsack_bind
             proof.rounds = [*proof.rounds[-_TAILING_ROUNDS:], formulation.program.estimate()]
             may_cut = not _is_tailing_off(proof.rounds)
 

@@ -1,7 +1,8 @@
 """Retira Vértices (dissertation, section 3.3.2).
 
-A chain of removals runs along the tour. It starts with one that does not worsen the tour, goes on while
-their sum does not, and is cut back to its best point. Chains are repeated until none gains.
+A chain of removals runs along the tour, past any vertex that the minimum prize needs. It starts with one that
+does not worsen the tour, goes on while their sum does not, and is cut back to its best point. Chains are
+repeated until none gains.
 """
 
 import numpy as np
@@ -36,6 +37,7 @@ from ..kernels.cycle import (
 _SETUP_STEPS = 10_000
 _SETUP_STEPS_PER_VERTEX = 10
 _STEPS_PER_REMOVAL = 15
+_STEPS_PER_SKIP = 3
 
 
 @heuristic(repeats=False, step_cost=StepCost(0.98, growth=0.13))
@@ -60,7 +62,8 @@ def _drop(model: Model, cycle: Cycle, tour: Solution, stream: Array, budget: Bud
         pass_improved = False
         for index in range(len(tour)):
             first = tour[index - offset]
-            if visits(cycle, first) and _chain(model, cycle, first, places, budget):
+            may_start = visits(cycle, first) and can_remove(model, cycle, first)
+            if may_start and _chain(model, cycle, first, places, budget):
                 improved = pass_improved = True
     return improved
 
@@ -75,7 +78,13 @@ def _chain(model: Model, cycle: Cycle, first: int, places: Array, budget: Budget
     best_change = 0
     best_size = size(cycle)
     vertex = first
-    while size(cycle) > 0 and can_remove(model, cycle, vertex) and not exhausted(budget):
+    for _ in range(size(cycle)):
+        if exhausted(budget):
+            break
+        if not can_remove(model, cycle, vertex):
+            spend(budget, _STEPS_PER_SKIP)
+            vertex = cycle.after[vertex]
+            continue
         spend(budget, _STEPS_PER_REMOVAL)
         change += model.penalties[vertex] - removal_saving(model, cycle, vertex)
         if change > 0:

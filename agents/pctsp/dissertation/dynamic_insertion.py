@@ -8,11 +8,18 @@ from teamsim.problems.tours.model import NO_ROOT, Model
 from ..kernels.cycle import Cycle, empty_cycle, tour_of
 from ..kernels.insertion import (
     BY_PENALTY_RATIO,
+    EVERY_CANDIDATE,
     collect_min_prize,
     edge_merit,
     insert_cheaply,
+    insert_greedily,
     open_at_random,
+    outsiders,
 )
+from .random_stop import stopped_at_random
+
+_OPENING = 2
+"""The vertices of the first edge."""
 
 _STEPS_PER_EDGE = 2
 
@@ -24,13 +31,20 @@ def dynamic_insertion(
     rng: np.random.Generator,
     budget: Budget,
     random_start: bool = True,
+    stops_at_random: bool = False,
 ) -> Solution:
-    """Always the vertex with the most penalty per insertion cost, from a random edge or the best one."""
+    """Always the vertex with the most penalty per insertion cost, from a random edge or the best one.
+
+    It stops at the minimum prize or, with STOPS_AT_RANDOM, by the rule of section 3.4.
+    """
     cycle = empty_cycle(model)
     if random_start:
         open_at_random(model, cycle, random_stream(rng), budget)
     else:
         _open_with_best_edge(model, cycle, budget)
+    if stops_at_random:
+        insert_greedily(model, cycle, outsiders(cycle), BY_PENALTY_RATIO, EVERY_CANDIDATE, budget)
+        return stopped_at_random(model, cycle, _OPENING, rng)
     collect_min_prize(model, cycle, BY_PENALTY_RATIO, budget)
     return tour_of(cycle)
 

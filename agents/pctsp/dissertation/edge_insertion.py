@@ -14,11 +14,21 @@ _CALL_STEPS = 1000
 
 @heuristic(inputs=0, repeats=False, step_cost=StepCost(0.66, growth=-0.04))
 def edge_insertion(
-    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+    model: Model,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    stops_at_random: bool = False,
 ) -> Solution:
-    """Edges by decreasing (p_i + p_j) / c_ij until the minimum prize is collected, then joined up."""
+    """Edges by decreasing (p_i + p_j) / c_ij until the minimum prize is collected, then joined up.
+
+    With STOPS_AT_RANDOM it goes on from there by the rule of section 3.4: before an edge that costs at least
+    the penalties of its ends, it stops with probability k / n, where k vertices are on the paths.
+    """
     paths = new_paths(model)
-    join_greedily(model, paths, np.arange(model.graph.size), UNTIL_MIN_PRIZE, budget)
+    count = model.graph.size
+    stop_draws = rng.random(count) if stops_at_random else np.zeros(0)
+    join_greedily(model, paths, np.arange(count), UNTIL_MIN_PRIZE, stop_draws, budget)
     cycle = new_cycle(model, close_paths(model, paths, budget))
     # The prize is still short only if the budget ran out, or there is a single vertex.
     collect_min_prize(model, cycle, BY_NET_COST, budget)

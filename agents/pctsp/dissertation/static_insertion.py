@@ -7,6 +7,7 @@ from teamsim.problems.tours.model import Model
 
 from ..kernels.cycle import Cycle, empty_cycle, prize, size, tour_of
 from ..kernels.insertion import insert_cheaply, ratio
+from .random_stop import stopped_at_random
 
 _FEWEST_VERTICES = 3
 """Of the tour, even if fewer have the minimum prize."""
@@ -18,13 +19,20 @@ _STEPS_PER_COST = 2
 
 @heuristic(inputs=0, repeats=False, step_cost=StepCost(1.26, growth=-0.1))
 def static_insertion(
-    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget
+    model: Model,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    stops_at_random: bool = False,
 ) -> Solution:
-    """Vertices by decreasing penalty over the sum of their costs, each at its cheapest place."""
+    """Vertices by decreasing penalty over the sum of their costs, each at its cheapest place.
+
+    It stops at the minimum prize or, with STOPS_AT_RANDOM, by the rule of section 3.4.
+    """
     cycle = empty_cycle(model)
     order = np.argsort(-_merits(model, budget), kind="stable")
-    _insert_in_order(model, cycle, order, budget)
-    return tour_of(cycle)
+    _insert_in_order(model, cycle, order, stops_at_random, budget)
+    return stopped_at_random(model, cycle, _FEWEST_VERTICES, rng) if stops_at_random else tour_of(cycle)
 
 
 @kernel
@@ -45,9 +53,9 @@ def _merits(model: Model, budget: Budget) -> Array:
 
 
 @kernel
-def _insert_in_order(model: Model, cycle: Cycle, order: Array, budget: Budget) -> None:
+def _insert_in_order(model: Model, cycle: Cycle, order: Array, every: bool, budget: Budget) -> None:
     insert_cheaply(model, cycle, model.root, budget)
     for vertex in order:
-        if size(cycle) >= _FEWEST_VERTICES and prize(cycle) >= model.min_prize:
+        if not every and size(cycle) >= _FEWEST_VERTICES and prize(cycle) >= model.min_prize:
             break
         insert_cheaply(model, cycle, vertex, budget)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, as_solution, exhausted, inline, inner, kernel, spend
+from teamsim.kit import Array, Budget, Solution, as_solution, cost, exhausted, inline, inner, kernel, spend
 from teamsim.problems.tours.model import Model
 
 from .insertion import edge_merit
@@ -84,9 +84,15 @@ def join_edges(model: Model, paths: Paths, edges: Array, budget: Budget) -> None
 
 
 @kernel
-def join_greedily(model: Model, paths: Paths, vertices: Array, until_prize: bool, budget: Budget) -> None:
+def join_greedily(
+    model: Model, paths: Paths, vertices: Array, until_prize: bool, stop_draws: Array, budget: Budget
+) -> None:
     """Add edges among `vertices` by decreasing `edge_merit`, until none fits, the budget is spent or, with
     `until_prize`, the minimum prize is collected.
+
+    Given `stop_draws`, a uniform number for each edge, it goes on past the prize. It stops only before an
+    edge that costs at least its ends' penalties, and whose number is below the part of the vertices that is
+    used.
 
     The edges are never sorted. Each vertex keeps its best partner, and looks again when that is taken.
     One that has not looked yet has infinite merit, so all look before the first edge is added.
@@ -94,8 +100,10 @@ def join_greedily(model: Model, paths: Paths, vertices: Array, until_prize: bool
     count = len(vertices)
     partners = np.full(count, _NONE)
     merits = np.full(count, np.inf)
+    joined = 0
     while count > 0 and not exhausted(budget):
-        if until_prize and paths.prize[0] >= model.min_prize:
+        may_stop = until_prize and paths.prize[0] >= model.min_prize
+        if may_stop and len(stop_draws) == 0:
             break
         chosen = 0
         for index in range(count):
@@ -105,9 +113,22 @@ def join_greedily(model: Model, paths: Paths, vertices: Array, until_prize: bool
             break
         tail, head = vertices[chosen], partners[chosen]
         if head != _NONE and _can_join(model, paths, tail, head):
+            if may_stop and _stops_before(model, paths, tail, head, stop_draws[joined]):
+                break
             _join(model, paths, tail, head)
+            joined += 1
         partners[chosen], merits[chosen] = _best_partner(model, paths, tail, vertices)
         spend(budget, _PARTNER_SEARCH_STEPS + _STEPS_PER_PARTNER * count)
+
+
+@inner
+def _stops_before(model: Model, paths: Paths, tail: int, head: int, draw: float) -> bool:
+    if cost(model.graph, tail, head) < model.penalties[tail] + model.penalties[head]:
+        return False
+    used = 0
+    for vertex in range(model.graph.size):
+        used += paths.used[vertex]
+    return draw < used / model.graph.size
 
 
 @inner
@@ -129,7 +150,7 @@ def path_ends(paths: Paths) -> Array:
 
 def close_paths(model: Model, paths: Paths, budget: Budget) -> Solution:
     """Join the paths' ends greedily, and return the tour."""
-    join_greedily(model, paths, path_ends(paths), UNTIL_ONE_PATH, budget)
+    join_greedily(model, paths, path_ends(paths), UNTIL_ONE_PATH, np.zeros(0), budget)
     return as_solution(concatenate(model, paths))
 
 

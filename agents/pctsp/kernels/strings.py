@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from teamsim.kit import Array, Solution, cost, inline, kernel
+from teamsim.kit import Array, Budget, Solution, cost, inline, kernel, spend
 from teamsim.problems.tours.model import Model, is_required
 
 from .price import mean_edge
@@ -19,6 +19,10 @@ _ABSENT = -1
 _SHORT_STRINGS = 8
 _LONG_EDGES_TRIED = 6
 _LONG_IN_MEAN_EDGES = 2
+
+_STEPS_PER_VERTEX = 60
+_STEPS_PER_ANCHOR = 170
+_STEPS_PER_STRING = 10
 
 
 class _Sums(NamedTuple):
@@ -40,7 +44,7 @@ class Strings(NamedTuple):
 
 
 @kernel
-def best_strings(model: Model, tour: Solution, spare: int, wanted: int) -> Strings:
+def best_strings(model: Model, tour: Solution, spare: int, wanted: int, budget: Budget) -> Strings:
     """A string's prize is at most `spare`, and its saving counts only up to `wanted`."""
     size = len(tour)
     sums = _running_sums(model, tour)
@@ -53,11 +57,13 @@ def best_strings(model: Model, tour: Solution, spare: int, wanted: int) -> Strin
     lengths = np.zeros(size, np.int64)
     prizes = np.zeros(size, np.int64)
     ratios = np.zeros(size)
+    spend(budget, _STEPS_PER_VERTEX * size)
     for anchor in range(size):
         tail = tour[anchor]
         first = anchor + 1
         if sums.prize[first + 1] - sums.prize[first] > spare:
             continue
+        spend(budget, _STEPS_PER_ANCHOR)
         _list_ends(anchor, size, model.graph.neighbours[tail], index_of, long_ends, ends)
         for end in ends:
             if not first < end <= anchor + size or sums.required[end] > sums.required[first]:
@@ -65,6 +71,7 @@ def best_strings(model: Model, tour: Solution, spare: int, wanted: int) -> Strin
             prize = sums.prize[end] - sums.prize[first]
             if prize > spare:
                 continue
+            spend(budget, _STEPS_PER_STRING)
             # The sums count the anchor as left out too, but it stays.
             removed = sums.net_cost[end] - sums.net_cost[anchor] + model.penalties[tail]
             saving = removed - cost(model.graph, tail, tour[end % size])

@@ -14,7 +14,7 @@ _PART_TRIMMED = 0.4
 """Of what is too much, in one round."""
 
 _STEPS_PER_TRIM = 50_000
-_TRIM_STEPS_PER_VERTEX = 550
+_TRIM_STEPS_PER_VERTEX = 90
 
 
 def descend_keeping_prize(model: Model, descent: Descent, rate: float, budget: Budget) -> None:
@@ -28,14 +28,14 @@ def descend_keeping_prize(model: Model, descent: Descent, rate: float, budget: B
 def trim_prize(model: Model, descent: Descent, spare: int, budget: Budget) -> bool:
     """Give up a part of the spare prize. Returns whether anything was cut."""
     tour = as_solution(tour_in(descent.route))
-    strings = best_strings(model, tour, spare, HUGE)
+    strings = best_strings(model, tour, spare, HUGE, budget)
     return _cut(model, descent, tour, strings, strings.prizes, spare, budget)
 
 
 def trim_length(model: Model, descent: Descent, excess: int, budget: Budget) -> bool:
     """Save a part of the excess length. Returns whether anything was cut."""
     tour = as_solution(tour_in(descent.route))
-    strings = best_strings(model, tour, HUGE, excess)
+    strings = best_strings(model, tour, HUGE, excess, budget)
     savings = (strings.ratios * strings.prizes.clip(min=1)).astype(np.int64)
     return _cut(model, descent, tour, strings, savings.clip(max=excess), excess, budget)
 

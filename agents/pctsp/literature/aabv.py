@@ -1,7 +1,12 @@
 """The algorithm of Awerbuch, Azar, Blum and Vempala (1994; dissertation, section 3.2.3).
 
-Clusters are merged until the prize is reached. Their paper ends that step with a result of Blum and others,
-which serves its proof and is left out here, so no ratio is claimed.
+It departs from the text in two places, so no ratio is claimed:
+
+- The text takes clusters up to 15/16 of the minimum prize, and then calls an algorithm of Blum and others
+  that it does not describe. What it ends with is sure to hold only a quarter of that prize, and so need not
+  be a solution. Here clusters are taken until the whole of it is reached.
+- The text doubles its guess of the tree's length until bounds hold that it does not state. Here every guess
+  is tried, and the shortest tour is kept.
 """
 
 from typing import Any

@@ -1,6 +1,8 @@
 """Mittenthal and Noon's insertion and deletion heuristic (1992; dissertation, section 3.2.4).
 
-Their problem has no penalties. Here they count in the cost of each change.
+Their problem has no penalties, and its prizes lie on the arcs. With each vertex's prize on the arcs into it,
+and no penalties, this is their algorithm. Penalties count in the cost of each change, or it would minimise
+another objective than the instance's. The text gives no first tour; here it is the root, or a random vertex.
 """
 
 import numpy as np

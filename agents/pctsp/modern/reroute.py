@@ -54,7 +54,7 @@ class _Gap(NamedTuple):
     """For each of those, how much nearer it is to the head than to the tail."""
 
 
-@heuristic(applies=is_selective, step_cost=StepCost(1), ranges={"longest": (5, 150), "tries": (5, 100)})
+@heuristic(applies=is_selective, step_cost=StepCost(1.3), ranges={"longest": (5, 150), "tries": (5, 100)})
 def reroute(
     model: Model,
     inputs: tuple[Solution, ...],

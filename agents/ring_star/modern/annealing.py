@@ -1,4 +1,4 @@
-"""The three local searches, which anneal over different mixes of the same moves.
+"""The local searches, which anneal over different mixes of the same moves.
 
 A round is one annealing, from hot to cold. Between its slices an agent's state holds:
 
@@ -18,9 +18,11 @@ from teamsim.problems.ring_star.model import RingModel, evaluate_design, joined
 from ...common import annealing
 from ..kernels.anneal import Mix, PriceRange, anneal
 from ..kernels.design import OVERLOAD, new_design, solution_of
+from .assemble_rings import has_no_capacities
 from .shorten_ring import shortened
 
-_COLDEST = 0.01
+_COLDEST = 0.03
+_UNCAPACITATED_COLDEST = 0.01
 """The last temperature, over the mean cost of a vertex."""
 _LEAST_HEAT_EXPONENT = 0.7
 """A round's ratio of temperatures is the greatest allowed, to a random power between this and 1."""
@@ -32,6 +34,8 @@ _ROUNDS_PER_EXTRA_EFFORT = 10
 _UNCAPACITATED_EXTRA_HEAT = 1
 _UNCAPACITATED_SHORTENING = 30
 """With no packing to find, hotter and shorter rounds do best."""
+
+_RUINS_WITHOUT_CAPACITIES = Mix(shifts=3, reorderings=2, ruins=1)
 
 _PRICE_FLOOR = 0.02
 _FIRST_PRICE_CEILING = 4
@@ -92,15 +96,44 @@ def reinsert_stars(
     rng: np.random.Generator,
     budget: Budget,
     state: dict[str, Any],
-    heat: float = 0.5,
-    effort: float = 1.5,
+    heat: float = 0.4,
+    effort: float = 3.0,
 ) -> Outputs:
     """Remove a few neighbouring stars and insert their vertices again, while the rest adjusts."""
     if model.is_capacitated:
-        mix = Mix(shifts=15, reorderings=5, exchanges=3, openings=2, ruins=3, repackings=10)
+        # Another choice of hubs can be judged only once the leaves have settled round it.
+        mix = Mix(shifts=300, reorderings=1.5, exchanges=3, openings=2, ruins=3, repackings=60)
     else:
-        mix = Mix(shifts=3, reorderings=2, ruins=1)
+        mix = _RUINS_WITHOUT_CAPACITIES
     return _anneal_in_slices(model, inputs[0], rng, budget, state, mix, heat, effort)
+
+
+@heuristic(
+    applies=has_no_capacities,
+    step_cost=StepCost(1.19, growth=0.07),
+    ranges={"heat": (0.1, 6.0), "effort": (0.005, 0.1)},
+)
+def quench_rings(
+    model: RingModel,
+    inputs: tuple[Solution, ...],
+    rng: np.random.Generator,
+    budget: Budget,
+    heat: float = 2.0,
+    effort: float = 0.025,
+) -> Solution | None:
+    """A whole round of `reinsert-stars` in a few milliseconds, for a large population.
+
+    Slow annealings all end in the same wide valley. Hasty ones end in different ones, whose best parts
+    `assemble-rings` then puts together.
+    """
+    steps = min(budget.steps, annealing.steps_for(effort, len(model.weights)))
+    state: dict[str, Any] = {}
+    outputs: Outputs = []
+    for _ in range(_LEAST_SLICES):
+        part = Budget.of(max(1, steps // _LEAST_SLICES))
+        outputs += _anneal_in_slices(model, inputs[0], rng, part, state, _RUINS_WITHOUT_CAPACITIES, heat, effort=0)
+        budget.spend(int(part.spent[0]))
+    return next((each for each in reversed(outputs) if isinstance(each, np.ndarray)), None)
 
 
 def _anneal_in_slices(
@@ -150,7 +183,9 @@ def _begin_round(
 ) -> None:
     """A round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
     takes `effort` seconds of work for each thousand vertices, and later ones get longer."""
+    coldest = _COLDEST
     if not model.is_capacitated:
+        coldest = _UNCAPACITATED_COLDEST
         heat += _UNCAPACITATED_EXTRA_HEAT
         effort /= _UNCAPACITATED_SHORTENING
     count = len(model.weights)
@@ -163,8 +198,8 @@ def _begin_round(
     state.update(
         design=start,
         value=value,
-        unit=_COLDEST * max(1, value) / count,
-        ratio=max(1.0, heat / _COLDEST) ** rng.uniform(_LEAST_HEAT_EXPONENT, 1),
+        unit=coldest * max(1, value) / count,
+        ratio=max(1.0, heat / coldest) ** rng.uniform(_LEAST_HEAT_EXPONENT, 1),
         price=fair_price,
         fair_price=fair_price,
         rounds=rounds + 1,

@@ -52,9 +52,7 @@ def dissertation(size: int, seed: int, options: Mapping[str, str]) -> str:
     rng = np.random.default_rng(seed)
     prizes, penalties = rng.integers(0, _LARGEST_DRAWN + 1, (2, size))
     points = rng.integers(0, _GRID_SIDE + 1, (size, 2))
-    matrix = np.abs(points[:, None] - points).sum(axis=2)
-    edges = rng.permutation(np.column_stack(np.triu_indices(size, 1)))
-    _perturb_within_triangles(matrix, np.ascontiguousarray(edges), rng.random(len(edges)))
+    matrix = perturbed_metric(np.abs(points[:, None] - points).sum(axis=2), _LARGEST_DRAWN, rng)
     body = [
         "EDGE_WEIGHT_TYPE : EXPLICIT",
         "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
@@ -67,14 +65,21 @@ def dissertation(size: int, seed: int, options: Mapping[str, str]) -> str:
     return _file(f"dissertation-{size}-{seed}", body, prizes, penalties, defaults | dict(options))
 
 
+def perturbed_metric(matrix: Array, largest: int, rng: np.random.Generator) -> Array:
+    """Other metric costs of at most `largest`, in the place of these."""
+    edges = rng.permutation(np.column_stack(np.triu_indices(len(matrix), 1)))
+    _perturb_within_triangles(matrix, np.ascontiguousarray(edges), rng.random(len(edges)), largest)
+    return matrix
+
+
 @kernel
-def _perturb_within_triangles(matrix: Array, edges: Array, draws: Array) -> None:
+def _perturb_within_triangles(matrix: Array, edges: Array, draws: Array, largest: int) -> None:
     """Give each edge in turn a random cost between the limits that the triangle inequality sets, so that the
     matrix stays symmetric and metric. `draws` has a number in [0, 1) for each edge."""
     for number in range(len(edges)):
         a, b = edges[number, 0], edges[number, 1]
         floor = 0
-        ceiling = _LARGEST_DRAWN
+        ceiling = largest
         for third in range(len(matrix)):
             if third != a and third != b:
                 ceiling = min(ceiling, matrix[a, third] + matrix[b, third])

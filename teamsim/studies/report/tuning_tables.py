@@ -38,7 +38,10 @@ def tuning_conclusions(result: TuningResult) -> list[str]:
             f"Runs end {result.tuned_gap:.2f}% from the best found, instead of {result.given_gap:.2f}%."
         )
     helpful = [row["name"] for row in result.changes if row["finding"] == HELPS]
-    if helpful and len(result.changes) > 1:
+    if len(result.changes) > 1 and not helpful:
+        likeliest = result.changes[0]["name"]
+        sentences.append(f"No single change is shown to make the gain; the likeliest is {likeliest}.")
+    elif len(result.changes) > 1:
         sentences.append(f"What is shown to make the gain: {'; '.join(helpful[:_MOST_NAMED])}.")
     return sentences
 

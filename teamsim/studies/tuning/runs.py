@@ -46,6 +46,12 @@ class Runs:
         self.used: Records = {}
         """Those that have been asked for, in that order. The journal may hold more."""
         self.spent = 0.0
+        self._spent_in_batch = 0.0
+
+    @property
+    def progress(self) -> float:
+        """The work spent, with that of the batch under way. For display alone, since it goes by the clock."""
+        return self.spent + self._spent_in_batch
 
     def affordable(self, work: float) -> int:
         """How many more runs this much work buys, going by the earlier ones."""
@@ -62,7 +68,9 @@ class Runs:
         await self._price(missing)
         async for record in self._batches.run_all(self._maker.for_run(study, key) for key in missing):
             self._opened.keep(record)
+            self._spent_in_batch += self._charge(record)
         self._stop_if_interrupted()
+        self._spent_in_batch = 0.0
         for key in wanted:
             self.used[key] = records[key]
             self.spent += self._charge(records[key])

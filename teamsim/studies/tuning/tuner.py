@@ -42,7 +42,7 @@ class Tuner:
     def expected_work(self) -> float:
         """A first generation and a short test are made even if they take more than is allowed."""
         least = (RUNS_IN_A_GENERATION + 2 * FEWEST_PAIRS) * (self.runs.budget + OVERHEAD_OF_A_RUN)
-        return max(self.plan.allowed_work, least, self.runs.spent)
+        return max(self.plan.allowed_work, least, self.runs.progress)
 
     async def tune(self) -> None:
         """Raises Interrupted."""

@@ -6,7 +6,7 @@ import pytest
 from commands import document, start, teamsim, wait_until
 from distributed import Client
 
-from teamsim import ablate, solve, solve_many
+from teamsim import ablate, solve, solve_many, tune
 from teamsim.running.versions import versions
 from teamsim.studies.execution.performing import version_differences
 
@@ -47,6 +47,14 @@ def cluster(tmp_path):
         for process in processes:
             process.kill()
             process.wait()
+
+
+def test_a_tuning_is_the_same_on_a_cluster(cluster, samples):
+    def outcome(**where):
+        result = tune(samples / "dissertation-30.pctsp", team="classic", work=0.02, total_work=2, **where)
+        return result.candidates, result.worth
+
+    assert outcome(scheduler=cluster[0]) == outcome(workers=0)
 
 
 def test_a_study_that_chooses_its_own_size_and_solve_many_are_the_same_on_a_cluster(cluster, samples):

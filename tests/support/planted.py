@@ -31,6 +31,17 @@ def climb(instance, inputs, rng, budget, stride=20, lowest=0, highest=10**9):
     return inputs[0] + rng.integers(2 * stride + 1) if lowest <= inputs[0][0] < highest else None
 
 
+@heuristic(ranges={"stride": (1, 200), "style": ["plain", "fancy"]})
+def tunable(instance, inputs, rng, budget, stride=5, style="plain"):
+    return inputs[0] + rng.integers(2 * stride + 1)
+
+
+@heuristic(ranges={"mood": (0.0, 1.0)})
+def moody(instance, inputs, rng, budget, mood=0.5):
+    """Its parameter changes its steps, and not how large they are on average."""
+    return inputs[0] + (rng.integers(41) + int(1000 * mood)) % 41
+
+
 @heuristic(gives="plan")
 def scout(instance, inputs, rng, budget):
     return inputs[0]

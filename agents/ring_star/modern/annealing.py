@@ -29,8 +29,10 @@ _LEAST_HEAT_EXPONENT = 0.7
 _QUENCH = -0.3
 """The last slice cools to this multiple of its first temperature, so that its end accepts only gains."""
 _LEAST_SLICES = 2
+_SHORT_ROUNDS = 3
+"""A round has little to show before its end. So the first few are short, each half as long as the next."""
 _ROUNDS_PER_EXTRA_EFFORT = 10
-"""In so many rounds, their length grows by that of the first."""
+"""In so many rounds, their length grows by that of the first full one."""
 _UNCAPACITATED_EXTRA_HEAT = 1
 _UNCAPACITATED_SHORTENING = 30
 """With no packing to find, hotter and shorter rounds do best."""
@@ -131,7 +133,9 @@ def quench_rings(
     outputs: Outputs = []
     for _ in range(_LEAST_SLICES):
         part = Budget.of(max(1, steps // _LEAST_SLICES))
-        outputs += _anneal_in_slices(model, inputs[0], rng, part, state, _RUINS_WITHOUT_CAPACITIES, heat, effort=0)
+        outputs += _anneal_in_slices(
+            model, inputs[0], rng, part, state, _RUINS_WITHOUT_CAPACITIES, heat, effort=0
+        )
         budget.spend(int(part.spent[0]))
     return next((each for each in reversed(outputs) if isinstance(each, np.ndarray)), None)
 
@@ -182,7 +186,7 @@ def _begin_round(
     effort: float,
 ) -> None:
     """A round starts at a random temperature of at most `heat` times the mean cost of a vertex. The first
-    takes `effort` seconds of work for each thousand vertices, and later ones get longer."""
+    full one takes `effort` seconds of work for each thousand vertices, and later ones get longer."""
     coldest = _COLDEST
     if not model.is_capacitated:
         coldest = _UNCAPACITATED_COLDEST
@@ -190,7 +194,8 @@ def _begin_round(
         effort /= _UNCAPACITATED_SHORTENING
     count = len(model.weights)
     rounds = state.get("rounds", 0)
-    stretch = 1 + rounds / _ROUNDS_PER_EXTRA_EFFORT
+    full_rounds = rounds - _SHORT_ROUNDS
+    stretch = 2.0**full_rounds if full_rounds < 0 else 1 + full_rounds / _ROUNDS_PER_EXTRA_EFFORT
     annealing.begin(state, slices=_LEAST_SLICES + annealing.full_jobs(effort, count, budget, stretch))
 
     _, value = evaluate_design(model, start)

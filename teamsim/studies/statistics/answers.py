@@ -17,6 +17,7 @@ from teamsim.studies.statistics import curves, findings
 from teamsim.studies.statistics.evidence import Evidence, Group
 from teamsim.studies.statistics.findings import FAILED, HELPS, HURTS, IDLE, NO_EFFECT, UNDECIDED, Interval
 from teamsim.studies.statistics.worth import (
+    TARGET_POINTS,
     Curve,
     Estimate,
     at_the_end,
@@ -46,7 +47,8 @@ class Worth(NamedTuple):
 
 
 class Answer:
-    def __init__(self, evidence: Evidence, contrast: Contrast) -> None:
+    def __init__(self, evidence: Evidence, contrast: Contrast, target_points: Array = TARGET_POINTS) -> None:
+        self._target_points = target_points
         self.contrast = contrast
         self._evidence = evidence
         self._plan = evidence.plan
@@ -75,9 +77,9 @@ class Answer:
             pairs = [group.paired_runs()[0] for group in groups]
             having = [curves.best_curve(plan, first, second, None) for first, second in pairs]
             lacking = [curves.best_curve(plan, second, first, None) for first, second in pairs]
-            targets = targets_from_other_seeds(having)
+            targets = targets_from_other_seeds(having, self._target_points)
             if plan.design in DESIGNS_OF_WHOLE_TEAMS:
-                targets = list(map(_better, targets, targets_from_other_seeds(lacking)))
+                targets = list(map(_better, targets, targets_from_other_seeds(lacking, self._target_points)))
             estimates += map(estimate, having, lacking, targets)
         return estimates
 

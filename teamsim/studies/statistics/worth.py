@@ -70,11 +70,11 @@ class Estimate(NamedTuple):
     missed."""
 
 
-def targets_from_other_seeds(curves: Sequence[Curve]) -> list[Array]:
+def targets_from_other_seeds(curves: Sequence[Curve], points: Array = TARGET_POINTS) -> list[Array]:
     """For each of these runs of one team on one instance, the targets that the others give."""
     if len(curves) < 2:
         return [np.zeros(0) for _ in curves]
-    values = np.array([curve.at(TARGET_POINTS * curve.end) for curve in curves])
+    values = np.array([curve.at(points * curve.end) for curve in curves])
     values = values[:, np.isfinite(values).all(axis=0)]
     # Sums of what lies above the least are exact where all the runs agree.
     least = values.min(axis=0)

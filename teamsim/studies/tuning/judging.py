@@ -7,6 +7,7 @@ from contextlib import suppress
 from statistics import fmean
 from typing import Any, NamedTuple
 
+import numpy as np
 from msgspec import structs
 
 from teamsim.core.errors import InputError
@@ -19,6 +20,7 @@ from teamsim.studies.statistics.evidence import Evidence
 from teamsim.studies.statistics.findings import HELPS, HURTS
 from teamsim.studies.statistics.measures import gap
 from teamsim.studies.statistics.study_result import TidyRow
+from teamsim.studies.statistics.worth import LATEST_POINT
 from teamsim.studies.tuning.runs import Block, Runs, blocks_of
 
 GIVEN, TUNED = "as given", "tuned"
@@ -26,6 +28,9 @@ FEWEST_PAIRS = 8
 _MOST_PAIRS = 200
 _FIRST_SEED = MOST_SEEDS // 2
 """Counted from the tuning's seed. The search never gets so far."""
+_TARGET_POINTS = np.geomspace(1 / 6, LATEST_POINT, 12)
+"""Later in a run than an ablation's, which would not see a team that starts no quicker and ends much
+better."""
 _MOST_SINGLE_CHANGES = 6
 """More are undone a member or a memory at a time."""
 
@@ -73,7 +78,7 @@ async def judge_gain(plan: Plan, runs: Runs, given: Candidate, tuned: Candidate,
     blocks = blocks_of(cases, plan.seeds[0] + _FIRST_SEED, range(pairs))
     await runs.make([given, tuned], blocks)
     evidence = evidence_for(plan, runs.used, tuned.key, {GIVEN: given.key}, seeds_in(blocks))
-    answer = Answer(evidence, evidence.plan.contrasts[0])
+    answer = Answer(evidence, evidence.plan.contrasts[0], _TARGET_POINTS)
     (effect,) = effect_rows(evidence, [answer], credit=[])
     gaps = _mean_gap(evidence, GIVEN), _mean_gap(evidence, TUNED)
     return Gain(effect, answer.final_finding() == HURTS, gaps, blocks)
@@ -104,7 +109,8 @@ async def judge_changes(
     await runs.make(list(undone.values()), blocks)
     keys = {name: each.key for name, each in undone.items()}
     evidence = evidence_for(plan, runs.used, tuned.key, keys, seeds_in(blocks))
-    rows = effect_rows(evidence, [Answer(evidence, each) for each in evidence.plan.contrasts], credit=[])
+    answers = [Answer(evidence, each, _TARGET_POINTS) for each in evidence.plan.contrasts]
+    rows = effect_rows(evidence, answers, credit=[])
     for row in rows:
         row["settings"] = {each.setting: tuned.changes[each.setting] for each in groups[row["name"]]}
     return sorted(rows, key=lambda row: -(row["worth"] or 0))

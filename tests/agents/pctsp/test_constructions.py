@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from tours import call, edges, feasible_tour, random_instance, value
 
+import teamsim
 import teamsim_agents.pctsp as agents
 from teamsim.core.problem import as_solution
 from teamsim.core.source import Source
@@ -134,3 +135,56 @@ def test_consensus_and_rebuilding_keep_what_two_tours_share():
         assert value(instance, rebuilt) < np.inf
         joined = [vertex for vertex in rebuilt if vertex in shared or vertex == instance.root]
         assert expected <= edges(instance, joined)
+
+
+def without_a_minimum(seed):
+    rng = np.random.default_rng(seed)
+    instance = teamsim.pctsp(points=rng.random((14, 2)), penalties=0.15 * rng.random(14))
+    everyone = np.arange(instance.size)
+    return instance, instance.costs(everyone[:, None], everyone)
+
+
+@pytest.mark.parametrize("name", ["static", "dynamic"])
+def test_the_insertions_stop_by_the_rule_of_section_3_4(name):
+    sizes = set()
+    for seed in range(20):
+        instance, costs = without_a_minimum(seed)
+        penalties, draws = instance.penalties, np.random.default_rng(seed).random(14)
+        if name == "static":
+            tour = np.argsort(-penalties / costs.sum(axis=1))[:3].tolist()
+            found = call(agents.static_insertion, instance, seed=seed, stops_at_random=True)
+        else:
+            merits = (penalties[:, None] + penalties) / (costs + np.diag([np.inf] * 14))
+            tour = list(np.unravel_index(merits.argmax(), merits.shape))
+            found = call(
+                agents.dynamic_insertion, instance, seed=seed, random_start=False, stops_at_random=True
+            )
+        while outside := [each for each in range(14) if each not in tour]:
+            expenses = [
+                costs[each].sum() if name == "static" else cheapest(costs, tour, each)[0] for each in outside
+            ]
+            vertex = outside[np.argmax(penalties[outside] / expenses)]
+            extra, place = cheapest(costs, tour, vertex)
+            if extra > penalties[vertex] and draws[len(tour)] < len(tour) / 14:
+                break
+            tour.insert(place, vertex)
+        assert edges(instance, found) == edges(instance, tour), seed
+        sizes.add(len(tour))
+    assert len(sizes) > 3
+
+
+def test_edge_insertion_stops_at_random_only_before_an_edge_that_does_not_pay():
+    # Five vertices pay for any edge between them. The next edge is refused with a probability of 5 / 10.
+    instance = teamsim.pctsp(costs=10 - 10 * np.eye(10, dtype=int), penalties=[6] * 5 + [0] * 5)
+    tours = [call(agents.edge_insertion, instance, seed=seed, stops_at_random=True) for seed in range(200)]
+    assert all(set(tour) >= set(range(5)) for tour in tours)
+    assert 80 < sum(len(tour) == 5 for tour in tours) < 120
+
+
+@pytest.mark.parametrize(
+    "construction", [agents.static_insertion, agents.dynamic_insertion, agents.edge_insertion]
+)
+def test_a_random_stop_never_comes_before_the_minimum_prize(construction):
+    for seed in range(60):
+        instance = random_instance(seed)
+        assert value(instance, call(construction, instance, seed=seed, stops_at_random=True)) < np.inf, seed

@@ -7,6 +7,10 @@ from tours import additions, call, edges, feasible_tour, random_instance, remova
 
 import teamsim
 import teamsim_agents.pctsp as agents
+from teamsim.core.heuristic import Budget
+from teamsim.core.problem import as_solution
+from teamsim_agents.pctsp.dissertation.drop_vertices import _chain
+from teamsim_agents.pctsp.kernels.cycle import new_cycle, tour_of
 
 
 def replacements(tour, instance):
@@ -95,3 +99,12 @@ def test_or_opt_reverses_a_string_where_that_is_cheaper():
         costs[a, b] = costs[b, a] = 1
     instance = teamsim.pctsp(costs=costs)
     assert value(instance, call(agents.or_opt, instance, np.arange(6), longest=2)) == 3
+
+
+def test_a_drop_chain_goes_on_past_a_vertex_that_the_prize_needs():
+    # 1 and 3 cost more than their penalties, and 2 lies between them.
+    costs = np.full((5, 5), 10) - 10 * np.eye(5, dtype=int)
+    instance = teamsim.pctsp(costs=costs, prizes=[9, 1, 9, 1, 9], penalties=[0, 4, 0, 3, 0], min_prize=27)
+    cycle = new_cycle(instance.model, as_solution(range(5)))
+    assert _chain(instance.model, cycle, 1, np.empty(5, np.int32), Budget.of(10**9))
+    assert sorted(tour_of(cycle)) == [0, 2, 4]

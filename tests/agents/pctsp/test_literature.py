@@ -93,3 +93,28 @@ def test_mittenthal_noon_ends_where_no_single_insertion_or_deletion_gains():
         tour = call(agents.mittenthal_noon, instance, seed=seed).tolist()
         others = [tour, *additions(tour, instance), *removals(tour, instance)]
         assert value(instance, tour) <= min(value(instance, other) for other in others)
+
+
+def test_without_penalties_mittenthal_noon_makes_the_moves_of_its_text():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        points, prizes = rng.random((12, 2)), rng.integers(0, 10, 12)
+        instance = teamsim.pctsp(points=points, prizes=prizes, min_prize="60%", root=0)
+
+        def length(tour, points=points):
+            return np.linalg.norm(points[tour] - points[np.roll(tour, 1)], axis=1).sum()
+
+        def violation(tour, instance=instance, prizes=prizes):
+            return instance.min_prize - prizes[tour].sum()
+
+        tour = [0]
+        while True:
+            changed = [each for each in (*additions(tour, instance), *removals(tour, instance)) if 0 in each]
+            if violation(tour) > 0:
+                allowed = [each for each in changed if violation(each) < violation(tour)]
+            else:
+                allowed = [each for each in changed if violation(each) <= 0 and length(each) < length(tour)]
+            if not allowed:
+                break
+            tour = min(allowed, key=length)
+        assert length(call(agents.mittenthal_noon, instance)) == pytest.approx(length(tour)), seed

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import pytest
 from tours import call, edges, feasible_tour, random_instance, value
@@ -16,6 +18,7 @@ from teamsim_agents.pctsp.kernels.kicks import kick_repeatedly
 from teamsim_agents.pctsp.kernels.matching import alternating_cycles, matching_of
 from teamsim_agents.pctsp.kernels.repair import repaired
 from teamsim_agents.pctsp.kernels.route import tour_in
+from teamsim_agents.pctsp.modern.reroute import _best_path
 
 
 def mixed_instances(count):
@@ -34,6 +37,7 @@ def planar(size, seed=0):
         (agents.kick_search, {}),
         (agents.string_annealing, {}),
         (agents.exchange_clusters, {}),
+        (agents.reroute, {}),
         (agents.region_search, {"size": 1}),
         (agents.edge_assembly, {}),
         (agents.combine_gains, {}),
@@ -138,3 +142,47 @@ def test_kicks_that_meet_no_feasible_tour_say_so_as_the_evaluator_does():
 def test_kicks_choose_among_the_vertices_also_where_there_are_only_penalties():
     instance = teamsim.pctsp(points=[[0, 0], [0, 1], [1, 0], [9, 9]], penalties=[5, 5, 5, 1])
     assert sorted(call(agents.kick_search, instance, [0, 3], steps=10**5)) == [0, 1, 2]
+
+
+def test_rerouting_takes_in_a_cluster_that_a_long_edge_passes_by():
+    # Two rows of 30, and four vertices just off the way between them. All their neighbours are in the upper
+    # row, but they belong on the long edge, in the place of a spur of the lower row.
+    upper, lower = ([[10 * step, height] for step in range(30)] for height in (3000, 0))
+    cluster, spur = [[-20, 2000 + step] for step in range(4)], [[150, -100 - step] for step in range(4)]
+    instance = teamsim.pctsp(points=upper + lower + spur + cluster, prizes=[1] * 68, min_prize=64, root=0)
+    start = [*range(30), *range(59, 45, -1), 60, 61, 62, 63, *range(45, 29, -1)]
+    found = [call(agents.reroute, instance, start, seed=seed, tries=200) for seed in range(3)]
+    assert all(tour is not None and set(tour) >= {64, 65, 66, 67} for tour in found)
+
+
+def test_the_best_path_is_the_best_of_all_that_keep_to_the_corridors_order():
+    for seed in range(40):
+        instance = random_instance(seed, size=8, decimal=False)
+        model, corridor, rate = instance.model, np.arange(2, 8, dtype=np.int32), 3.0
+
+        def net_cost(inner, instance=instance, model=model, rate=rate):
+            path = [0, *inner, 1]
+            rewards = sum(model.penalties[each] + rate * model.prizes[each] for each in inner)
+            return instance.matrix[path[:-1], path[1:]].sum() - rewards
+
+        previous, inner = _best_path(model, 0, 1, corridor, rate), [1]
+        while previous[inner[0]] != 0:
+            inner.insert(0, previous[inner[0]])
+        subsets = (each for count in range(7) for each in itertools.combinations(corridor, count))
+        assert net_cost(inner[:-1]) == min(map(net_cost, subsets)), seed
+
+
+def test_edge_assembly_takes_a_gain_from_each_of_its_donors():
+    angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    instance = teamsim.pctsp(points=1000 * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+    def with_swaps(*places):
+        tour = list(range(40))
+        for place in places:
+            tour[place], tour[place + 1] = tour[place + 1], tour[place]
+        return tour
+
+    parents = with_swaps(5, 15, 25), with_swaps(15, 25), with_swaps(5, 25), with_swaps(5, 15)
+    assert edges(instance, call(agents.edge_assembly, instance, *parents)) == edges(instance, range(40))
+    from_one = call(agents.edge_assembly, instance, *parents, donors=1)
+    assert edges(instance, from_one) == edges(instance, with_swaps(15, 25))

@@ -84,7 +84,7 @@ def test_a_string_saves_what_it_claims_and_leaves_the_tour_feasible():
         instance = random_instance(seed, size=10, decimal=False)
         tour = feasible_tour(instance, seed)
         spare = int(instance.model.prizes[tour].sum()) - instance.model.min_prize
-        lengths, _, ratios = best_strings(instance.model, tour, spare, 2**62)
+        lengths, _, ratios = best_strings(instance.model, tour, spare, 2**62, Budget.of(1))
         for anchor in np.flatnonzero(lengths):
             string, rest = np.split(np.roll(tour, -anchor - 1), [lengths[anchor]])
             saving = value(instance, tour) - value(instance, rest)

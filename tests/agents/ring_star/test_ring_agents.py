@@ -147,3 +147,15 @@ def test_the_default_team_proves_small_optima():
         instance = random_instance(seed)
         result = teamsim.solve(instance, iterations=3000, workers=0)
         assert (seed, result.stop, result.objective, result.notes) == (seed, "optimal", optimum(instance), [])
+
+
+def test_a_quench_gives_a_better_solution_in_one_call_or_none():
+    gains = 0
+    for seed in range(8):
+        instance = teamsim.ring_star(points=np.random.default_rng(seed).random((12, 2)), gamma=2)
+        first = start(instance, seed)
+        found = call(agents.quench_rings, instance, first, seed=seed, effort=0.005)
+        if found is not None:
+            gains += 1
+            assert instance.objective(found) < instance.objective(first)
+    assert gains > 5

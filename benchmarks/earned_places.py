@@ -1,0 +1,135 @@
+"""Shows for each agent of the default teams a family of instances on which it helps.
+
+    python benchmarks/earned_places.py DATA_FOLDER [TEXT...]
+
+The families were chosen by earlier runs, so these have seeds of their own. With TEXT, only the rows whose
+problem or agent contains one of them.
+"""
+
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from papers import worth_cell
+
+import teamsim
+
+FIRST_SEED = 100
+MOST_RUNS = 40
+
+
+class Place(NamedTuple):
+    problem: str
+    agent: str
+    family: str
+    instances: list[str]
+    """Files in the data folder, or the names of codes."""
+    work: float
+    options: dict[str, Any] | None = None
+
+
+def quota(*names: str) -> list[str]:
+    return [f"pctsp-quota/{name}-50.txt" for name in names]
+
+
+def oplib(*names: str) -> list[str]:
+    return [f"orienteering/{name}-50.oplib" for name in names]
+
+
+def tsplib(*names: str) -> list[str]:
+    return [f"tsplib/{name}.tsp" for name in names]
+
+
+def graphs(*names: str) -> list[str]:
+    return [f"dominating-set/{name}" for name in names]
+
+
+def codes(*shapes: tuple[int, int, int]) -> list[str]:
+    return [f"code:q={q},n={n},r={r}" for q, n, r in shapes]
+
+
+MATRICES = [f"pctsp-matrix/problem_{size}_100_100_10000.pctsp" for size in (200, 300)]
+RINGS = [f"ring-star/mo420_network_design_{number}_100_1000_100_800_10" for number in (1, 2)]
+SMALL_RINGS = [f"ring-star/mo420_network_design_{number}_20_100_20_80_2" for number in (1, 2)]
+ALPHA_5 = {"alpha": 5}
+
+PLACES = [
+    Place("pctsp", "edge-assembly", "Quota, scattered", quota("rd400-set2", "u574-set2"), 1),
+    Place("pctsp", "reroute", "Quota, clustered", quota("pr226-set1", "pr226-set2"), 1),
+    Place(
+        "pctsp",
+        "kick-search",
+        "Asymmetric",
+        ["pctsp-asymmetric/ftv170-50.pctsp", "pctsp-asymmetric/rbg323-50.pctsp"],
+        0.6,
+    ),
+    Place("pctsp", "guided-search", "Random matrices", MATRICES, 1.2),
+    Place("pctsp", "branch-and-cut", "The dissertation's", ["pctsp-generated/t200-10.pctsp"], 0.6),
+    Place("pctsp", "solve-tiny", "20 vertices", ["pctsp-matrix/problem_20_100_100_1000.pctsp"], 0.1),
+    Place("pctsp", "combine-gains", "Over 10,000 vertices", tsplib("d18512"), 2),
+    Place("orienteering", "edge-assembly", "Scattered", oplib("rd400-gen2", "u574-gen2"), 1),
+    Place("orienteering", "reroute", "Clustered", oplib("pr226-gen1", "pr226-gen2"), 0.6),
+    Place("orienteering", "kick-search", "Scattered", oplib("rd400-gen2", "kroA200-gen3"), 0.6),
+    Place("orienteering", "branch-and-cut", "100 vertices", oplib("kroA100-gen2"), 0.5),
+    Place("orienteering", "paced-branch-and-cut", "200 vertices", oplib("kroA200-gen2"), 0.6),
+    Place("ring-star", "reinsert-stars", "Capacities", RINGS, 0.5),
+    Place("ring-star", "branch-and-cut", "20 vertices", SMALL_RINGS, 0.6),
+    Place("ring-star", "quench-rings", "No capacities", tsplib("kroA200", "a280"), 1, ALPHA_5),
+    Place("ring-star", "assemble-rings", "No capacities", tsplib("kroA200", "a280"), 1.5, ALPHA_5),
+    Place("covering", "row-weighting", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
+    Place(
+        "covering",
+        "search-regions",
+        "Large graphs",
+        graphs("private_heuristic_063.gr.xz", "private_heuristic_003.gr.xz"),
+        1.5,
+    ),
+    Place("covering", "repair-exactly", "Large graphs", graphs("heuristic_087.gr.xz"), 1.5),
+    Place("covering", "lagrangian-bound", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
+    Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 6, 1), (4, 3, 1)), 0.4),
+    Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
+    Place("covering", "draw-groups", "Radius 3 and more", codes((4, 7, 3), (2, 15, 3)), 0.8),
+    Place("covering", "linear-cosets", "Larger alphabets", codes((4, 9, 2), (8, 5, 2), (4, 7, 1)), 1),
+    Place("covering", "mutate-group", "Long ternary codes", codes((3, 10, 1), (3, 10, 3), (3, 9, 1)), 1.5),
+    Place("covering", "relax-group", "Over 10,000 words", codes((4, 8, 2), (11, 4, 1), (7, 5, 1)), 1.5),
+    Place("covering", "drop-symmetry", "Small codes", codes((5, 5, 1), (2, 15, 4), (4, 7, 4)), 1.2),
+    Place("covering", "multiply-codes", "Products", codes((4, 8, 4)), 1.5),
+    Place("covering", "split-alphabet", "Large alphabets", codes((9, 5, 3), (16, 4, 2)), 0.6),
+]
+
+
+def row_of(place: Place, data: Path) -> list[str]:
+    study = teamsim.ablate(
+        [each if each.startswith("code:") else data / each for each in place.instances],
+        problem=place.problem,
+        options=place.options,
+        only=place.agent,
+        work=place.work,
+        total_work=MOST_RUNS * place.work,
+        seed=FIRST_SEED,
+    )
+    (effect,) = study.effects
+    for_the_gap = (
+        worth_cell(effect, "bound_") if effect["finding"] != "helps" and effect["bound_finding"] else ""
+    )
+    return [
+        place.problem,
+        f"`{place.agent}`",
+        place.family,
+        f"{place.work:g} s",
+        worth_cell(effect),
+        for_the_gap,
+    ]
+
+
+def main(data: Path, texts: list[str]) -> None:
+    print("| Problem | Agent | Family | Work | Worth | Else, for the gap |\n|---|---|---|---|---|---|")
+    for place in PLACES:
+        if not texts or any(text in f"{place.problem} {place.agent}" for text in texts):
+            print(f"| {' | '.join(row_of(place, data))} |", flush=True)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    main(Path(sys.argv[1]), sys.argv[2:])

@@ -15,7 +15,7 @@ from papers import worth_cell
 import teamsim
 
 FIRST_SEED = 100
-MOST_RUNS = 40
+PAIRS = 12
 
 
 class Place(NamedTuple):
@@ -56,13 +56,7 @@ ALPHA_5 = {"alpha": 5}
 PLACES = [
     Place("pctsp", "edge-assembly", "Quota, scattered", quota("rd400-set2", "u574-set2"), 1),
     Place("pctsp", "reroute", "Quota, clustered", quota("pr226-set1", "pr226-set2"), 1),
-    Place(
-        "pctsp",
-        "kick-search",
-        "Asymmetric",
-        ["pctsp-asymmetric/ftv170-50.pctsp", "pctsp-asymmetric/rbg323-50.pctsp"],
-        0.6,
-    ),
+    Place("pctsp", "kick-search", "Large TSPs", tsplib("pcb3038", "rl5915"), 1),
     Place("pctsp", "guided-search", "Random matrices", MATRICES, 1.2),
     Place("pctsp", "branch-and-cut", "The dissertation's", ["pctsp-generated/t200-10.pctsp"], 0.6),
     Place("pctsp", "solve-tiny", "20 vertices", ["pctsp-matrix/problem_20_100_100_1000.pctsp"], 0.1),
@@ -73,27 +67,15 @@ PLACES = [
     Place("orienteering", "branch-and-cut", "100 vertices", oplib("kroA100-gen2"), 0.5),
     Place("orienteering", "paced-branch-and-cut", "200 vertices", oplib("kroA200-gen2"), 0.6),
     Place("ring-star", "reinsert-stars", "Capacities", RINGS, 0.5),
-    Place("ring-star", "branch-and-cut", "20 vertices", SMALL_RINGS, 0.6),
+    Place("ring-star", "branch-and-cut", "20 vertices", SMALL_RINGS, 1.5),
     Place("ring-star", "quench-rings", "No capacities", tsplib("kroA200", "a280"), 1, ALPHA_5),
     Place("ring-star", "assemble-rings", "No capacities", tsplib("kroA200", "a280"), 1.5, ALPHA_5),
     Place("covering", "row-weighting", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
-    Place(
-        "covering",
-        "search-regions",
-        "Large graphs",
-        graphs("private_heuristic_063.gr.xz", "private_heuristic_003.gr.xz"),
-        1.5,
-    ),
-    Place("covering", "repair-exactly", "Large graphs", graphs("heuristic_087.gr.xz"), 1.5),
     Place("covering", "lagrangian-bound", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
-    Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 6, 1), (4, 3, 1)), 0.4),
+    Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 5, 1), (3, 3, 1)), 1),
     Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
-    Place("covering", "draw-groups", "Radius 3 and more", codes((4, 7, 3), (2, 15, 3)), 0.8),
-    Place("covering", "linear-cosets", "Larger alphabets", codes((4, 9, 2), (8, 5, 2), (4, 7, 1)), 1),
-    Place("covering", "mutate-group", "Long ternary codes", codes((3, 10, 1), (3, 10, 3), (3, 9, 1)), 1.5),
-    Place("covering", "relax-group", "Over 10,000 words", codes((4, 8, 2), (11, 4, 1), (7, 5, 1)), 1.5),
-    Place("covering", "drop-symmetry", "Small codes", codes((5, 5, 1), (2, 15, 4), (4, 7, 4)), 1.2),
-    Place("covering", "multiply-codes", "Products", codes((4, 8, 4)), 1.5),
+    Place("covering", "draw-groups", "Six symbols", codes((6, 5, 1), (6, 6, 2)), 0.8),
+    Place("covering", "linear-cosets", "Over 100,000 words", codes((4, 9, 2), (2, 18, 2), (5, 8, 2)), 1),
     Place("covering", "split-alphabet", "Large alphabets", codes((9, 5, 3), (16, 4, 2)), 0.6),
 ]
 
@@ -105,7 +87,7 @@ def row_of(place: Place, data: Path) -> list[str]:
         options=place.options,
         only=place.agent,
         work=place.work,
-        total_work=MOST_RUNS * place.work,
+        seeds=PAIRS // len(place.instances),
         seed=FIRST_SEED,
     )
     (effect,) = study.effects

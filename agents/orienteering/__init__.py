@@ -17,11 +17,13 @@ from ..pctsp.modern.kick_search import kick_search
 from ..pctsp.modern.merge_tours import merge_tours
 from ..pctsp.modern.region_search import region_search
 from ..pctsp.modern.regional_start import regional_start
+from ..pctsp.modern.reroute import reroute
 
 HEURISTICS = [
     regional_start,
     kick_search,
     exchange_clusters,
+    reroute,
     edge_assembly,
     region_search,
     combine_gains,

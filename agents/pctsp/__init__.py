@@ -1,7 +1,7 @@
 """Heuristics for the prize-collecting TSP. The teams that combine them are the TOML files in `teams`.
 
 Throughout this package, "the dissertation" is the one on Asynchronous Teams for the prize-collecting TSP,
-whose experiments docs/dissertation.md repeats.
+whose experiments docs/experiments.md repeats.
 """
 
 from .bounds.branch_and_cut import branch_and_cut

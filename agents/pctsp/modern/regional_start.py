@@ -28,7 +28,7 @@ uniform ** skew`, or all."""
 _AMPLE_STEPS_PER_VERTEX = 40_000
 
 
-@heuristic(inputs=0, step_cost=StepCost(1.2), ranges={"noise": (0.0, 1.0)})
+@heuristic(inputs=0, step_cost=StepCost(1.2), ranges={"noise": (0.0, 2.0)})
 def regional_start(
     model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, noise: float = 0.3
 ) -> Solution:

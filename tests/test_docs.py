@@ -80,6 +80,17 @@ def test_the_team_in_the_manual_puts_every_agent_to_work():
     assert all(agent.offered > 0 for agent in result.agents)
 
 
+def test_the_tuning_in_the_manual_gives_a_team_that_runs_and_its_agent_declares_ranges():
+    for arguments in commands_on("tuning.md"):
+        commands.teamsim(*arguments)
+    assert Path("runs/tuning/report.html").exists()
+    code = {}
+    exec(blocks("tuning.md", "python")[0], code)
+    how = {"team": "classic", "agents": [code["cut_the_tour"]], "iterations": 60, "workers": 0}
+    agent = teamsim.solve("instances/dissertation-30.pctsp", **how).agents[-1]
+    assert (agent.calls > 0, agent.benched) == (True, None)
+
+
 def test_the_steel_coils_are_sequenced_without_a_forbidden_changeover():
     words = commands_on("your-data.md")[-1]
     result = commands.document(*words, "--work", 60)

@@ -8,12 +8,13 @@ import pytest
 
 from teamsim.core.stop import StopRule, reaches
 from teamsim.loading.solutions import read_solution
-from teamsim.loading.team_file import resolve_team
+from teamsim.loading.team_file import load_team, resolve_team
 from teamsim.running.inputs import open_instance
 from teamsim.running.launch import Launcher
 from teamsim.running.migration import revalue
 from teamsim.running.run_folder import RunFolder
 from teamsim.studies.conduct import Conductor
+from teamsim.studies.conduct_tuning import conduct_tuning
 from teamsim.studies.execution.study_folder import StudyFolder
 from teamsim.studies.report.page import build_page
 from teamsim.workers.pool import Pool
@@ -39,13 +40,28 @@ def test_a_stored_run_checks_reports_and_resumes(stored):
     assert [each.benched for each in now.agents if each.benched] == []
 
 
-@pytest.mark.parametrize("stored", sorted(STORED.glob("*/*/study.json")), ids=lambda each: each.parent.name)
+@pytest.mark.parametrize(
+    "stored",
+    [each for each in sorted(STORED.glob("*/*/study.json")) if each.parent.name != "tuning"],
+    ids=lambda each: each.parent.name,
+)
 def test_a_stored_study_reports_and_keeps_its_runs(stored):
     folder = Path(shutil.copytree(stored.parent, "study"))
     then = json.loads((folder / "summary.json").read_text())
     assert build_page(folder).sections
     now = Conductor(workers=0).conduct(StudyFolder(folder).study(), folder, save=True)
     assert [each["objectives"] for each in now.variants] == [each["objectives"] for each in then["variants"]]
+
+
+@pytest.mark.parametrize("stored", sorted(STORED.glob("*/tuning")))
+def test_a_stored_tuning_reports_keeps_its_team_and_goes_on(stored):
+    folder = Path(shutil.copytree(stored, "tuning"))
+    team, journal = ((folder / name).read_text() for name in ("team.toml", "runs.jsonl"))
+    assert "The tuned team is better" in build_page(folder).conclusions[0]
+    assert load_team(folder / "team.toml", "pctsp").name.endswith("-tuned")
+    assert conduct_tuning(Conductor(workers=0), StudyFolder(folder).study(), folder, save=True).complete
+    assert (folder / "runs.jsonl").read_text().startswith(journal)
+    assert team in [each.read_text() for each in folder.glob("team*.toml")]
 
 
 def test_a_checkpoint_in_other_units_is_evaluated_again():

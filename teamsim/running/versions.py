@@ -16,8 +16,8 @@ def versions() -> dict[str, str]:
     return {"teamsim": teamsim.__version__, "python": platform.python_version()} | libraries | machine
 
 
-def version_notes(then: dict[str, str]) -> list[str]:
-    now = versions()
+def version_notes(then: dict[str, str], now: dict[str, str] | None = None) -> list[str]:
+    now = now or versions()
     changes = [
         f"{name} {then[name]} (now {now[name]})" for name in now if then.get(name, now[name]) != now[name]
     ]

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from teamsim.running.loop import run_blocking
 from teamsim.running.versions import version_notes
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.design.plan import Study
+from teamsim.studies.design.tuning import tuning_versions
 from teamsim.studies.execution.open_study import OpenStudy
 from teamsim.studies.execution.study_folder import SUMMARY_FILE, StudyFolder
 from teamsim.studies.saving import as_csv
@@ -44,7 +46,7 @@ def conduct_tuning(
         conductor.interrupt.is_searching = False
         conductor.keep_tracebacks(opened, tuner.runs.used)
         result = tuner.result()
-        result.notes.extend([*opened.notes, *version_notes(opened.study.plan.versions)])
+        result.notes.extend([*opened.notes, *version_notes(opened.study.plan.versions, tuning_versions())])
         return result if opened.folder is None else _saved(result, tuner, opened.folder)
 
 
@@ -64,20 +66,35 @@ def _saved(result: TuningResult, tuner: Tuner, folder: StudyFolder) -> TuningRes
             folder.write(f"{name}.csv", as_csv(result[name]))
     if result.complete:
         result = dataclasses.replace(result, team_file=str(folder.path / TEAM_FILE))
-        _write_team(folder, TEAM_FILE, result.to_dict()["team"])
+        text = _team_text(folder, result.to_dict()["team"])
+        result.notes.extend(_set_aside_other_team(folder, text))
+        folder.write(TEAM_FILE, text)
         _remove(folder, UNTESTED_FILE)
         folder.write(SUMMARY_FILE, json_text(result.to_dict()))
     elif (leader := tuner.racing.leader) is not None:
-        _write_team(folder, UNTESTED_FILE, team_to_table(tuner.tuned_team(leader).spec))
+        folder.write(UNTESTED_FILE, _team_text(folder, team_to_table(tuner.tuned_team(leader).spec)))
         result.notes.append(f"the search's best team so far is in {folder.path / UNTESTED_FILE}")
     if folder.failure:
         result.notes.append(folder.failure)
     return result
 
 
-def _write_team(folder: StudyFolder, name: str, table: dict[str, Any]) -> None:
+def _team_text(folder: StudyFolder, table: dict[str, Any]) -> str:
     """Users' Python files are named by their paths from the folder."""
-    folder.write(name, tomli_w.dumps(with_functions(table, partial(stored_reference, folder=folder.path))))
+    return tomli_w.dumps(with_functions(table, partial(stored_reference, folder=folder.path)))
+
+
+def _set_aside_other_team(folder: StudyFolder, text: str) -> list[str]:
+    """What a shorter tuning ended with, or a user has edited, is kept under a number. Returns a note on
+    that."""
+    with suppress(OSError):
+        earlier = (folder.path / TEAM_FILE).read_bytes()
+        if earlier != text.encode():
+            names = (f"team-{number}.toml" for number in count(1))
+            name = next(each for each in names if not (folder.path / each).exists())
+            folder.write(name, earlier)
+            return [f"the earlier {TEAM_FILE} is now {name}"]
+    return []
 
 
 def _remove(folder: StudyFolder, name: str) -> None:

@@ -82,7 +82,9 @@ def test_a_tuning_repeats_on_any_workers_and_goes_on_from_its_journal():
     journal.write_text("".join(lines[:25]) + lines[25][:30])
     assert outcome(out="tuning") == whole
     assert journal.read_text().count('"curve"') == len(lines)
+    Path("tuning/team.toml").write_text("# Edited.")
     assert outcome(out="tuning", total_work=14) == outcome(total_work=14) != whole
+    assert Path("tuning/team-1.toml").read_text() == "# Edited."
     assert outcome(seed=1) != whole
 
 
@@ -153,7 +155,9 @@ def test_a_users_own_ranges_are_checked_and_a_parameter_may_be_named_like_a_key(
 
 
 def test_an_instance_that_is_given_twice_is_not_held_out_from_itself():
-    plan = plan_tuning(slopes(2) * 3, load_team(planted.team(climb=climb), "slope")).plan
+    plan = plan_tuning(
+        [*slopes(2), *slopes(2), Slope(name="copy")], load_team(planted.team(climb=climb), "slope")
+    ).plan
     assert (len(plan.cases), plan.tuning.held_out) == (2, [])
 
 

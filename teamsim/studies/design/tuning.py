@@ -1,6 +1,8 @@
 """Plans a tuning: what may change, the budget of a run, and which instances are held out."""
 
+import dataclasses
 from collections.abc import Sequence
+from importlib.metadata import version
 
 from teamsim.core.errors import InputError
 from teamsim.core.problem import Instance
@@ -8,6 +10,7 @@ from teamsim.core.stop import StopRule
 from teamsim.core.team import Team
 from teamsim.core.team_checks import check_team
 from teamsim.loading.team_syntax import team_to_table
+from teamsim.running.versions import versions
 from teamsim.studies.design.ablation import sized_if_alike
 from teamsim.studies.design.candidates import Space, is_keep, with_reserves
 from teamsim.studies.design.criteria import check_total_work
@@ -71,9 +74,15 @@ def plan_tuning(
         seeds=seeds,
         stop=stop,
         total_work=total_work,
+        versions=tuning_versions(),
         tuning=Tuning(dimensions=dimensions, held_out=_held_out(instances)),
     )
     return Study(plan, list(instances), {key: team})
+
+
+def tuning_versions() -> dict[str, str]:
+    """Another Optuna may draw other candidates."""
+    return versions() | {"optuna": version("optuna")}
 
 
 def space_of(study: Study) -> Space:
@@ -84,8 +93,11 @@ def space_of(study: Study) -> Space:
 
 
 def _without_repeats(instances: list[Instance]) -> list[Instance]:
-    """One that is given twice must not be both searched on and held out."""
-    return list({Case.of("", each).sha256: each for each in instances}.values())
+    """One that is given twice, or under two names, must not be both searched on and held out."""
+    distinct: dict[str, Instance] = {}
+    for each in instances:
+        distinct.setdefault(Case.of("", dataclasses.replace(each, name="")).sha256, each)
+    return list(distinct.values())
 
 
 def _usable_part(team: Team, instances: list[Instance]) -> Team:

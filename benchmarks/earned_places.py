@@ -15,7 +15,6 @@ from papers import worth_cell
 import teamsim
 
 FIRST_SEED = 100
-PAIRS = 12
 
 
 class Place(NamedTuple):
@@ -26,6 +25,7 @@ class Place(NamedTuple):
     """Files in the data folder, or the names of codes."""
     work: float
     options: dict[str, Any] | None = None
+    pairs: int = 12
 
 
 def quota(*names: str) -> list[str]:
@@ -56,14 +56,16 @@ ALPHA_5 = {"alpha": 5}
 PLACES = [
     Place("pctsp", "edge-assembly", "Quota, scattered", quota("rd400-set2", "u574-set2"), 1),
     Place("pctsp", "reroute", "Quota, clustered", quota("pr226-set1", "pr226-set2"), 1),
-    Place("pctsp", "kick-search", "Large TSPs", tsplib("pcb3038", "rl5915"), 1),
+    Place(
+        "pctsp", "kick-search", "Quota, 100 vertices", quota("kroA100-set2", "rd100-set3"), 0.06, pairs=200
+    ),
     Place("pctsp", "guided-search", "Random matrices", MATRICES, 1.2),
     Place("pctsp", "branch-and-cut", "The dissertation's", ["pctsp-generated/t200-10.pctsp"], 0.6),
     Place("pctsp", "solve-tiny", "20 vertices", ["pctsp-matrix/problem_20_100_100_1000.pctsp"], 0.1),
     Place("pctsp", "combine-gains", "Over 10,000 vertices", tsplib("d18512"), 2),
     Place("orienteering", "edge-assembly", "Scattered", oplib("rd400-gen2", "u574-gen2"), 1),
-    Place("orienteering", "reroute", "Clustered", oplib("pr226-gen1", "pr226-gen2"), 0.6),
-    Place("orienteering", "kick-search", "Scattered", oplib("rd400-gen2", "kroA200-gen3"), 0.6),
+    Place("orienteering", "reroute", "Clustered", oplib("pr144-gen3"), 0.3, pairs=40),
+    Place("orienteering", "kick-search", "100 vertices", oplib("kroA100-gen2", "rd100-gen3"), 0.1, pairs=150),
     Place("orienteering", "branch-and-cut", "100 vertices", oplib("kroA100-gen2"), 0.5),
     Place("orienteering", "paced-branch-and-cut", "200 vertices", oplib("kroA200-gen2"), 0.6),
     Place("ring-star", "reinsert-stars", "Capacities", RINGS, 0.5),
@@ -74,8 +76,15 @@ PLACES = [
     Place("covering", "lagrangian-bound", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
     Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 5, 1), (3, 3, 1)), 1),
     Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
-    Place("covering", "draw-groups", "Six symbols", codes((6, 5, 1), (6, 6, 2)), 0.8),
-    Place("covering", "linear-cosets", "Over 100,000 words", codes((4, 9, 2), (2, 18, 2), (5, 8, 2)), 1),
+    Place("covering", "draw-groups", "Six symbols", codes((6, 5, 1), (6, 6, 2)), 0.5, pairs=30),
+    Place(
+        "covering",
+        "linear-cosets",
+        "Fields of four or more",
+        codes((4, 7, 1), (5, 6, 2), (8, 5, 2)),
+        0.4,
+        pairs=36,
+    ),
     Place("covering", "split-alphabet", "Large alphabets", codes((9, 5, 3), (16, 4, 2)), 0.6),
 ]
 
@@ -87,7 +96,7 @@ def row_of(place: Place, data: Path) -> list[str]:
         options=place.options,
         only=place.agent,
         work=place.work,
-        seeds=PAIRS // len(place.instances),
+        seeds=place.pairs // len(place.instances),
         seed=FIRST_SEED,
     )
     (effect,) = study.effects

@@ -176,7 +176,7 @@ def test_a_search_that_continues_keeps_its_input_and_renewal_refills_also_across
         state["left"] -= 1
         return Continue() if state["left"] else None
 
-    memories = {"rows": {"size": 4, "keeps_lines": True, "renew_after": 2}}
+    memories = {"rows": {"size": 4, "keeps_lines": True, "renew_after": 0.7}}
     team = toy.team({"idle": ROWS, "mutate": ROWS | {"max_size": 5}}, memories=memories)
     team.heuristics["idle"] = toy.heuristic()(crawl)
     search = search_until(1, team)

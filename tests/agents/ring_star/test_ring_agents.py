@@ -58,7 +58,7 @@ def test_a_round_of_annealing_gives_ever_better_solutions_and_continues_until_it
     for seed in range(6):
         instance = random_instance(seed, size=10)
         first = start(instance, seed)
-        state = {}
+        state = {"rounds": 3}
         values = [value(instance, first)]
         for job in itertools.count(1):
             outputs = call(annealer, instance, first, seed=job, steps=30_000, state=state, effort=0.01)

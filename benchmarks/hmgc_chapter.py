@@ -1,10 +1,11 @@
 """Compares HMGC's successive form with the local search that it calls, on covering codes and on tours.
 
-    python benchmarks/hmgc_chapter.py
+    python benchmarks/hmgc_chapter.py [codes] [tours]
 
 The chapter has no results, and does not describe its tabu search. So the one here is our own.
 """
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +19,7 @@ CODES = ["code:q=3,n=6,r=1", "code:q=3,n=7,r=1", "code:q=2,n=10,r=1", "code:q=5,
 TOUR_SIZE = 200
 PAIRS = 30
 WORK = 1.0
+LEAST_GAIN = 0.0005
 AS_WRITTEN = "hmgc-as-written"
 
 
@@ -32,39 +34,43 @@ def local_search_alone(problem: str, function: str) -> dict[str, Any]:
     return table | {"name": function}
 
 
-def compare(instances: Sequence[str | teamsim.Instance], baseline: dict[str, Any], subject: str) -> None:
-    # Columns may have nothing in common at a similarity of 0. That leaves one, whose duals are all 0.
-    others = [
-        with_hmgc_parameters("one transformation", depth=1),
-        with_hmgc_parameters("none", similarity=0.0),
+def compare(instances: Sequence[str | teamsim.Instance], teams: dict[str, Any], subject: str) -> None:
+    """`teams` are by their labels, and the first is the baseline."""
+    study = teamsim.ablate(instances, team=list(teams.values()), seeds=PAIRS // len(instances), work=WORK)
+    baseline = study.variants[0]["name"]
+    comparisons = [["", ""]] + [
+        [str(excess(study, variant["name"], baseline)), worth_cell(effect)]
+        for variant, effect in zip(study.variants[1:], study.effects, strict=True)
     ]
-    study = teamsim.ablate(
-        instances, team=[baseline, AS_WRITTEN, *others], seeds=PAIRS // len(instances), work=WORK
-    )
-    labels = [
-        f"`{AS_WRITTEN}`",
-        "Back to the true costs after each transformation",
-        "The same searches with no transformation",
+    rows = [
+        [label, f"{variant['mean_gap']:.2f}%", *cells]
+        for label, variant, cells in zip(teams, study.variants, comparisons, strict=True)
     ]
-    first, *variants = study.variants
-    rows = [[f"`{first['name']}` alone", f"{first['mean_gap']:.2f}%", "", ""]]
-    for label, variant, effect in zip(labels, variants, study.effects, strict=True):
-        above = excess(study, variant["name"], first["name"])
-        rows.append([label, f"{variant['mean_gap']:.2f}%", str(above), worth_cell(effect)])
     print_table([f"On {subject}", "Gap to the best found", "Ends above the first", "Worth"], rows)
-    above = excess(study, AS_WRITTEN, first["name"])
+    above = excess(study, AS_WRITTEN, baseline)
     conclude(
-        f"HMGC as written beats its local search on {subject}",
-        confirmed=above.high < 0,
-        refuted=above.low > 0,
+        f"HMGC as written improves its local search on {subject}, by {LEAST_GAIN:.2%} or more,",
+        confirmed=above.high < -LEAST_GAIN,
+        refuted=above.low > -LEAST_GAIN,
     )
 
 
-def main() -> None:
-    compare(CODES, local_search_alone("covering", "reactive-tabu"), "codes")
-    tours = [dissertation_instance(TOUR_SIZE, percent) for percent in MINIMUM_PERCENTS]
-    compare(tours, local_search_alone("pctsp", "kick-search"), "tours")
+def main(subjects: list[str]) -> None:
+    hmgc = {
+        f"`{AS_WRITTEN}`": AS_WRITTEN,
+        "Back to the true costs after each transformation": with_hmgc_parameters("returning", depth=1),
+    }
+    # At a similarity of 0 columns may have nothing in common. That leaves one, whose duals are all 0.
+    control = {"The same searches with no transformation": with_hmgc_parameters("none", similarity=0.0)}
+    if "codes" in subjects:
+        tabu = {"`reactive-tabu` alone": local_search_alone("covering", "reactive-tabu")}
+        compare(CODES, tabu | hmgc | control, "codes")
+    if "tours" in subjects:
+        # Its search restarts from shuffled tours, which pays by itself. So the baseline must too.
+        tours = [dissertation_instance(TOUR_SIZE, percent) for percent in MINIMUM_PERCENTS]
+        kicks = {"`kick-search` alone, with no restarts": local_search_alone("pctsp", "kick-search")}
+        compare(tours, control | hmgc | kicks, "tours")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ["codes", "tours"])

@@ -108,9 +108,9 @@ class Agent:
             return False
         if self.source is None or self.state.held is not None:
             return True
-        return not self.board.is_filling(self.source) and self.source.can_give(
-            self.heuristic.inputs, self.reader
-        )
+        if self.board.is_filling(self.source):
+            return False
+        return self.source.can_give(self.heuristic.inputs, self.reader)
 
     def _source_lock(self) -> AbstractAsyncContextManager[None]:
         return nullcontext() if self.source is None else self.source.lock

@@ -3,6 +3,7 @@
 import sys
 import time
 from contextlib import redirect_stdout
+from typing import Any
 
 from rich.console import Console
 from rich.live import Live
@@ -11,9 +12,11 @@ from rich.text import Text
 from teamsim.files.display import printable
 from teamsim.studies.conduct import Conductor
 from teamsim.studies.conduct_tuning import conduct_tuning
+from teamsim.studies.design.candidates import Candidate
 from teamsim.studies.design.plan import Study
 from teamsim.studies.report.tables import Remark
 from teamsim.studies.report.tuning_tables import tuning_conclusions, tuning_headline, tuning_tables
+from teamsim.studies.tuning.judging import GIVEN, describe
 from teamsim.studies.tuning.tuner import Tuner
 from teamsim.terminal.options import Placement
 from teamsim.terminal.output import DIM, console_for, print_line
@@ -24,7 +27,7 @@ from teamsim.terminal.widgets import bar
 
 _BAR_WIDTH = 10
 _OTHER_LINES = 6
-"""The title, the heading, the legend, the progress, and two to spare."""
+"""The title, the shared changes, the heading, the legend, the progress, and one to spare."""
 
 
 def tune_and_show(study: Study, placement: Placement, as_json: bool, report: bool = False) -> None:
@@ -69,13 +72,27 @@ def _title(tuner: Tuner) -> str:
     return f"{tuner.stage}: generation {tuner.racing.generation}, {tried} candidates tried"
 
 
+def _shared_changes(candidates: list[Candidate]) -> dict[str, Any]:
+    """They are shown once, or a line would end before it came to what sets its candidate apart."""
+    first, *others = (each.changes for each in candidates)
+    return {key: value for key, value in first.items() if all(each.get(key) == value for each in others)}
+
+
 def _frame(console: Console, tuner: Tuner, part_done: float, progress: str) -> Text:
     lines = [Text(_title(tuner), "bold")]
     if entrants := tuner.racing.standings[: max(1, console.height - _OTHER_LINES)]:
+        shared = _shared_changes([each.candidate for each in entrants])
+        if shared:
+            lines.append(
+                Text(printable(f"All of these have {describe(tuner.space.dimensions, shared)}"), DIM)
+            )
         lines.append(Text(f"{'beats':{_BAR_WIDTH + 5}} runs  changes", "bold"))
         for each in entrants:
             figures = f" {1 - each.score:4.0%} {each.runs:4}  "
-            changes = printable(tuner.describe(each.candidate))
+            own = {
+                setting: value for setting, value in each.candidate.changes.items() if setting not in shared
+            }
+            changes = printable(describe(tuner.space.dimensions, own) or ("no others" if shared else GIVEN))
             lines.append(Text.assemble(bar(1 - each.score, _BAR_WIDTH, "cyan"), figures, changes))
         lines.append(Text("The latest race, with the part of all the runs so far that each team beats.", DIM))
     lines.append(Text.assemble(bar(part_done, console.width // 4, "green"), " ", printable(progress)))

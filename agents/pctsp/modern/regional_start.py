@@ -30,7 +30,7 @@ _AMPLE_STEPS_PER_VERTEX = 40_000
 
 @heuristic(inputs=0, step_cost=StepCost(1.2), ranges={"noise": (0.0, 2.0)})
 def regional_start(
-    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, noise: float = 0.3
+    model: Model, inputs: tuple[Solution, ...], rng: np.random.Generator, budget: Budget, noise: float = 0.8
 ) -> Solution:
     """A greedy tour through a random region with something to spare, cut down to the part that pays best."""
     tour = greedy_tour(model, _region(model, rng), rng, noise, budget)

@@ -23,7 +23,7 @@ from teamsim.studies.statistics.study_result import TidyRow
 from teamsim.studies.statistics.worth import LATEST_POINT
 from teamsim.studies.tuning.runs import Block, Runs, blocks_of
 
-GIVEN, TUNED = "as given", "tuned"
+GIVEN, TUNED = "the team as given", "tuned"
 FEWEST_PAIRS = 8
 _MOST_PAIRS = 200
 _FIRST_SEED = MOST_SEEDS // 2

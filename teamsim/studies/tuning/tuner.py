@@ -13,7 +13,15 @@ from teamsim.studies.design.tuning import FEWEST_TO_HOLD_OUT, space_of
 from teamsim.studies.statistics.findings import HURTS
 from teamsim.studies.statistics.rounds import OVERHEAD_OF_A_RUN
 from teamsim.studies.statistics.study_result import TidyRow
-from teamsim.studies.tuning.judging import FEWEST_PAIRS, Gain, describe, judge_changes, judge_gain, seeds_in
+from teamsim.studies.tuning.judging import (
+    FEWEST_PAIRS,
+    GIVEN,
+    Gain,
+    describe,
+    judge_changes,
+    judge_gain,
+    seeds_in,
+)
 from teamsim.studies.tuning.racing import RUNS_IN_A_GENERATION, Racing
 from teamsim.studies.tuning.runs import Runs
 from teamsim.studies.tuning.tuning_result import TuningResult
@@ -56,9 +64,6 @@ class Tuner:
                 work = _CHANGES_PART * total
                 self._changes = await judge_changes(plan, runs, self.space, best, gain.blocks, work)
         self._is_complete = True
-
-    def describe(self, candidate: Candidate) -> str:
-        return describe(self.space.dimensions, candidate.changes) or "the team as given"
 
     def result(self) -> TuningResult:
         plan, gain, best = self.plan, self._gain, self.racing.leader
@@ -103,7 +108,7 @@ class Tuner:
         return [
             {
                 "generation": self.racing.tried[each.candidate.key][0],
-                "name": self.describe(each.candidate),
+                "name": describe(self.space.dimensions, each.candidate.changes) or GIVEN,
                 "runs": self.racing.run_count(each.candidate),
                 "score": each.score,
                 "dropped": each.dropped_after is not None,

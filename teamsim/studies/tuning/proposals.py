@@ -38,17 +38,23 @@ class Tried(NamedTuple):
 
 
 def propose(
-    space: Space, parents: Sequence[Candidate], history: Sequence[Tried], count: int, seed: str
+    space: Space,
+    parents: Sequence[Candidate],
+    history: Sequence[Tried],
+    guess: dict[str, Any],
+    count: int,
+    seed: str,
 ) -> list[Candidate]:
-    """Up to `count` that are not in the history. There are fewer if few such teams can run."""
+    """Up to `count` that are not in the history, beginning with the guess. There are fewer if few such teams
+    can run."""
     random = Random(seed)
     seen = {each.candidate.key for each in history} | {each.key for each in parents}
     found: list[Candidate] = []
     with _quietly():
         study = _study_of(space, history, random.getrandbits(32))
         for attempt in range(_ATTEMPTS_PER_CANDIDATE * count):
-            if not history and attempt == 0:
-                values = _even_shares(space)
+            if attempt == 0:
+                values = guess
             elif not history and attempt <= _WHOLE_DRAWS:
                 values = _drawn(study, [each for each in space.dimensions if not is_keep(each)])
             else:
@@ -61,12 +67,6 @@ def propose(
             if len(found) == count:
                 break
     return found
-
-
-def _even_shares(space: Space) -> dict[str, float]:
-    """The plainest cure for a team that starves its best agents."""
-    shares = [each for each in space.dimensions if each.setting.endswith(".share") and not each.choices]
-    return {each.setting: rounded(math.sqrt(abs(each.low * each.high))) for each in shares}
 
 
 def _varied(study: optuna.Study, space: Space, parent: Candidate, random: Random) -> dict[str, Any]:

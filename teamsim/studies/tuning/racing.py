@@ -13,6 +13,7 @@ from teamsim.studies.design.candidates import Candidate, Space
 from teamsim.studies.tuning.proposals import Tried, propose
 from teamsim.studies.tuning.runs import Block, Runs, blocks_of
 from teamsim.studies.tuning.scores import Scores
+from teamsim.studies.tuning.share_guesses import even_shares, shares_by_credit
 
 
 class _Stage(NamedTuple):
@@ -69,7 +70,7 @@ class Racing:
         """The best team other than the given one, or None if no other can run. The first generation is made
         whatever it costs."""
         elites = [self._space.given]
-        while newcomers := propose(self._space, elites, self.history(), _NEWCOMERS, self._generation_seed()):
+        while newcomers := self._newcomers(elites):
             self.generation += 1
             ranked = await self._race(elites, newcomers)
             elites = ranked[:_ELITES]
@@ -90,8 +91,14 @@ class Racing:
     def run_count(self, candidate: Candidate) -> int:
         return self._scores.run_count(candidate.key)
 
-    def _generation_seed(self) -> str:
-        return f"{self._seed} {self.generation}"
+    def _newcomers(self, elites: list[Candidate]) -> list[Candidate]:
+        """The second generation's guess starts from the given team, which has no chance changes."""
+        guess = even_shares(self._space)
+        if self.generation > 0:
+            parent = self._space.given if self.generation == 1 else elites[0]
+            guess = parent.changes | shares_by_credit(self._space, self._runs.used.values())
+        seed = f"{self._seed} {self.generation}"
+        return propose(self._space, elites, self.history(), guess, _NEWCOMERS, seed)
 
     def _newest_blocks(self, count: int) -> list[Block]:
         """Each generation begins on blocks that nobody has seen, and goes on to those on which the elites

@@ -146,16 +146,34 @@ def bench(
     run_workers: Annotated[
         int, Option(metavar="N", help="Workers for each run. With 0, a run has one warm process.")
     ] = 0,
+    records: Annotated[
+        Path | None,
+        Option(
+            metavar="DIR", help="Hunt: go on from the records in this folder, and keep better ones there."
+        ),
+    ] = None,
+    rounds: Annotated[
+        int, Option(metavar="N", help="Of a hunt. Each doubles the limit, for the rows that promise more.")
+    ] = 1,
+    source: Annotated[
+        str | None, Option(metavar="TEXT", help="Where the suite's values are from, for a hunt's records.")
+    ] = None,
     reading: opt.Reading,
     placement: opt.Placement,
     as_json: opt.Json = False,
 ) -> None:
     """Measure gaps to reference values. The same command carries on after an interruption."""
+    from teamsim.core.errors import InputError
     from teamsim.studies.design.benchmark import Filters, plan_benchmark
     from teamsim.studies.design.plan import seed_range
+    from teamsim.studies.hunt import Hunt
+    from teamsim.studies.record_book import RecordBook
+    from teamsim.terminal.hunt_display import hunt_and_show
     from teamsim.terminal.study_display import conduct_and_show
     from teamsim.workers.pool import worker_count
 
+    if records is None and (rounds != 1 or source is not None):
+        raise InputError("--rounds and --source are for a hunt; name its folder of records with --records")
     study = plan_benchmark(
         suite,
         teams or ["default"],
@@ -170,7 +188,11 @@ def bench(
         width=width,
     )
     study.plan.command = repeating_command(sys.argv[1:])
-    conduct_and_show(study, placement, as_json)
+    if records is None:
+        conduct_and_show(study, placement, as_json)
+        return
+    with RecordBook.opened(records) as book:
+        hunt_and_show(Hunt(study, book, source or suite.name, rounds), placement, as_json)
 
 
 def report(

@@ -37,7 +37,7 @@ _DONE_FOR_A_STEADY_RATE = 3
 
 def conduct_and_show(study: Study, placement: Placement, as_json: bool, report: bool = False) -> None:
     console = console_for(as_json)
-    with _showing_progress(console) as show_progress, redirect_stdout(sys.stderr):
+    with showing_progress(console) as show_progress, redirect_stdout(sys.stderr):
         conductor = Conductor(placement.workers, placement.scheduler, show_progress)
         result = conductor.conduct(study, placement.out, save=True)
     if conductor.tracebacks:
@@ -197,7 +197,7 @@ class LiveView:
 
 
 @contextmanager
-def _showing_progress(console: Console) -> Iterator[ShowProgress]:
+def showing_progress(console: Console) -> Iterator[ShowProgress]:
     if not console.is_terminal or console.is_dumb_terminal:
         yield PlainLines(console).show
         return

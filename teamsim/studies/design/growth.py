@@ -113,6 +113,7 @@ def going_on_from(asked: Study, stored: Plan) -> Study:
         pilot=stored.pilot,
         prices=stored.prices,
         versions=stored.versions,
+        starts=stored.starts,
         command=_commands_in_turn(stored.command, plan.command),
         total_work=plan.total_work or stored.total_work,
         in_rounds=plan.in_rounds and not is_settled,

@@ -155,6 +155,13 @@ class Tuning(Struct, kw_only=True):
     """The cases that the search never sees."""
 
 
+class Start(Struct):
+    """A kept solution from which an instance's runs go on."""
+
+    objective: float | int
+    solution: dict[str, Any]
+
+
 class Plan(Struct, kw_only=True):
     """The fields are those of `study.json`."""
 
@@ -190,6 +197,8 @@ class Plan(Struct, kw_only=True):
     """Where the folder was when this was stored, if the teams name Python files by their paths from it."""
     tuning: Tuning | None = None
     """Its one variant is the team as it was given. The candidates follow from the seed and the runs."""
+    starts: dict[str, Start] = field(default_factory=dict)
+    """In a hunt for records, by the case's name."""
 
     @property
     def has_budget(self) -> bool:

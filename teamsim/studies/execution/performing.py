@@ -12,6 +12,7 @@ from teamsim.core.snapshot import AgentSnapshot, Snapshot
 from teamsim.core.state import Checkpoint
 from teamsim.core.team import Team
 from teamsim.files import codec
+from teamsim.loading.solutions import described_solution
 from teamsim.running.interrupt import Interrupt
 from teamsim.running.prices import fair_prices
 from teamsim.running.result import result_of
@@ -87,6 +88,7 @@ def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: 
         checkpoint = codec.decode(trial.checkpoint, Checkpoint).narrowed_to(team.spec)
     forks, phases = ForkKeeper(trial.forks), PhaseRecorder(trial.phase_starts)
     timer = PilotTimer(team, is_on=trial.prices_for is not None)
+    start = None if trial.start is None else described_solution(instance, trial.start.solution, "the start")
     with Pool(trial.workers) as pool:
         search = new_search(
             instance,
@@ -94,6 +96,7 @@ def _run(trial: Trial, instance: Instance, team: Team, watch: Watch, interrupt: 
             trial.key.seed,
             trial.stop,
             pool,
+            start=start,
             watchdog_stop=trial.prices_for,
             began=began,
             checkpoint=checkpoint,

@@ -11,7 +11,7 @@ from teamsim.core.problem import Instance
 from teamsim.core.stop import StopRule
 from teamsim.core.team import Team
 from teamsim.running.versions import versions
-from teamsim.studies.design.plan import PHASES, RunKey, Study, phase_of
+from teamsim.studies.design.plan import PHASES, RunKey, Start, Study, phase_of
 from teamsim.studies.design.prices import with_prices
 from teamsim.studies.execution.record import Record
 from teamsim.workers.sharing import pickled
@@ -40,6 +40,7 @@ class Trial(NamedTuple):
     """The seconds without a commit after which the run counts as hanging."""
     workers: int = 0
     reference: float | None = None
+    start: Start | None = None
     prices_for: StopRule | None = None
     """Set in a pilot that measures prices: the limits of the study's own runs."""
     forks: tuple[Fork, ...] = ()
@@ -70,7 +71,10 @@ class TrialMaker:
             names = list(PHASES) if phase is None else [phase]
             starts = tuple((name, PHASES[name].start * (plan.stop.work or 0)) for name in names)
             trial = trial._replace(phase_starts=starts)
-        return trial._replace(workers=plan.run_workers, reference=plan.cases[key.case].reference)
+        case = plan.cases[key.case]
+        return trial._replace(
+            workers=plan.run_workers, reference=case.reference, start=plan.starts.get(case.name)
+        )
 
     def of(self, key: RunKey, team: Team, stop: StopRule) -> Trial:
         instance = self._instances[key.case]

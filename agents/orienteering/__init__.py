@@ -6,6 +6,7 @@ modern heuristics and its prover, each of which reads from the model which of th
 
 from ..pctsp.bounds.branch_and_cut import branch_and_cut
 from ..pctsp.bounds.degree_bound import degree_bound
+from ..pctsp.bounds.moats.moat_bound import moat_bound
 from ..pctsp.large.merge_revisions import merge_revisions
 from ..pctsp.large.plan_districts import plan_districts
 from ..pctsp.large.quick_start import quick_start
@@ -35,4 +36,5 @@ HEURISTICS = [
     guided_search,
     merge_tours,
     degree_bound,
+    moat_bound,
 ]

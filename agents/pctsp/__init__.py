@@ -6,6 +6,7 @@ whose experiments docs/experiments.md repeats.
 
 from .bounds.branch_and_cut import branch_and_cut
 from .bounds.degree_bound import degree_bound
+from .bounds.moats.moat_bound import moat_bound
 from .bounds.relaxation import relaxation
 from .bounds.solve_tiny import solve_tiny
 from .dissertation.add_vertices import add_vertices
@@ -77,6 +78,7 @@ HEURISTICS = [
     hmgc_population,
     relaxation,
     degree_bound,
+    moat_bound,
     solve_tiny,
     mlp,
     goemans_williamson,

@@ -94,13 +94,17 @@ def tour_edges(model: Model, tour: Array) -> Array:
     return _edge_codes(model, tour, np.roll(tour, -1))
 
 
+def near_edges(model: Model) -> Array:
+    nearest = model.graph.neighbours[:, :_FIRST_NEIGHBOURS]
+    return _edge_codes(model, np.repeat(np.arange(model.graph.size), nearest.shape[1]), nearest.ravel())
+
+
 def first_edges(model: Model, tour: Array) -> Array:
     """Near neighbours, the tour, and the tour extended to all vertices, so that the program is feasible."""
-    everyone = np.arange(model.graph.size)
-    nearest = model.graph.neighbours[:, :_FIRST_NEIGHBOURS]
-    near = _edge_codes(model, np.repeat(everyone, nearest.shape[1]), nearest.ravel())
-    extended = np.concatenate([tour, np.setdiff1d(everyone, tour)])
-    return np.unique(np.concatenate([near, tour_edges(model, tour), tour_edges(model, extended)]))
+    extended = np.concatenate([tour, np.setdiff1d(np.arange(model.graph.size), tour)])
+    return np.unique(
+        np.concatenate([near_edges(model), tour_edges(model, tour), tour_edges(model, extended)])
+    )
 
 
 def _edge_codes(model: Model, tails: Array, heads: Array) -> Array:

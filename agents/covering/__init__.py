@@ -14,9 +14,11 @@ from .codes.prescribe_symmetry import (
     search_orbits,
 )
 from .codes.split_alphabet import split_alphabet
+from .codes.twisted_cosets import twisted_cosets
 from .literature.hmgc import hmgc, hmgc_population
 from .literature.reactive_tabu import reactive_tabu
 from .modern.greedy_cover import greedy_cover
+from .modern.move_symbols import move_symbols
 from .modern.repair_exactly import repair_exactly
 from .modern.row_weighting import row_weighting
 from .modern.search_regions import search_regions
@@ -24,6 +26,7 @@ from .modern.search_regions import search_regions
 HEURISTICS = [
     greedy_cover,
     row_weighting,
+    move_symbols,
     search_regions,
     repair_exactly,
     draw_groups,
@@ -33,6 +36,7 @@ HEURISTICS = [
     search_orbits,
     drop_symmetry,
     linear_cosets,
+    twisted_cosets,
     multiply_codes,
     split_alphabet,
     reactive_tabu,

@@ -4,16 +4,16 @@ orbits, so the search is for a cheap cover of orbits by orbits."""
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, random_stream
-from teamsim.problems.covering.model import Covering, ball_size
+from teamsim.problems.covering.model import Covering, ball_size, members_of
 
 from ..kernels.greedy import greedy, without_redundant
-from ..kernels.orbits import join_orbits, points_of
-from ..kernels.set_system import MOST_TABULATED_WORDS, SetSystem, cost_of, system_of_balls, tabulated
+from ..kernels.orbits import joined_orbits, merge_orbits, points_of
+from ..kernels.set_system import MOST_TABULATED_WORDS, SetSystem, cost_of, restricted, system_of_balls
 from ..kernels.symmetry import random_extension, random_product
 from ..kernels.weighting import improved
 
@@ -23,24 +23,34 @@ _MOST_OVERSHOOT = 4
 _EXTENSION_TRIES = 30
 _MOST_DRAWS_PER_EXTENSION = 6
 _MOST_DROPPED_GENERATORS = 2
+_USUAL_BALL = 100
+"""Efforts and numbers of orbits are given for balls of this size. With larger ones a code has fewer orbits,
+which need less search."""
+_LEAST_GROWTH = 0.5
+_MOST_GROWTH = 0.8
+_MOST_ORBITS = 40_000
 _GREEDY_TRIES = 4
 _FINALISTS = (6, 2)
 """How many groups go into each of a race's later rounds, which get a quarter of the budget each."""
 
 _STEPS_PER_PROPOSAL = 20_000
 _STEPS_PER_FIRST_CODE = 100_000
-_STEPS_PER_WORD = 8
+_STEPS_PER_ORBIT = 30
+_STEPS_PER_MERGED_WORD = 1
+_STEPS_PER_MERGED_ORBIT = 3
 
 
 class Group(NamedTuple):
     generators: Array
     leaders: Array
-    """The least word of each word's orbit."""
-    orbits: int
+    """The least word of each orbit, in rising order."""
+    sizes: Array
+    orbit_of: Array
+    """For each word."""
 
-    def distinct_leaders(self) -> Array:
-        """In order. An orbit's number is its index here."""
-        return np.flatnonzero(self.leaders == np.arange(len(self.leaders)))
+    @property
+    def orbits(self) -> int:
+        return len(self.leaders)
 
 
 class OrbitCode(NamedTuple):
@@ -48,7 +58,8 @@ class OrbitCode(NamedTuple):
 
     group: Group
     system: SetSystem
-    """Its sets and its elements are both the orbits. A set costs its number of words."""
+    """Its elements are the orbits, and its sets some of them. A set costs its number of words."""
+    orbit_of_set: Array
     members: Array
 
     @property
@@ -58,11 +69,10 @@ class OrbitCode(NamedTuple):
     @property
     def solution(self) -> Solution:
         """The code's words, then the generators as negative numbers."""
-        group = self.group
-        is_chosen_leader = np.zeros(len(group.leaders), np.bool_)
-        is_chosen_leader[group.distinct_leaders()[self.members]] = True
-        words = np.flatnonzero(is_chosen_leader[group.leaders])
-        return np.concatenate([words, ~group.generators.ravel()]).astype(np.int32)
+        is_chosen = np.zeros(self.group.orbits, np.bool_)
+        is_chosen[self.orbit_of_set[self.members]] = True
+        words = np.flatnonzero(is_chosen[self.group.orbit_of])
+        return np.concatenate([words, ~self.group.generators.ravel()]).astype(np.int32)
 
 
 class GroupSearch:
@@ -79,56 +89,70 @@ class GroupSearch:
         self.points = points_of(tuple(alphabets))
         self.point_count = sum(alphabets)
         self.word_count = math.prod(alphabets)
+        self.ball_size = ball_size(alphabets, radius)
+        self._ball_ratio = max(1.0, self.ball_size / _USUAL_BALL)
+        self.longest_orbit = self.word_count * (1 + math.log(self.ball_size)) / self.ball_size
+        """A code with a longer one is of no use. A greedy code is no larger than this (Lovász, 1975)."""
 
     @classmethod
     def of(cls, instance: Covering, rng: np.random.Generator, budget: Budget) -> "GroupSearch":
         assert instance.alphabets is not None
         return cls(instance.alphabets, instance.radius, rng, budget)
 
-    @cached_property
-    def most_orbits(self) -> int:
-        """The most whose balls can be tabulated."""
-        return min(self.word_count, MOST_TABULATED_WORDS // ball_size(self.alphabets, self.radius))
-
-    def random_orbit_count(self, least: int, most: int) -> int:
+    def random_orbit_count(self, least: float, most: float) -> int:
         """A number of orbits to aim at, each doubling as likely as the next."""
-        most = max(_FEWEST_ORBITS, min(most, self.most_orbits, self.word_count // 2))
+        most = max(_FEWEST_ORBITS, min(most, _MOST_ORBITS, self.word_count // 2))
         return round(most * min(1, least / most) ** self.rng.random())
+
+    def orbit_count_for_balls(self, least: int, most: int) -> int:
+        """The same from a range that grows with the balls."""
+        ratio = self._ball_ratio
+        return self.random_orbit_count(least * ratio**_LEAST_GROWTH, most * ratio**_MOST_GROWTH)
 
     def generators_of(self, solution: Solution) -> Array:
         """Those that `OrbitCode.solution` recorded."""
         return (~solution[solution < 0]).astype(np.int64).reshape(-1, self.point_count)
 
+    @cached_property
     def trivial_group(self) -> Group:
-        no_generators = np.zeros((0, self.point_count), np.int64)
-        return Group(no_generators, np.arange(self.word_count, dtype=np.int32), self.word_count)
+        words = np.arange(self.word_count, dtype=np.int32)
+        return Group(np.zeros((0, self.point_count), np.int64), words, np.ones_like(words), words)
 
-    def group(self, generators: Sequence[Array] | Array) -> Group:
+    def group(self, generators: Sequence[Array] | Array, start: Group | None = None) -> Group:
         """Generators that change no orbit are left out."""
-        group = self.trivial_group()
+        group = start or self.trivial_group
         for symmetry in generators:
-            group = self._with_generator(group, symmetry)
+            group = self._with_generator(group, symmetry, self.trivial_group.leaders)
         return group
 
-    def _with_generator(self, group: Group, symmetry: Array) -> Group:
-        leaders = group.leaders.copy()
-        orbits = join_orbits(self.points, leaders, symmetry, self.budget)
-        if orbits == group.orbits:
+    def commutative_group(self, generators: Sequence[Array]) -> Group:
+        """The same for generators that commute, which is much quicker."""
+        group = self.trivial_group
+        for symmetry in generators:
+            group = self._with_generator(group, symmetry, group.leaders)
+        return group
+
+    def _with_generator(self, group: Group, symmetry: Array, words: Array, fewest: float = 0) -> Group:
+        """The orbits of these words are joined with those of their images. If the symmetry normalises the
+        group it maps orbits to orbits, so a word of each is enough. It is left out if it would leave fewer
+        than `fewest`."""
+        numbers = joined_orbits(self.points, group.orbit_of, group.orbits, symmetry, words, self.budget)
+        if not fewest <= numbers.max() + 1 < group.orbits:
             return group
-        return Group(np.vstack([group.generators, symmetry]), leaders, orbits)
+        self.budget.spend(_STEPS_PER_MERGED_WORD * self.word_count + _STEPS_PER_MERGED_ORBIT * group.orbits)
+        merged = merge_orbits(numbers, group.leaders, group.sizes, group.orbit_of)
+        return Group(np.vstack([group.generators, symmetry]), *merged)
 
     def extended(self, group: Group, orbits: int) -> Group:
         """Add generators until there are at most so many orbits. Each normalises the group so far, which so
         grows by a small factor, where two unrelated symmetries would generate nearly everything."""
-        fewest = min(_FEWEST_ORBITS, self.word_count // 4)
+        fewest = max(min(_FEWEST_ORBITS, self.word_count // 4), orbits / _MOST_OVERSHOOT)
         for _ in range(_EXTENSION_TRIES):
             if group.orbits <= orbits:
                 break
             draws = int(self.rng.integers(1, _MOST_DRAWS_PER_EXTENSION + 1))
             symmetry = random_extension(self.points, group.generators, draws, self.stream, self.budget)
-            larger = self._with_generator(group, symmetry)
-            if larger.orbits >= fewest and larger.orbits * _MOST_OVERSHOOT >= orbits:
-                group = larger
+            group = self._with_generator(group, symmetry, group.leaders, fewest)
         return group
 
     def subgroup(self, generators: Array) -> Group:
@@ -141,23 +165,30 @@ class GroupSearch:
         return self.group([random_product(generators, self.stream) for _ in range(count)])
 
     def first_code(self, group: Group, words: Array | None = None) -> OrbitCode | None:
-        """A greedy code, or one from the orbits of these words. None if the orbits are too many."""
-        if group.orbits > self.most_orbits:
+        """A greedy code, or one from the orbits of these words. None if the orbits are too many, or the short
+        ones do not cover them all."""
+        if group.orbits > _MOST_ORBITS:
             return None
-        leaders = group.distinct_leaders()
-        orbit_of_leader = np.empty(self.word_count, np.int32)
-        orbit_of_leader[leaders] = np.arange(group.orbits)
-        orbit_of = orbit_of_leader[group.leaders]
+        self.budget.spend(_STEPS_PER_FIRST_CODE + _STEPS_PER_ORBIT * group.orbits)
+        given = np.unique(group.orbit_of[[] if words is None else words])
+        sets = np.union1d(given, self._short_orbits(group))
         on_demand = system_of_balls(
-            self.alphabets, self.radius, leaders, orbit_of, costs=np.bincount(orbit_of), needed=group.orbits
+            self.alphabets, self.radius, group.leaders, group.orbit_of, group.sizes, needed=group.orbits
         )
-        system = tabulated(on_demand, self.budget)
-        self.budget.spend(_STEPS_PER_FIRST_CODE + _STEPS_PER_WORD * self.word_count)
+        system = restricted(on_demand, sets, np.arange(group.orbits), self.budget)
+        if not np.diff(system.element_starts).all():
+            return None
         if words is None:
             members = greedy(system, self.rng, self.stream, self.budget, tries=_GREEDY_TRIES)
         else:
-            members = without_redundant(system, np.unique(orbit_of[words]), self.budget)
-        return OrbitCode(group, system, members)
+            members = without_redundant(system, np.searchsorted(sets, given), self.budget)
+        return OrbitCode(group, system, sets, members)
+
+    def _short_orbits(self, group: Group) -> Array:
+        """As many as can have their balls tabulated, the shortest first."""
+        orbits = self.rng.permutation(np.flatnonzero(group.sizes <= self.longest_orbit))
+        shortest_first = orbits[np.argsort(group.sizes[orbits], kind="stable")]
+        return shortest_first[: MOST_TABULATED_WORDS // self.ball_size]
 
     def searched(self, code: OrbitCode, steps: int) -> OrbitCode:
         return code._replace(members=improved(code.system, code.members, steps, self.stream, self.budget))
@@ -166,6 +197,7 @@ class GroupSearch:
         """For half the budget, search from each proposed code for `effort` steps an entry of its lists. Then
         search at length from the best few."""
         budget = self.budget
+        effort /= math.sqrt(self._ball_ratio)
         codes = []
         while 2 * budget.spent[0] < budget.steps:
             budget.spend(_STEPS_PER_PROPOSAL)
@@ -173,10 +205,22 @@ class GroupSearch:
             if code is not None:
                 steps = min(budget.steps // 2, int(effort * len(code.system.elements)))
                 codes.append(self.searched(code, steps))
+                self.longest_orbit = min(self.longest_orbit, codes[-1].size)
+                # Among equals, the smaller group has more still to give.
+                codes = sorted(codes, key=lambda each: (each.size, -each.group.orbits))[: _FINALISTS[0]]
         if not codes:
             return None
         for count in _FINALISTS:
-            # Among equals, the smaller group has more still to give.
             finalists = sorted(codes, key=lambda each: (each.size, -each.group.orbits))[:count]
             codes = [self.searched(each, budget.steps // 4 // len(finalists)) for each in finalists]
         return min(codes, key=lambda each: each.size).solution
+
+    def race_new_groups(
+        self, draw: Callable[[], Group], effort: float, state: dict[str, Any]
+    ) -> Solution | None:
+        """A race of groups that start with no code. `state` keeps the size of the agent's best code."""
+        self.longest_orbit = state.get("smallest", self.longest_orbit)
+        found = self.race(lambda: self.first_code(draw()), effort)
+        if found is not None:
+            state["smallest"] = min(self.longest_orbit, len(members_of(found)))
+        return found

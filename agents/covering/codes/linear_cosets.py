@@ -1,7 +1,7 @@
 """Linear codes and unions of their cosets: the matrix method of Blokhuis and Lam (1984)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from teamsim.kit import Array, Budget, Solution, StepCost, heuristic
 from teamsim.problems.covering.model import Covering, finite_field, prime_power
 
 from ..kernels.presolve import is_code
-from .groups import Group, GroupSearch, OrbitCode
+from .groups import Group, GroupSearch
 
 _LEAST_EXTENDED_ORBITS = 40
 _MOST_EXTENDED_ORBITS = 600
@@ -36,6 +36,7 @@ def linear_cosets(
     inputs: tuple[Solution, ...],
     rng: np.random.Generator,
     budget: Budget,
+    state: dict[str, Any],
     least: int = 16,
     most: int = 2500,
     effort: float = 100.0,
@@ -44,17 +45,17 @@ def linear_cosets(
     symmetries."""
     search = GroupSearch.of(instance, rng, budget)
 
-    def propose() -> OrbitCode | None:
-        group = linear_code(search, search.random_orbit_count(least, most))
+    def draw() -> Group:
+        group = linear_code(search, search.orbit_count_for_balls(least, most))
         if rng.random() < 0.5 or group.orbits > most:
             orbits = search.random_orbit_count(
                 least=min(_LEAST_EXTENDED_ORBITS, group.orbits // 2),
                 most=min(_MOST_EXTENDED_ORBITS, group.orbits - 1),
             )
             group = search.extended(group, orbits)
-        return search.first_code(group)
+        return group
 
-    return search.race(propose, effort)
+    return search.race_new_groups(draw, effort, state)
 
 
 def linear_code(search: GroupSearch, cosets: int) -> Group:
@@ -72,7 +73,7 @@ def linear_code(search: GroupSearch, cosets: int) -> Group:
     field = finite_field(order)
     vectors = [field.times[field.prime**power, row] for row in basis for power in range(field.degree)]
     search.budget.spend(_STEPS_PER_CODE + _STEPS_PER_VECTOR_ENTRY * len(vectors) * len(coordinates))
-    return search.group([_translation(search, order, coordinates, vector) for vector in vectors])
+    return search.commutative_group([_translation(search, order, coordinates, vector) for vector in vectors])
 
 
 def _field_orders(alphabets: Sequence[int]) -> list[int]:

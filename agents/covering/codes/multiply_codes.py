@@ -85,7 +85,7 @@ def _search_code(alphabets: list[int], radius: int, rng: np.random.Generator, bu
 
     def propose() -> OrbitCode | None:
         orbits = search.random_orbit_count(_LEAST_ORBITS, _MOST_ORBITS)
-        group = linear_code(search, orbits) if rng.random() < 0.5 else search.trivial_group()
+        group = linear_code(search, orbits) if rng.random() < 0.5 else search.trivial_group
         return search.first_code(search.extended(group, orbits))
 
     found = search.race(propose, _EFFORT)

@@ -1,5 +1,7 @@
 """Agents that work on a memory of groups. An entry is a group with the best code known under it."""
 
+from typing import Any
+
 import numpy as np
 
 from teamsim.kit import Budget, Solution, StepCost, heuristic, random_stream
@@ -7,10 +9,12 @@ from teamsim.problems.covering.model import Covering, members_of
 
 from ..kernels.presolve import has_small_balls, is_code, presolve
 from ..kernels.weighting import improved
-from .groups import GroupSearch, OrbitCode
+from .groups import Group, GroupSearch, OrbitCode
+from .twin_places import twin_places
 
 Inputs = tuple[Solution, ...]
 
+_TWIN_CHANCE = 0.25
 _DROP_STEPS = 50_000
 
 
@@ -25,6 +29,7 @@ def draw_groups(
     inputs: Inputs,
     rng: np.random.Generator,
     budget: Budget,
+    state: dict[str, Any],
     least: int = 40,
     most: int = 600,
     effort: float = 100.0,
@@ -32,11 +37,11 @@ def draw_groups(
     """Try random groups of about LEAST to MOST orbits, and keep the one with the smallest code."""
     search = GroupSearch.of(instance, rng, budget)
 
-    def propose() -> OrbitCode | None:
-        orbits = search.random_orbit_count(least, most)
-        return search.first_code(search.extended(search.trivial_group(), orbits))
+    def draw() -> Group:
+        start = search.group(twin_places(search)) if rng.random() < _TWIN_CHANCE else search.trivial_group
+        return search.extended(start, search.orbit_count_for_balls(least, most))
 
-    return search.race(propose, effort)
+    return search.race_new_groups(draw, effort, state)
 
 
 @heuristic(applies=is_code, step_cost=StepCost(1.01, growth=-0.06), ranges={"effort": (20.0, 500.0)})
@@ -47,6 +52,7 @@ def mutate_group(
     search = GroupSearch.of(instance, rng, budget)
     generators = search.generators_of(inputs[0])
     orbits_before = search.group(generators).orbits
+    search.longest_orbit = len(members_of(inputs[0]))
 
     def propose() -> OrbitCode | None:
         subgroup = search.subgroup(generators)
@@ -78,6 +84,7 @@ def relax_group(
     search = GroupSearch.of(instance, rng, budget)
     generators = search.generators_of(inputs[0])
     words = members_of(inputs[0])
+    search.longest_orbit = len(words)
 
     def propose() -> OrbitCode | None:
         return search.first_code(search.subgroup(generators), words)

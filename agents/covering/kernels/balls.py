@@ -45,7 +45,7 @@ def new_balls(alphabets: Sequence[int], radius: int, word_of: Array, class_of: A
     classes_are_words = needed == len(class_of) and bool((word_of == np.arange(class_count)).all())
     return Balls(
         alphabets=np.array(alphabets, np.int32),
-        recipe=_recipe(tuple(alphabets), radius),
+        recipe=ball_recipe(tuple(alphabets), radius),
         word_of=np.asarray(word_of, np.int32),
         class_of=np.asarray(class_of, np.int32),
         seen=np.zeros(0 if classes_are_words else class_count, np.bool_),
@@ -53,7 +53,7 @@ def new_balls(alphabets: Sequence[int], radius: int, word_of: Array, class_of: A
 
 
 @lru_cache(maxsize=64)
-def _recipe(alphabets: tuple[int, ...], radius: int) -> Array:
+def ball_recipe(alphabets: tuple[int, ...], radius: int) -> Array:
     """A word of each sphere is one of the sphere before, with a single change at a later place."""
     if radius == 0:
         return np.zeros((1, 2), np.int32)

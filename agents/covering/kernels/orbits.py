@@ -14,7 +14,8 @@ from teamsim.kit import Array, Budget, inline, kernel, spend
 from .union_find import root_of
 
 _STEPS_PER_GENERATOR = 10_000
-_STEPS_PER_WORD = 12
+_STEPS_PER_WORD = 5
+_STEPS_PER_ORBIT = 3
 
 
 class Points(NamedTuple):
@@ -40,35 +41,55 @@ def symbol_count(points: Points, place: int) -> int:
 
 
 @kernel
-def join_orbits(points: Points, leaders: Array, symmetry: Array, budget: Budget) -> int:
-    """`leaders` holds the least word of each word's orbit. Update it for one more generator, and return the
-    number of orbits."""
-    images = np.zeros(len(leaders), np.int32)
-    _map_words(points, symmetry, images)
-    for word in range(len(leaders)):
-        if leaders[word] != leaders[images[word]]:
-            first = root_of(leaders, word)
-            second = root_of(leaders, images[word])
-            leaders[max(first, second)] = min(first, second)
-    count = 0
-    for word in range(len(leaders)):
-        leaders[word] = leaders[leaders[word]]  # A parent is a lesser word, so it has its root already.
-        if leaders[word] == word:
-            count += 1
-    spend(budget, _STEPS_PER_GENERATOR + _STEPS_PER_WORD * len(leaders))
-    return count
+def joined_orbits(
+    points: Points, orbit_of: Array, count: int, symmetry: Array, words: Array, budget: Budget
+) -> Array:
+    """Join the orbit of each of these words with that of its image. Returns a new number for each of the
+    `count` old orbits; they first occur in rising order."""
+    middle = (len(points.starts) - 1) // 2
+    front_images = _images(points, symmetry, 0, middle)
+    back_images = _images(points, symmetry, middle, len(points.starts) - 1)
+    backs = np.uint32(len(back_images))
+    parents = np.arange(count).astype(np.int32)
+    for word in words:
+        front = np.uint32(word) // backs
+        image = front_images[front] + back_images[word - front * backs]
+        first, second = root_of(parents, orbit_of[word]), root_of(parents, orbit_of[image])
+        parents[max(first, second)] = min(first, second)
+    roots = 0
+    for orbit in range(count):
+        if parents[orbit] == orbit:
+            parents[orbit] = roots
+            roots += 1
+        else:
+            parents[orbit] = parents[parents[orbit]]  # A parent is a lesser orbit, so it has its number.
+    spend(budget, _STEPS_PER_GENERATOR + _STEPS_PER_WORD * len(words) + _STEPS_PER_ORBIT * count)
+    return parents
 
 
-@inline
-def _map_words(points: Points, symmetry: Array, images: Array) -> None:
-    """Write each word's image to `images`, which starts as zeros. The images of the words' endings are
-    extended by one place at a time."""
-    endings = 1
-    for place in range(len(points.starts) - 2, -1, -1):
-        # The symbol 0 goes last, because it overwrites the endings.
-        for point in range(points.starts[place + 1] - 1, points.starts[place] - 1, -1):
-            value = points.values[point]
-            image_value = points.values[symmetry[point]]
-            for ending in range(endings):
-                images[value + ending] = images[ending] + image_value
-        endings *= symbol_count(points, place)
+@kernel
+def merge_orbits(numbers: Array, leaders: Array, sizes: Array, orbit_of: Array) -> tuple[Array, Array, Array]:
+    """The last three arguments again, for the orbits that `joined_orbits` has numbered."""
+    new_leaders = np.empty(numbers.max() + 1, np.int32)
+    new_sizes = np.zeros(len(new_leaders), np.int32)
+    for orbit in range(len(numbers) - 1, -1, -1):
+        new_leaders[numbers[orbit]] = leaders[orbit]
+        new_sizes[numbers[orbit]] += sizes[orbit]
+    new_orbit_of = np.empty(len(orbit_of), np.int32)
+    for word in range(len(orbit_of)):
+        new_orbit_of[word] = numbers[np.uint32(orbit_of[word])]
+    return new_leaders, new_sizes, new_orbit_of
+
+
+@kernel
+def _images(points: Points, symmetry: Array, first_place: int, end_place: int) -> Array:
+    """For each choice of symbols in these places, what they add to the number of a word's image."""
+    images = np.zeros(1, np.int64)
+    for place in range(first_place, end_place):
+        symbols = symbol_count(points, place)
+        longer = np.empty(len(images) * symbols, np.int64)
+        for index in range(len(longer)):
+            point = points.starts[place] + index % symbols
+            longer[index] = images[index // symbols] + points.values[symmetry[point]]
+        images = longer
+    return images

@@ -11,6 +11,8 @@ from teamsim.problems.covering.words import symbols_of, words_of
 from teamsim_agents.common.hmgc.columns import Columns
 from teamsim_agents.covering.codes.groups import GroupSearch
 from teamsim_agents.covering.codes.linear_cosets import linear_code
+from teamsim_agents.covering.codes.twin_places import twin_places
+from teamsim_agents.covering.codes.twisted_cosets import twisted_group
 from teamsim_agents.covering.kernels import presolve as presolving
 from teamsim_agents.covering.kernels import tabu
 from teamsim_agents.covering.kernels.crossover import partition_crossover
@@ -19,6 +21,8 @@ from teamsim_agents.covering.kernels.partial_cover import UNCOVERED, members_in,
 from teamsim_agents.covering.kernels.presolve import presolve
 from teamsim_agents.covering.kernels.regions import RegionalCover
 from teamsim_agents.covering.kernels.set_system import cost_of, element_count, lists_on_demand, tabulated
+from teamsim_agents.covering.kernels.submodules import random_submodule
+from teamsim_agents.covering.kernels.symbol_moves import new_code, search_for_cover, space_of
 from teamsim_agents.covering.kernels.weighting import search_below
 
 
@@ -172,25 +176,74 @@ def least_reachable_words(maps, word_count):
     return leaders
 
 
-@pytest.mark.parametrize("name", ["q=2,n=6", "q=3,n=4", "q=4,n=3", "q=6/2/6", "q=3/2/3/2/2"])
-def test_generators_keep_distances_and_orbits_are_their_closures(name):
-    instance = read_instance(f"code:{name},r=1")
+STARTS = {
+    "none": lambda search: search.trivial_group,
+    "linear": lambda search: linear_code(search, cosets=36),
+    "twins": lambda search: search.group(twin_places(search)),
+    "twisted": lambda search: twisted_group(search, orbits=20),
+}
+
+
+@pytest.mark.parametrize("start", STARTS)
+@pytest.mark.parametrize(
+    "name", ["2,n=6,r=2", "3,n=4,r=3", "4,n=3,r=1", "6,n=3,r=1", "6/2/6,r=1", "3/2/3/2/2,r=2"]
+)
+def test_generators_keep_distances_and_orbits_are_their_closures(name, start):
+    instance = read_instance(f"code:q={name}")
+    if start == "twisted" and "/" in name:
+        start = "none"
     near = reach(instance)
-    orbit_counts = []
-    for seed in range(8):
+    orbit_counts, codes = [], 0
+    for seed in range(4):
         search = GroupSearch.of(instance, np.random.default_rng(seed), Budget.of(0))
-        start = linear_code(search, cosets=36) if seed % 2 else search.trivial_group()
-        group = search.extended(start, orbits=16)
+        group = search.extended(STARTS[start](search), orbits=16)
         orbit_counts.append(group.orbits)
 
         maps = [word_images(search, symmetry) for symmetry in group.generators]
         assert all((near[images][:, images] == near).all() for images in maps)
-        assert (group.leaders == least_reachable_words(maps, instance.size)).all()
+        assert (group.leaders[group.orbit_of] == least_reachable_words(maps, instance.size)).all()
+        assert (group.sizes == np.bincount(group.orbit_of)).all()
 
-        code = search.first_code(group)
-        assert value(instance, code.solution) == code.size
-        assert (search.group(search.generators_of(code.solution)).leaders == group.leaders).all()
-    assert min(orbit_counts) <= 16
+        search.longest_orbit = np.median(group.sizes) if seed % 2 else instance.size
+        if code := search.first_code(group):
+            codes += 1
+            assert value(instance, code.solution) == code.size
+            assert code.system.costs.max() <= search.longest_orbit
+            assert (search.group(search.generators_of(code.solution)).orbit_of == group.orbit_of).all()
+    assert min(orbit_counts) <= 24 and codes >= 2
+
+
+@pytest.mark.parametrize("modulus", [2, 3, 4, 6])
+def test_a_submodule_is_closed_and_has_as_many_cosets_as_its_basis_says(modulus):
+    turn = np.roll(np.eye(4, dtype=np.int64), 1, axis=0)
+    sizes = set()
+    for seed in range(6):
+        stream = random_stream(np.random.default_rng(seed))
+        basis = random_submodule(turn[None], modulus, modulus**2.0, stream, Budget.of(0))
+        members = np.unique(np.indices([modulus] * 4).reshape(4, -1).T @ basis % modulus, axis=0)
+        assert (np.unique(members @ turn.T, axis=0) == members).all()
+        assert len(members) * basis.diagonal().prod() == modulus**4
+        sizes.add(len(members))
+    assert any(1 < size < modulus**4 for size in sizes)
+
+
+@pytest.mark.parametrize("name", ["q=3,n=4,r=2", "q=2,n=7,r=2", "q=4,n=4,r=2", "q=2,n=8,r=3"])
+def test_symbol_moves_keep_their_counts_and_losses_true(name):
+    instance, rng = read_instance(f"code:{name}"), np.random.default_rng(0)
+    near, space = reach(instance), space_of(tuple(instance.alphabets), instance.radius)
+    members = rng.integers(instance.size, size=2 if "q=3" in name else 3)
+    counts = near[members].sum(axis=0).astype(np.int32)
+    owners = np.bitwise_xor.reduce(near[members] * np.arange(len(members))[:, None]).astype(np.int32)
+    code = new_code(space, members, counts, owners, np.ones(instance.size, np.int32))
+    assert not search_for_cover(space, code, random_stream(rng), Budget.of(60_000))
+
+    assert (code.members != members).any()
+    assert (code.counts == near[code.members].sum(axis=0)).all()
+    assert sorted(code.uncovered[: code.uncovered_count[0]]) == list(np.flatnonzero(code.counts == 0))
+    for member, centre in enumerate(code.members):
+        agrees = space.symbols == space.symbols[centre]
+        is_at_risk = ((~agrees).sum(axis=1) == instance.radius) & (code.counts == 1)
+        assert (code.losses[member] == (code.weights * is_at_risk) @ agrees).all()
 
 
 def test_a_region_round_two_hubs_takes_linear_work():

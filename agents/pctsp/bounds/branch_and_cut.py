@@ -13,6 +13,7 @@ from msgspec import Struct, field
 from teamsim.kit import (
     HUGE,
     RETIRE,
+    STEPS_PER_SECOND,
     Array,
     Bound,
     Budget,
@@ -46,6 +47,7 @@ from .tour_program import (
 _MOST_VERTICES = 5000
 _MOST_VERTICES_PROVEN_SOON = 210
 """Where the minimum prize or the length limit binds."""
+_PATIENT_STEPS = 30 * STEPS_PER_SECOND
 _FIRST_CORE_SIZE = 6
 _LARGEST_CORE_SIZE = 48
 _CORE_GROWTH = 2
@@ -148,8 +150,12 @@ def _earned_pace(model: Model, proof: Proof, patient: bool) -> float:
     low, high = proof.bound, proof.best
     if model.max_length != NO_LIMIT:
         low, high = model.total_prize + 1 - high, model.total_prize + 1 - low
-    is_far_off = proof.does_knapsack_bind and model.graph.size > _MOST_VERTICES_PROVEN_SOON and not patient
-    return earned_pace(low, high, proof.steps, patient) * (slow_start(proof.steps) if is_far_off else 1)
+    if patient or not proof.does_knapsack_bind:
+        return earned_pace(low, high, proof.steps, patient)
+    if model.graph.size > _MOST_VERTICES_PROVEN_SOON:
+        return earned_pace(low, high, proof.steps, patient) * slow_start(proof.steps)
+    # The search goes depth first, so its gap stays wide until shortly before the proof.
+    return earned_pace(low, high, proof.steps, patient=proof.steps < _PATIENT_STEPS)
 
 
 def _value_of(model: Model, tour: Solution) -> int:

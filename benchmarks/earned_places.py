@@ -51,21 +51,22 @@ def codes(*shapes: tuple[int, int, int]) -> list[str]:
 MATRICES = [f"pctsp-matrix/problem_{size}_100_100_10000.pctsp" for size in (200, 300)]
 RINGS = [f"ring-star/mo420_network_design_{number}_100_1000_100_800_10" for number in (1, 2)]
 SMALL_RINGS = [f"ring-star/mo420_network_design_{number}_20_100_20_80_2" for number in (1, 2)]
+ASYMMETRIC = ["tsplib/ftv170.atsp", "tsplib/kro124p.atsp"]
+MIXED_CODES = ["code:q=4/4/4/4/2/2/2/2/2,r=1", "code:q=3/3/3/3/3/3/2/2/2,r=2"]
 ALPHA_5 = {"alpha": 5}
 
 PLACES = [
     Place("pctsp", "edge-assembly", "Quota, scattered", quota("rd400-set2", "u574-set2"), 1),
     Place("pctsp", "reroute", "Quota, clustered", quota("pr226-set1", "pr226-set2"), 1),
-    Place(
-        "pctsp", "kick-search", "Quota, 100 vertices", quota("kroA100-set2", "rd100-set3"), 0.06, pairs=200
-    ),
+    Place("pctsp", "kick-search", "Asymmetric", ASYMMETRIC, 0.3, pairs=24),
+    Place("pctsp", "moat-bound", "Quota, 1,000 vertices", quota("pr1002-set2"), 1.5, pairs=6),
     Place("pctsp", "guided-search", "Random matrices", MATRICES, 1.2),
     Place("pctsp", "branch-and-cut", "The dissertation's", ["pctsp-generated/t200-10.pctsp"], 0.6),
     Place("pctsp", "solve-tiny", "20 vertices", ["pctsp-matrix/problem_20_100_100_1000.pctsp"], 0.1),
     Place("pctsp", "combine-gains", "Over 10,000 vertices", tsplib("d18512"), 2),
     Place("orienteering", "edge-assembly", "Scattered", oplib("rd400-gen2", "u574-gen2"), 1),
-    Place("orienteering", "reroute", "Clustered", oplib("pr144-gen3"), 0.3, pairs=40),
-    Place("orienteering", "kick-search", "100 vertices", oplib("kroA100-gen2", "rd100-gen3"), 0.1, pairs=150),
+    Place("orienteering", "kick-search", "Asymmetric", ASYMMETRIC[:1], 0.3, {"max_length": 1400}, pairs=60),
+    Place("orienteering", "moat-bound", "1,000 vertices", oplib("pr1002-gen2"), 1.5, pairs=6),
     Place("orienteering", "branch-and-cut", "100 vertices", oplib("kroA100-gen2"), 0.5),
     Place("orienteering", "paced-branch-and-cut", "200 vertices", oplib("kroA200-gen2"), 0.6),
     Place("ring-star", "reinsert-stars", "Capacities", RINGS, 0.5),
@@ -76,15 +77,15 @@ PLACES = [
     Place("covering", "lagrangian-bound", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
     Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 5, 1), (3, 3, 1)), 1),
     Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
-    Place("covering", "draw-groups", "Six symbols", codes((6, 5, 1), (6, 6, 2)), 0.5, pairs=30),
+    Place("covering", "draw-groups", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
+    Place("covering", "linear-cosets", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
     Place(
-        "covering",
-        "linear-cosets",
-        "Fields of four or more",
-        codes((4, 7, 1), (5, 6, 2), (8, 5, 2)),
-        0.4,
-        pairs=36,
+        "covering", "twisted-cosets", "Prime powers", codes((4, 7, 1), (5, 6, 2), (7, 5, 1)), 0.7, pairs=18
     ),
+    Place("covering", "mutate-group", "Three symbols", codes((3, 7, 1), (3, 8, 1)), 1.5, pairs=20),
+    Place("covering", "relax-group", "Radius 1", codes((2, 12, 1), (9, 4, 1)), 1, pairs=20),
+    Place("covering", "drop-symmetry", "Radius 1", codes((2, 12, 1), (9, 4, 1)), 1, pairs=20),
+    Place("covering", "move-symbols", "Few words", codes((7, 5, 3), (8, 5, 3)), 1.5),
     Place("covering", "split-alphabet", "Large alphabets", codes((9, 5, 3), (16, 4, 2)), 0.6),
 ]
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from teamsim.kit import Array, Budget, Solution, heuristic, kernel, random_stream
+from teamsim.kit import Array, Budget, Solution, StepCost, heuristic, kernel, random_stream
 from teamsim.problems.covering.model import Covering, members_of
 
 from ..kernels.presolve import is_code, presolve
@@ -20,7 +20,7 @@ def _has_wide_balls(instance: Covering) -> bool:
     return is_code(instance) and len(set(alphabets)) == 1 and 2 <= instance.radius < len(alphabets)
 
 
-@heuristic(applies=_has_wide_balls)
+@heuristic(applies=_has_wide_balls, step_cost=StepCost(0.3))
 def move_symbols(
     instance: Covering,
     inputs: tuple[Solution, ...],

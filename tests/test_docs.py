@@ -131,7 +131,7 @@ def test_a_problem_of_ones_own_has_every_command_once_it_is_installed():
     result = run("run", *jobs, "--iterations", 40, "--out", "run")
     even_share = sum(map(int, jobs[0].read_text().split()[1:])) / 7
     assert even_share <= result["objective"] < 1.02 * even_share
-    assert result["notes"] == []
+    assert [note for note in result["notes"] if "CPU time" not in note] == []  # That depends on the machine.
     assert run("check", *jobs, "run/best.json")["objective"] == result["objective"]
     assert run("replay", "run")["matches"]
     assert Path(run("report", "run")["report"]).exists()

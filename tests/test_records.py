@@ -39,6 +39,11 @@ def test_every_kept_code_holds_and_every_file_has_a_row():
     assert "import teamsim" not in CHECKER.read_text() and "from teamsim" not in CHECKER.read_text()
 
 
+def test_the_manual_lists_the_records_as_they_are_kept():
+    listing = module_at(BENCHMARKS / "list_records.py")
+    assert listing.PAGE.read_text(encoding="utf-8").endswith(listing.lists())
+
+
 @pytest.mark.parametrize("kind", ["EUC_2D", "CEIL_2D", "ATT", "GEO"])
 def test_the_checker_and_teamsim_agree_on_a_tour(tmp_path, kind):
     path = tsplib(tmp_path, "PRIZE_LIMIT : 12", kind)
@@ -46,13 +51,15 @@ def test_the_checker_and_teamsim_agree_on_a_tour(tmp_path, kind):
     assert checker.tour_value(path.read_text(), **result.solution) == result.objective
 
 
-def test_the_checker_and_teamsim_agree_on_a_ring_and_a_heavy_star_is_refused():
+def test_the_checker_and_teamsim_agree_on_a_ring_and_its_conditions_are_checked():
     path = BENCHMARKS.parent / "instances" / "ring-star-20.txt"
     result = teamsim.solve(path, team="greedy-stars", iterations=1, workers=0)
-    assert checker.ring_value(path.read_text(), "", **result.solution) == result.objective
+    assert checker.ring_value(path.read_text(), {}, **result.solution) == result.objective
     ring, assignment = result.solution["ring"], result.solution["assignment"]
     with pytest.raises(ValueError, match="too heavy"):
-        checker.ring_value(path.read_text(), "", ring, dict.fromkeys(assignment, ring[0]))
+        checker.ring_value(path.read_text(), {}, ring, dict.fromkeys(assignment, ring[0]))
+    with pytest.raises(ValueError, match="root is no hub"):
+        checker.ring_value(path.read_text(), {"root": next(iter(assignment))}, ring, assignment)
 
 
 @pytest.mark.parametrize(

@@ -88,8 +88,9 @@ def tour_value(text: str, tour: list[int]) -> float:
     return prize if kind == "COST" else length
 
 
-def ring_value(text: str, alpha: str, ring: list[int], assignment: dict[str, int]) -> float:
-    if alpha:
+def ring_value(text: str, options: dict[str, str], ring: list[int], assignment: dict[str, int]) -> float:
+    require("root" not in options or int(options["root"]) in ring, "the root is no hub")
+    if alpha := options.get("alpha"):
         weights = {int(row[0]): 0.0 for row in section(text, "NODE_COORD_SECTION")}
         capacity, ring_factor, star_factor = 0.0, float(alpha), 10 - float(alpha)
         distance = tsplib_distance(text)
@@ -112,7 +113,8 @@ def ring_value(text: str, alpha: str, ring: list[int], assignment: dict[str, int
 
 
 def check(row: dict[str, str], solution: dict[str, Any], data: Path) -> None:
-    name, _, alpha = row["instance"].partition(" alpha=")
+    name, *settings = row["instance"].split()
+    options = dict(each.split("=") for each in settings)
     value: float
     if name.startswith("code:"):
         text, value = "", code_size(name, solution["members"])
@@ -120,7 +122,7 @@ def check(row: dict[str, str], solution: dict[str, Any], data: Path) -> None:
         files = sorted(data.rglob(name))
         require(files, f"{data} has no such file")
         text = files[0].read_text()
-        value = tour_value(text, **solution) if "tour" in solution else ring_value(text, alpha, **solution)
+        value = tour_value(text, **solution) if "tour" in solution else ring_value(text, options, **solution)
     require(value == float(row["value"]), f"its value is {value}")
     previous = float(row["previous"])
     require(

@@ -151,13 +151,14 @@ def test_tours_keep_off_forbidden_edges(team):
 
 
 @pytest.mark.parametrize("team", CONSTRUCTING)
-def test_a_construction_gives_an_allowed_tour_or_names_the_edge(team):
+def test_a_construction_gives_an_allowed_tour_or_names_the_edge(team, monkeypatch):
+    monkeypatch.setattr("teamsim.core.search.FIRST_SOLUTION_WORK", 0.1)
     allowed = 0
     for seed in range(6):
         costs = with_forbidden_edges(seed, size=7, symmetric=True)
         instance = teamsim.pctsp(costs=costs, prizes=np.ones(7), min_prize=3, root=0)
         try:
-            result = teamsim.solve(instance, team=team, workers=0)
+            result = teamsim.solve(instance, team=team, iterations=20, workers=0)
         except teamsim.RunError as error:
             assert "is forbidden" in str(error)
         else:

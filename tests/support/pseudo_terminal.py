@@ -5,6 +5,7 @@ import os
 import pty
 import re
 import select
+import signal
 import subprocess
 import termios
 import time
@@ -14,6 +15,11 @@ ENTER_SCREEN, LEAVE_SCREEN = "\x1b[?1049h", "\x1b[?1049l"
 HIDE_CURSOR, SHOW_CURSOR = "\x1b[?25l", "\x1b[?25h"
 DOWN, ENTER, ESCAPE, CTRL_C, CTRL_Z = "\x1b[B", "\r", "\x1b", "\x03", "\x1a"
 _UNWANTED = ("COLUMNS", "LINES", "NO_COLOR", "FORCE_COLOR", "COLORTERM", "PYTHONIOENCODING")
+
+
+def _take_the_terminal():
+    fcntl.ioctl(1, termios.TIOCSCTTY, 0)
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)  # Under `nohup`, the command would ignore it.
 
 
 class Terminal:
@@ -31,7 +37,7 @@ class Terminal:
             stderr=self._theirs,
             env=environment | {"TERM": "xterm-256color", "LC_ALL": "C.UTF-8"} | variables,
             start_new_session=True,
-            preexec_fn=lambda: fcntl.ioctl(1, termios.TIOCSCTTY, 0),
+            preexec_fn=_take_the_terminal,
         )
 
     def __enter__(self):

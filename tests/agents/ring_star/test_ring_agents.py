@@ -145,8 +145,15 @@ def test_partitioning_is_at_least_as_good_as_any_solution_it_was_shown():
 def test_the_default_team_proves_small_optima():
     for seed in range(60, 100):
         instance = random_instance(seed)
-        result = teamsim.solve(instance, iterations=3000, workers=0)
+        result = teamsim.solve(instance, work=0.5, workers=0)
         assert (seed, result.stop, result.objective, result.notes) == (seed, "optimal", optimum(instance), [])
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("capacity", [None, 4])
+def test_the_searches_leave_work_for_the_prover(capacity):
+    instance = teamsim.ring_star(points=np.random.default_rng(0).random((30, 2)), gamma=2, capacity=capacity)
+    assert teamsim.solve(instance, work=2, workers=0).lower_bound > 0
 
 
 def test_a_quench_gives_a_better_solution_in_one_call_or_none():

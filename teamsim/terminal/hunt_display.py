@@ -56,7 +56,7 @@ def _print_round(console: Console, number: int, result: StudyResult, tracebacks:
 def _print_records(console: Console, hunt: Hunt) -> None:
     if hunt.found:
         table = plain_table("instance", "previous", "record", "optimal")
-        for entry in hunt.found.values():
+        for _, entry in sorted(hunt.found.items()):
             add_row(table, entry.instance, entry.previous, entry.value, entry.optimal)
         console.print("", table, "")
     print_line(console, "records", f"{len(hunt.found)} new, {len(hunt.book.entries)} in {hunt.book.folder}")

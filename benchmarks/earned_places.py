@@ -79,12 +79,10 @@ PLACES = [
     Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
     Place("covering", "draw-groups", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
     Place("covering", "linear-cosets", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
-    Place(
-        "covering", "twisted-cosets", "Prime powers", codes((4, 7, 1), (5, 6, 2), (7, 5, 1)), 0.7, pairs=18
-    ),
-    Place("covering", "mutate-group", "Three symbols", codes((3, 7, 1), (3, 8, 1)), 1.5, pairs=20),
-    Place("covering", "relax-group", "Radius 1", codes((2, 12, 1), (9, 4, 1)), 1, pairs=20),
-    Place("covering", "drop-symmetry", "Radius 1", codes((2, 12, 1), (9, 4, 1)), 1, pairs=20),
+    Place("covering", "twisted-cosets", "Over 40,000 words", codes((6, 6, 2), (7, 6, 2)), 0.8),
+    Place("covering", "mutate-group", "Three symbols", codes((3, 8, 1), (3, 9, 1)), 1.5, pairs=24),
+    Place("covering", "relax-group", "Large alphabets", codes((10, 4, 1), (11, 4, 1)), 1.5, pairs=20),
+    Place("covering", "drop-symmetry", "Radius 2", codes((5, 6, 2), (6, 5, 2)), 1.2, pairs=16),
     Place("covering", "move-symbols", "Few words", codes((7, 5, 3), (8, 5, 3)), 1.5),
     Place("covering", "split-alphabet", "Large alphabets", codes((9, 5, 3), (16, 4, 2)), 0.6),
 ]

@@ -3,6 +3,7 @@
 from .bounds.branch_and_bound import branch_and_bound
 from .bounds.lagrangian_bound import lagrangian_bound
 from .bounds.sphere_bound import sphere_bound
+from .codes.inflate_code import inflate_code
 from .codes.linear_cosets import linear_cosets
 from .codes.multiply_codes import multiply_codes
 from .codes.prescribe_symmetry import (
@@ -39,6 +40,7 @@ HEURISTICS = [
     twisted_cosets,
     multiply_codes,
     split_alphabet,
+    inflate_code,
     reactive_tabu,
     hmgc,
     hmgc_population,

@@ -3,23 +3,18 @@
 Cohen, Honkala, Litsyn and Lobstein, "Covering Codes" (1997), has the proof.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, StepCost, heuristic
-from teamsim.problems.covering.model import Covering, members_of, symbols_of, words_of
+from teamsim.problems.covering.model import Covering, words_of
 
 from ..kernels.presolve import is_code
-from .groups import GroupSearch, OrbitCode
-from .linear_cosets import linear_code
+from .smaller_codes import best_code
 
 _MOST_PLACES_OF_RADIUS_ZERO = 2
 """A code of radius 0 is a whole space, which is wasteful on more places."""
-_LEAST_ORBITS = 16
-_MOST_ORBITS = 600
-_EFFORT = 100.0
 
 _CALL_STEPS = 100_000
 _STEPS_PER_SYMBOL = 10
@@ -49,8 +44,8 @@ def multiply_codes(
     first_places = _by_alphabet(places[:first_length], alphabets)
     second_places = _by_alphabet(places[first_length:], alphabets)
 
-    first = _best_code(alphabets[first_places].tolist(), first_radius, state, rng, budget)
-    second = _best_code(alphabets[second_places].tolist(), instance.radius - first_radius, state, rng, budget)
+    first = best_code(alphabets[first_places].tolist(), first_radius, state, rng, budget)
+    second = best_code(alphabets[second_places].tolist(), instance.radius - first_radius, state, rng, budget)
     symbols = np.empty((len(first), len(second), len(alphabets)), np.int32)
     symbols[:, :, first_places] = first[:, None]
     symbols[:, :, second_places] = second
@@ -61,33 +56,3 @@ def multiply_codes(
 def _by_alphabet(places: Array, alphabets: Array) -> Array:
     """Sorted, so that spaces that differ only in the order of their places share their best code."""
     return places[np.argsort(alphabets[places], kind="stable")]
-
-
-def _best_code(
-    alphabets: list[int], radius: int, known: dict[str, Any], rng: np.random.Generator, budget: Budget
-) -> Array:
-    """As rows of symbols: the best that this and earlier searches have found, which `known` keeps."""
-    if radius >= len(alphabets):
-        return symbols_of(np.zeros(1, int), alphabets)
-    whole_space = np.arange(math.prod(alphabets))
-    if radius == 0:
-        return symbols_of(whole_space, alphabets)
-    key = f"{alphabets} {radius}"
-    found = _search_code(alphabets, radius, rng, budget)
-    if found is not None and len(found) < len(known.get(key, whole_space)):
-        known[key] = found
-    return symbols_of(known.get(key, whole_space), alphabets)
-
-
-def _search_code(alphabets: list[int], radius: int, rng: np.random.Generator, budget: Budget) -> Array | None:
-    """Race groups for half the budget. Half of them start from a linear code."""
-    search = GroupSearch(alphabets, radius, rng, Budget.of(budget.steps // 2))
-
-    def propose() -> OrbitCode | None:
-        orbits = search.random_orbit_count(_LEAST_ORBITS, _MOST_ORBITS)
-        group = linear_code(search, orbits) if rng.random() < 0.5 else search.trivial_group
-        return search.first_code(search.extended(group, orbits))
-
-    found = search.race(propose, _EFFORT)
-    budget.spend(int(search.budget.spent[0]))
-    return None if found is None else members_of(found)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from teamsim.kit import Array, Budget, Solution, heuristic, random_stream
-from teamsim.problems.covering.model import Covering, symbols_of, words_of
+from teamsim.problems.covering.model import Covering, finite_field, prime_power, symbols_of, words_of
 
 from ..kernels.greedy import greedy
 from ..kernels.set_system import SetSystem, system_of_lists
@@ -31,14 +31,27 @@ def _part_count(alphabets: list[int], radius: int) -> int:
     return min(alphabets[0], (length - 1) // (agreements - 1))
 
 
+def _splits(alphabets: list[int], radius: int) -> list[list[int]]:
+    """The sizes of the parts: as equal as can be, and with one symbol moved, which may give sizes that have a
+    formula. A split is left out if a part is too large to search."""
+    length = len(alphabets)
+    even = [len(part) for part in np.array_split(np.arange(alphabets[0]), _part_count(alphabets, radius))]
+    if len(even) == 1:
+        return []
+    uneven = [even[0] + 1, *even[1:-1], even[-1] - 1]
+
+    def is_in_reach(symbols: int) -> bool:
+        entries = symbols**length * math.comb(length, radius)
+        return symbols > 0 and (_has_polynomials(symbols, length) or entries <= _MOST_ENTRIES)
+
+    return [sizes for sizes in (even, uneven) if all(map(is_in_reach, sizes))]
+
+
 def _can_be_split(instance: Covering) -> bool:
     alphabets = instance.alphabets
     if alphabets is None or instance.short or len(set(alphabets)) > 1:
         return False
-    parts = _part_count(alphabets, instance.radius)
-    largest_part = math.ceil(alphabets[0] / parts)
-    entries = largest_part ** len(alphabets) * math.comb(len(alphabets), instance.radius)
-    return parts > 1 and entries <= _MOST_ENTRIES
+    return bool(_splits(alphabets, instance.radius))
 
 
 @heuristic(inputs=0, applies=_can_be_split)
@@ -49,17 +62,41 @@ def split_alphabet(
     - R places."""
     alphabets = instance.alphabets
     assert alphabets is not None
-    length = len(alphabets)
-    parts = np.array_split(np.arange(alphabets[0]), _part_count(alphabets, instance.radius))
-    sizes = sorted({len(part) for part in parts})
-    codes = {size: _surjective_code(size, length, length - instance.radius, rng, budget) for size in sizes}
-    return words_of(np.concatenate([part[codes[len(part)]] for part in parts]), alphabets)
+    length, strength = len(alphabets), len(alphabets) - instance.radius
+    splits = _splits(alphabets, instance.radius)
+    codes = {
+        size: _surjective_code(size, length, strength, rng, budget)
+        for size in sorted({size for sizes in splits for size in sizes})
+    }
+    sizes = min(splits, key=lambda sizes: sum(len(codes[size]) for size in sizes))
+    firsts = np.cumsum(sizes) - sizes
+    parts = [first + codes[size] for first, size in zip(firsts, sizes, strict=True)]
+    return words_of(np.concatenate(parts), alphabets)
+
+
+def _has_polynomials(symbols: int, length: int) -> bool:
+    return symbols > 1 and length <= symbols + 1 and prime_power(symbols) is not None
+
+
+def _polynomial_values(symbols: int, length: int, strength: int) -> Array:
+    """Reed and Solomon's code (1960). Each polynomial of `strength` coefficients gives a word: its leading
+    coefficient, and then its values. Any `strength` of those determine it."""
+    field = finite_field(symbols)
+    polynomials = symbols_of(np.arange(symbols**strength), [symbols] * strength)
+    points = np.arange(length - 1)
+    values = np.zeros((len(polynomials), len(points)), int)
+    for coefficients in polynomials.T:
+        values = field.plus[field.times[values, points], coefficients[:, None]]
+    return np.column_stack([polynomials[:, 0], values])
 
 
 def _surjective_code(
     symbols: int, length: int, strength: int, rng: np.random.Generator, budget: Budget
 ) -> Array:
     """Few words, as rows of symbols, that show every tuple of symbols in any `strength` places."""
+    if strength > 0 and _has_polynomials(symbols, length):
+        budget.spend(_SETUP_STEPS)
+        return _polynomial_values(symbols, length, strength)
     words = symbols_of(np.arange(symbols**length), [symbols] * length)
     if symbols == 1 or strength == 0:
         return words[:1]

@@ -9,6 +9,7 @@ import teamsim
 from teamsim.core.heuristic import RETIRE, Bound, Pace
 from teamsim.loading.instances import read_instance
 from teamsim_agents import covering
+from teamsim_agents.covering.codes.inflate_code import inflated, inflated_size
 from teamsim_agents.covering.kernels.presolve import is_code
 
 TEAMS = ["default", "tabu", "hmgc", "hmgc-population"]
@@ -114,10 +115,39 @@ def test_exact_repair_alone_reaches_the_optimum_of_a_small_graph():
     assert value(instance, found) == optimum(instance)
 
 
-@pytest.mark.parametrize(("name", "words"), [("q=11,n=3,r=1", 61), ("q=6,n=4,r=2", 15), ("q=5,n=3,r=2", 5)])
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("q=11,n=3,r=1", 61),
+        ("q=6,n=4,r=2", 15),
+        ("q=5,n=3,r=2", 5),
+        ("q=9,n=5,r=2", 189),
+        ("q=12,n=5,r=2", 468),
+    ],
+)
 def test_splitting_the_alphabet_gives_the_published_sizes(name, words):
     instance = read_instance(f"code:{name}")
     assert instance.objective(call(covering.split_alphabet, instance, steps=200_000)) == words
+
+
+def test_any_parts_inflate_a_code_to_a_code_of_the_foretold_size():
+    rng = np.random.default_rng(0)
+    small = np.array([[0, 0, 0], [1, 1, 1]])
+    for _ in range(20):
+        sizes = rng.integers(1, 4, size=(3, 2))
+        instance = read_instance(f"code:q={'/'.join(map(str, sizes.sum(axis=1)))},r=1")
+        solution = instance.solution_from({"members": inflated(small, sizes).tolist()})
+        assert value(instance, solution) == inflated_size(small, sizes)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("name", "words"), [("q=14,n=4,r=1", 984), ("q=9,n=5,r=1", 1809), ("q=6,n=6,r=1", 1840)]
+)
+def test_inflating_gives_the_published_sizes(name, words):
+    instance = read_instance(f"code:{name}")
+    (found,) = outputs_of(covering.inflate_code, instance, steps=60_000_000)
+    assert instance.objective(found) == words
 
 
 @pytest.mark.compiled

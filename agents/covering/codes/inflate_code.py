@@ -2,7 +2,7 @@
 
 A word of the small code becomes a block of words. Of those, the ones with a check sum of 0 show every choice
 of symbols in all places but one, so they cover all that the block should. This is Blokhuis and Lam's rule
-(1984), with the unequal parts of Kéri and Östergård (2005).
+(1984), with parts that need not be equal.
 """
 
 from collections.abc import Sequence

@@ -14,6 +14,7 @@ from .codes.prescribe_symmetry import (
     relax_group,
     search_orbits,
 )
+from .codes.search_matrices import search_matrices
 from .codes.split_alphabet import split_alphabet
 from .codes.twisted_cosets import twisted_cosets
 from .literature.hmgc import hmgc, hmgc_population
@@ -38,6 +39,7 @@ HEURISTICS = [
     drop_symmetry,
     linear_cosets,
     twisted_cosets,
+    search_matrices,
     multiply_codes,
     split_alphabet,
     inflate_code,

@@ -68,11 +68,14 @@ class OrbitCode(NamedTuple):
 
     @property
     def solution(self) -> Solution:
-        """The code's words, then the generators as negative numbers."""
         is_chosen = np.zeros(self.group.orbits, np.bool_)
         is_chosen[self.orbit_of_set[self.members]] = True
-        words = np.flatnonzero(is_chosen[self.group.orbit_of])
-        return np.concatenate([words, ~self.group.generators.ravel()]).astype(np.int32)
+        return with_generators(np.flatnonzero(is_chosen[self.group.orbit_of]), self.group.generators)
+
+
+def with_generators(words: Array, generators: Array) -> Solution:
+    """An entry for a memory of groups: the code's words, then the generators as negative numbers."""
+    return np.concatenate([words, ~generators.ravel()]).astype(np.int32)
 
 
 class GroupSearch:
@@ -110,7 +113,7 @@ class GroupSearch:
         return self.random_orbit_count(least * ratio**_LEAST_GROWTH, most * ratio**_MOST_GROWTH)
 
     def generators_of(self, solution: Solution) -> Array:
-        """Those that `OrbitCode.solution` recorded."""
+        """Those that `with_generators` recorded."""
         return (~solution[solution < 0]).astype(np.int64).reshape(-1, self.point_count)
 
     @cached_property

@@ -13,6 +13,7 @@ from teamsim.kit import Array, Budget, Solution, heuristic, random_stream
 from teamsim.problems.covering.model import Covering, finite_field, prime_power, symbols_of, words_of
 
 from ..kernels.greedy import greedy
+from ..kernels.presolve import has_one_alphabet
 from ..kernels.set_system import SetSystem, system_of_lists
 from ..kernels.weighting import improved
 
@@ -48,10 +49,7 @@ def _splits(alphabets: list[int], radius: int) -> list[list[int]]:
 
 
 def _can_be_split(instance: Covering) -> bool:
-    alphabets = instance.alphabets
-    if alphabets is None or instance.short or len(set(alphabets)) > 1:
-        return False
-    return bool(_splits(alphabets, instance.radius))
+    return has_one_alphabet(instance) and bool(_splits(instance.alphabets or [], instance.radius))
 
 
 @heuristic(inputs=0, applies=_can_be_split)

@@ -13,7 +13,7 @@ import numpy as np
 from teamsim.kit import Array, Budget, Solution, StepCost, heuristic
 from teamsim.problems.covering.model import Covering, finite_field, prime_power
 
-from ..kernels.presolve import is_code
+from ..kernels.presolve import has_one_alphabet
 from ..kernels.submodules import random_submodule
 from .groups import Group, GroupSearch
 
@@ -47,13 +47,9 @@ class Monomial(NamedTuple):
     automorphisms: Array
 
 
-def _has_one_alphabet(instance: Covering) -> bool:
-    return is_code(instance) and len(set(instance.alphabets or ())) == 1
-
-
 @heuristic(
     inputs=0,
-    applies=_has_one_alphabet,
+    applies=has_one_alphabet,
     step_cost=StepCost(1, growth=-0.06),
     ranges={"least": (10, 100), "most": (150, 2500), "effort": (10.0, 500.0)},
 )

@@ -63,6 +63,10 @@ def is_code(instance: Covering) -> bool:
     return instance.alphabets is not None and not instance.short
 
 
+def has_one_alphabet(instance: Covering) -> bool:
+    return is_code(instance) and len(set(instance.alphabets or ())) == 1
+
+
 def has_small_balls(instance: Covering) -> bool:
     return is_graph(instance) or instance.ball_size <= LARGEST_SCORED_BALL
 

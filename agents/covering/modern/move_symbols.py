@@ -7,7 +7,7 @@ import numpy as np
 from teamsim.kit import Array, Budget, Solution, StepCost, heuristic, kernel, random_stream
 from teamsim.problems.covering.model import Covering, members_of
 
-from ..kernels.presolve import is_code, presolve
+from ..kernels.presolve import has_one_alphabet, presolve
 from ..kernels.set_system import SetSystem, elements_of, spend_on_list
 from ..kernels.symbol_moves import new_code, search_for_cover, space_of
 
@@ -16,8 +16,7 @@ _SETUP_STEPS_PER_WORD = 12
 
 
 def _has_wide_balls(instance: Covering) -> bool:
-    alphabets = instance.alphabets or []
-    return is_code(instance) and len(set(alphabets)) == 1 and 2 <= instance.radius < len(alphabets)
+    return has_one_alphabet(instance) and 2 <= instance.radius < len(instance.alphabets or ())
 
 
 @heuristic(applies=_has_wide_balls, step_cost=StepCost(0.3))

@@ -7,8 +7,11 @@ from tours import call
 
 import teamsim
 from teamsim.core.heuristic import RETIRE, Bound, Pace
+from teamsim.kit import Budget
 from teamsim.loading.instances import read_instance
+from teamsim.problems.covering.model import members_of
 from teamsim_agents import covering
+from teamsim_agents.covering.codes.groups import GroupSearch
 from teamsim_agents.covering.codes.inflate_code import inflated, inflated_size
 from teamsim_agents.covering.kernels.presolve import is_code
 
@@ -148,6 +151,26 @@ def test_inflating_gives_the_published_sizes(name, words):
     instance = read_instance(f"code:{name}")
     (found,) = outputs_of(covering.inflate_code, instance, steps=60_000_000)
     assert instance.objective(found) == words
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("name", "words"), [("q=4,n=9,r=2", 1024), ("q=3,n=11,r=3", 243), ("q=5,n=5,r=1", 250)]
+)
+def test_searching_matrices_finds_good_linear_codes_and_unions_of_cosets(name, words):
+    instance, state = read_instance(f"code:{name}"), {}
+    (found,) = outputs_of(covering.search_matrices, instance, steps=400_000_000, state=state)
+    assert instance.objective(found) == state["smallest"] <= words
+
+
+@pytest.mark.parametrize("name", ["q=2,n=6,r=1", "q=4,n=4,r=1", "q=6,n=3,r=1", "q=3,n=5,r=2"])
+def test_a_matrix_code_is_a_union_of_the_orbits_of_its_group(name):
+    instance = read_instance(f"code:{name}")
+    (found,) = outputs_of(covering.search_matrices, instance, steps=400_000)
+    search = GroupSearch.of(instance, np.random.default_rng(0), Budget.of(1))
+    group, words = search.group(search.generators_of(found)), members_of(found)
+    assert group.orbits < instance.size
+    assert group.sizes[np.unique(group.orbit_of[words])].sum() == len(words) == value(instance, found)
 
 
 @pytest.mark.compiled

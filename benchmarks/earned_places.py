@@ -78,11 +78,15 @@ PLACES = [
     Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 5, 1), (3, 3, 1)), 1),
     Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
     Place("covering", "draw-groups", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
-    Place("covering", "linear-cosets", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
-    Place("covering", "twisted-cosets", "Over 40,000 words", codes((6, 6, 2), (7, 6, 2)), 0.8),
+    Place("covering", "search-matrices", "Over 100,000 words", codes((8, 6, 2), (3, 11, 3)), 1.5),
+    Place("covering", "twisted-cosets", "Few symbols", codes((2, 15, 4), (2, 16, 3), (3, 9, 2)), 2, pairs=36),
     Place("covering", "mutate-group", "Three symbols", codes((3, 8, 1), (3, 9, 1)), 1.5, pairs=24),
-    Place("covering", "relax-group", "Large alphabets", codes((10, 4, 1), (11, 4, 1)), 1.5, pairs=20),
-    Place("covering", "drop-symmetry", "Radius 2", codes((5, 6, 2), (6, 5, 2)), 1.2, pairs=16),
+    Place(
+        "covering", "relax-group", "Over 50,000 words", codes((2, 16, 2), (4, 8, 1), (3, 10, 2)), 4, pairs=24
+    ),
+    Place("covering", "drop-symmetry", "Binary", codes((2, 15, 2), (2, 13, 3)), 4, pairs=24),
+    Place("covering", "inflate-code", "Radius 1", codes((14, 4, 1), (9, 5, 1)), 0.6),
+    Place("covering", "multiply-codes", "Mixed alphabets", ["code:q=5/5/5/5/5/5/3/2,r=1"], 1),
     Place("covering", "move-symbols", "Few words", codes((7, 5, 3), (8, 5, 3)), 1.5),
     Place("covering", "split-alphabet", "Large alphabets", codes((9, 5, 3), (16, 4, 2)), 0.6),
 ]

@@ -19,7 +19,7 @@ def _has_wide_balls(instance: Covering) -> bool:
     return has_one_alphabet(instance) and 2 <= instance.radius < len(instance.alphabets or ())
 
 
-@heuristic(applies=_has_wide_balls, step_cost=StepCost(0.3))
+@heuristic(applies=_has_wide_balls, step_cost=StepCost(0.19, growth=0.2))
 def move_symbols(
     instance: Covering,
     inputs: tuple[Solution, ...],

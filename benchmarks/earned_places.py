@@ -75,7 +75,7 @@ PLACES = [
     Place("ring-star", "assemble-rings", "No capacities", tsplib("kroA200", "a280"), 1.5, ALPHA_5),
     Place("covering", "row-weighting", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
     Place("covering", "lagrangian-bound", "Graphs", graphs("exact_017.gr", "exact_048.gr"), 0.6),
-    Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 5, 1), (3, 3, 1)), 1),
+    Place("covering", "branch-and-bound", "Small codes", codes((3, 4, 2), (2, 5, 1), (3, 3, 1)), 1, pairs=36),
     Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
     Place("covering", "draw-groups", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
     Place("covering", "search-matrices", "Over 100,000 words", codes((8, 6, 2), (3, 11, 3)), 1.5),
@@ -86,9 +86,8 @@ PLACES = [
     ),
     Place("covering", "drop-symmetry", "Binary", codes((2, 15, 2), (2, 13, 3)), 4, pairs=24),
     Place("covering", "inflate-code", "Radius 1", codes((14, 4, 1), (9, 5, 1)), 0.6),
-    Place("covering", "multiply-codes", "Mixed alphabets", ["code:q=5/5/5/5/5/5/3/2,r=1"], 1),
     Place("covering", "move-symbols", "Few words", codes((7, 5, 3), (8, 5, 3)), 1.5),
-    Place("covering", "split-alphabet", "Large alphabets", codes((9, 5, 3), (16, 4, 2)), 0.6),
+    Place("covering", "split-alphabet", "Large alphabets", codes((10, 5, 2), (17, 4, 2)), 1.5),
 ]
 
 

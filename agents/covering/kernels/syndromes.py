@@ -130,7 +130,7 @@ def _best_replacement(
     best, least = old, _weight_of(targets, weights)
     for _ in range(_CANDIDATES):
         target, goal = targets[below(stream, len(targets))], in_reach[below(stream, len(in_reach))]
-        candidate = np.int64(syndromes.sums[syndromes.negatives[target], goal])
+        candidate = syndromes.sums[syndromes.negatives[target], goal]
         weight = _weight_of(_left_by(syndromes, vacancy, candidate, budget), weights)
         if weight <= least:
             best, least = candidate, weight

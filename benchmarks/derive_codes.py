@@ -49,7 +49,6 @@ def derived(code: Code) -> Iterator[tuple[str, Code]]:
     for place in range(length):
         repeated = np.column_stack([words, *[words[:, place]] * symbols])
         yield "a repeated place", Code(symbols, radius + symbols - 1, repeated)
-        yield "a place left out", Code(symbols, radius, np.unique(np.delete(words, place, axis=1), axis=0))
     yield "two symbols merged", Code(symbols - 1, radius, np.unique(words % (symbols - 1), axis=0))
     for factor in itertools.count(2):
         if radius > 1 or (factor * symbols) ** length > MOST_WORDS:

@@ -53,6 +53,7 @@ RINGS = [f"ring-star/mo420_network_design_{number}_100_1000_100_800_10" for numb
 SMALL_RINGS = [f"ring-star/mo420_network_design_{number}_20_100_20_80_2" for number in (1, 2)]
 ASYMMETRIC = ["tsplib/ftv170.atsp", "tsplib/kro124p.atsp"]
 MIXED_CODES = ["code:q=4/4/4/4/2/2/2/2/2,r=1", "code:q=3/3/3/3/3/3/2/2/2,r=2"]
+LARGE_CODES = codes((7, 6, 3), (11, 5, 2), (2, 16, 3))
 ALPHA_5 = {"alpha": 5}
 
 PLACES = [
@@ -79,12 +80,10 @@ PLACES = [
     Place("covering", "sphere-bound", "Codes", codes((3, 7, 1)), 0.3),
     Place("covering", "draw-groups", "Mixed alphabets", MIXED_CODES, 0.5, pairs=24),
     Place("covering", "search-matrices", "Over 100,000 words", codes((8, 6, 2), (3, 11, 3)), 1.5),
-    Place("covering", "twisted-cosets", "Few symbols", codes((2, 15, 4), (2, 16, 3), (3, 9, 2)), 2, pairs=36),
+    Place("covering", "twisted-cosets", "Over 60,000 words", LARGE_CODES, 4, pairs=30),
     Place("covering", "mutate-group", "Three symbols", codes((3, 8, 1), (3, 9, 1)), 1.5, pairs=24),
-    Place(
-        "covering", "relax-group", "Over 50,000 words", codes((2, 16, 2), (4, 8, 1), (3, 10, 2)), 4, pairs=24
-    ),
-    Place("covering", "drop-symmetry", "Binary", codes((2, 15, 2), (2, 13, 3)), 4, pairs=24),
+    Place("covering", "relax-group", "Large codes", codes((4, 9, 1), (6, 7, 2)), 8, pairs=16),
+    Place("covering", "drop-symmetry", "Radius 3", codes((7, 6, 3), (4, 8, 3)), 4, pairs=24),
     Place("covering", "inflate-code", "Radius 1", codes((14, 4, 1), (9, 5, 1)), 0.6),
     Place("covering", "move-symbols", "Few words", codes((7, 5, 3), (8, 5, 3)), 1.5),
     Place("covering", "split-alphabet", "Large alphabets", codes((10, 5, 2), (17, 4, 2)), 1.5),

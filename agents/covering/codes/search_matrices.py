@@ -16,7 +16,7 @@ from .groups import with_generators
 _MOST_SYNDROMES = 4096
 """Their sums take 32 MB."""
 _MOST_COSETS = 8
-"""With more, the searches under a fixed group do better."""
+"""Or as many as there are symbols, so that no size between two linear codes is left out."""
 _ATTEMPTS_PER_JOB = 3
 
 _STEPS_PER_ATTEMPT = 50_000
@@ -49,7 +49,7 @@ def search_matrices(
     symbols, length = instance.alphabets[0], len(instance.alphabets)
     stream = random_stream(rng)
     best = None
-    while budget.spent[0] < budget.steps:
+    while not budget.exhausted:
         budget.spend(_STEPS_PER_ATTEMPT)
         shapes = _shapes_below(state.get("smallest", instance.size), symbols, length)
         if not shapes:
